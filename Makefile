@@ -1,0 +1,72 @@
+# `make reproduce` and `make test` set up all that they need, in .venv/ and build/.
+
+PYTHON ?= python3
+VENV ?= .venv
+# `make LOCK= ...` takes the newest releases instead of the pinned ones.
+LOCK ?= $(wildcard requirements.lock)
+ARGS ?=
+
+BIN := $(abspath $(VENV))/bin
+PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
+BUILD := $(PIP) install --no-build-isolation --no-deps
+PYTEST := "$(BIN)/python" -m pytest -q -n auto --dist worksteal
+export PATH := $(BIN):$(PATH)
+
+# Stamps are named after a checksum, so that a deleted or reverted file also counts as a change.
+SOURCE_PATHS := pyproject.toml meson.build meson.options src wrappers pascal_port reference_outputs fortran
+SOURCES := $(shell { find $(SOURCE_PATHS) \( -name build -o -name __pycache__ \) -prune -o -type f \
+	-exec cksum {} + | sort; git rev-parse HEAD 2>/dev/null; } | cksum | cut -d' ' -f1)
+NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f1)
+
+.PHONY: reproduce test install test-checked lint format clean
+.NOTPARALLEL:
+
+reproduce: install
+	@"$(BIN)/smoothsayer" reproduce $(ARGS)
+
+test: $(NEEDS).test install
+	$(PYTEST) $(ARGS)
+
+install: $(VENV)/installed-$(SOURCES)
+
+# The tests that reach Fortran, against an unoptimised build with every run-time check.
+test-checked: $(NEEDS).test build/checked-$(SOURCES)
+	PYTHONPATH="$(CURDIR)/build/checked-site" $(PYTEST) -m fortran $(ARGS)
+
+lint: $(NEEDS).lint install
+	ruff check .
+	ruff format --check .
+	mypy -p smoothsayer
+
+format: $(NEEDS).lint
+	ruff format $(or $(ARGS),.)
+	ruff check --fix $(or $(ARGS),.)
+
+clean:
+	rm -rf build dist fortran/build $(VENV)
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	@echo "Making a virtual environment in $(VENV)." >&2
+	@$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(NEEDS).base $(NEEDS).test $(NEEDS).lint: $(NEEDS).%: | $(VENV)/pyvenv.cfg
+	@echo "Installing Python packages ($*)." >&2
+	@"$(BIN)/python" tools/requirements.py $(filter-out base,$*) > $@.txt
+	@$(PIP) install -r $@.txt $(if $(LOCK),-c $(LOCK))
+	@mv $@.txt $@
+
+$(VENV)/installed-$(SOURCES): $(NEEDS).base
+	@tools/need-system-package gfortran
+	@echo "Building smoothsayer." >&2
+	@rm -f $(VENV)/installed-*
+	@$(BUILD) --force-reinstall -Cbuild-dir=build/release .
+	@touch $@
+
+build/checked-$(SOURCES): $(NEEDS).base
+	@tools/need-system-package gfortran
+	@echo "Building smoothsayer with run-time checks." >&2
+	@rm -rf build/checked-*
+	@$(BUILD) --target build/checked-site -Cbuild-dir=build/checked \
+		-Csetup-args=-Dchecked=true -Csetup-args=-Doptimization=0 .
+	@touch $@

@@ -1,0 +1,5 @@
+kernels += {
+  'name': 'l2wpma',
+  'sources': files('xtrema.f'),
+  'two_precisions': true,
+}

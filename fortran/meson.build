@@ -1,0 +1,13 @@
+# Each folder adds to `kernels` one entry for each extension module that wrappers/ should build:
+#   name           the module is _<name>, from wrappers/signatures/<name>.pyf
+#   sources        Fortran files
+#   two_precisions optional: sources declare REAL and give _<name>_single and _<name>_double
+#   lapack         optional: link the shim that forwards to SciPy's BLAS and LAPACK
+kernels = []
+
+foreach folder : ['l2wpma', 'smooth', 'dscomp',
+                  'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp']
+  if fs.exists(folder / 'meson.build')
+    subdir(folder)
+  endif
+endforeach

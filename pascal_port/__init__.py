@@ -1,0 +1,1 @@
+"""Mächler's (1989) Pascal program for the Wp smoother, statement by statement."""

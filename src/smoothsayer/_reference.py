@@ -1,0 +1,31 @@
+"""Reading the package data in ``reference_outputs``."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent / "reference_outputs"
+
+
+def recorded(name: str) -> dict[str, Any]:
+    """``recorded/<name>.json``: outputs of other programs, or high-precision solutions."""
+    content: dict[str, Any] = json.loads((ROOT / "recorded" / f"{name}.json").read_bytes())
+    return content
+
+
+def _entries(folder: str) -> dict[str, dict[str, Any]]:
+    entries: dict[str, dict[str, Any]] = {}
+    for path in sorted((ROOT / folder).glob("*.toml")):
+        entries |= tomllib.loads(path.read_text(encoding="utf-8"))
+    return entries
+
+
+def published() -> dict[str, dict[str, Any]]:
+    """Each claim by id: ``title``, ``source``, ``expected_verdict``, ``errata``, ``printed``."""
+    return _entries("published")
+
+
+def errata() -> dict[str, dict[str, Any]]:
+    """Each erratum, quirk, defect and OCR repair by id: ``kind``, ``where``, ``text``."""
+    return _entries("errata")

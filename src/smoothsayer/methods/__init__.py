@@ -1,0 +1,1 @@
+"""The everyday interface: one package for each method."""

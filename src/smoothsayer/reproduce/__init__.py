@@ -1,0 +1,1 @@
+"""Recompute published numbers and figures, and say which hold."""

@@ -1,0 +1,1 @@
+"""One package for each method, whose modules register computations with `claim`."""

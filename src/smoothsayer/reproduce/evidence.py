@@ -1,0 +1,147 @@
+"""Comparisons of printed with computed values, and the verdicts that follow from them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Verdict(StrEnum):
+    """In rising order of concern: a claim takes the last verdict that any comparison has."""
+
+    REPRODUCED = "reproduced"
+    CONSISTENT = "consistent"
+    ERRATUM = "erratum"
+    NO_DATA = "no-data"
+    DIFFERS = "differs"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One printed value or statement beside what we compute. Use the functions below."""
+
+    label: str
+    printed: str
+    computed: str
+    verdict: Verdict
+    value: float | None = None  # At full precision, so that later runs can be compared.
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A redrawn figure. ``draw`` fills an empty figure, and runs only for an HTML report."""
+
+    caption: str
+    draw: Callable[["Figure"], object]
+    size: tuple[float, float] = (7.5, 4.2)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a claim's computation found.
+
+    ``safeguards`` check our own computation against something other than the print. One that
+    differs fails the run, so a claim on record as ``differs`` or ``no-data`` can still go red.
+    """
+
+    comparisons: Sequence[Comparison]
+    remarks: Sequence[str] = ()
+    drawings: Sequence[Drawing] = ()
+    safeguards: Sequence[Comparison] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return max((row.verdict for row in self.comparisons), key=list(Verdict).index)
+
+
+def _unless_failed(agrees: bool, verdict: Verdict = Verdict.REPRODUCED) -> Verdict:
+    return verdict if agrees else Verdict.DIFFERS
+
+
+def _last_place(printed: str) -> int:
+    return int(Decimal(printed).as_tuple().exponent)
+
+
+def rounds_to(printed: str, value: float) -> bool:
+    """Whether ``value`` is within half a unit of the last digit printed.
+
+    The margin of 1e-9 units lets a value that is halfway, but for rounding error, go either way.
+    """
+    if not math.isfinite(value):
+        return False
+    units = abs(Decimal(float(value)) - Decimal(printed)).scaleb(-_last_place(printed))
+    return units <= Decimal("0.500000001")
+
+
+def _shown(printed: str, value: float) -> str:
+    """``value`` in the style of the print, with two more digits."""
+    if "e" in printed.lower():
+        return f"{value:.{len(Decimal(printed).as_tuple().digits) + 1}E}"
+    return f"{value:z.{2 - _last_place(printed)}f}"
+
+
+def to_digits(label: str, printed: str, value: float) -> Comparison:
+    """A number, which must round to the print."""
+    verdict = _unless_failed(rounds_to(printed, value))
+    return Comparison(label, printed, _shown(printed, value), verdict, float(value))
+
+
+def exactly(label: str, printed: object, computed: object) -> Comparison:
+    """Integers, fractions, or lists of them."""
+    return Comparison(label, str(printed), str(computed), _unless_failed(printed == computed))
+
+
+def holds(
+    label: str,
+    statement: str,
+    found: str,
+    true: bool,
+    *,
+    value: float | None = None,
+    sampled: bool = False,
+) -> Comparison:
+    """A statement in words. One that was tried on our own random draws is at best consistent."""
+    verdict = _unless_failed(bool(true), Verdict.CONSISTENT if sampled else Verdict.REPRODUCED)
+    return Comparison(label, statement, found, verdict, None if value is None else float(value))
+
+
+def in_sampling_range(
+    label: str, printed: str, reruns: ArrayLike, coverage: float = 0.95
+) -> Comparison:
+    """A number from an unpublished draw, against the central range of our reruns."""
+    tail = (1 - coverage) / 2
+    low, median, high = map(float, np.quantile(np.asarray(reruns, float), [tail, 0.5, 1 - tail]))
+    inside = rounds_to(printed, float(np.clip(float(printed), low, high)))
+    found = f"{median:.4g} ({coverage:.0%} of reruns: {low:.4g} to {high:.4g})"
+    return Comparison(label, printed, found, _unless_failed(inside, Verdict.CONSISTENT), median)
+
+
+def misprint(label: str, printed: str, corrected: str, routes: tuple[float, float]) -> Comparison:
+    """A number that is an erratum if two independent routes both give ``corrected`` instead."""
+    if all(rounds_to(printed, value) for value in routes):
+        return to_digits(label, printed, routes[0])
+    verdict = _unless_failed(all(rounds_to(corrected, value) for value in routes), Verdict.ERRATUM)
+    found = " and ".join(_shown(corrected, value) for value in routes) + " by two routes"
+    return Comparison(label, printed, found, verdict, float(routes[0]))
+
+
+def misstatement(
+    label: str, statement: str, correction: str, *, print_holds: bool, routes: tuple[bool, bool]
+) -> Comparison:
+    """A formula or sentence that is an erratum if it fails and two routes confirm the mend."""
+    if print_holds:
+        return Comparison(label, statement, "holds as printed", Verdict.REPRODUCED)
+    return Comparison(label, statement, correction, _unless_failed(all(routes), Verdict.ERRATUM))
+
+
+def lost(label: str, printed: str, computed: str = "not computable") -> Comparison:
+    """A result whose input or printed value no longer exists."""
+    return Comparison(label, printed, computed, Verdict.NO_DATA)

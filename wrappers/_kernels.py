@@ -1,0 +1,33 @@
+"""Access to the compiled extension modules."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._validation import as_choice, refuse_where
+
+Precision = Literal["single", "double"]
+Reals = NDArray[np.floating[Any]]
+
+
+def kernel(name: str, precision: Precision | None = None) -> ModuleType:
+    """The module built from ``signatures/<name>.pyf``, in one precision if it has two."""
+    if precision is not None:
+        name += "_" + as_choice("precision", precision, ("single", "double"))
+    return import_module(f"._{name}", __package__)
+
+
+def real_type(precision: Precision) -> type[np.float32] | type[np.float64]:
+    single = as_choice("precision", precision, ("single", "double")) == "single"
+    return np.float32 if single else np.float64
+
+
+def in_precision(name: str, values: NDArray[np.float64], precision: Precision) -> Reals:
+    """A rounded copy of finite values, which a routine may overwrite."""
+    with np.errstate(over="ignore", under="ignore"):
+        rounded: Reals = values.astype(real_type(precision))
+    refuse_where(name, values, ~np.isfinite(rounded), f"it overflows in {precision} precision")
+    return rounded
