@@ -1,0 +1,121 @@
+"""Where the table lies among the rows of a file: title, header, units, data and footer."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .cells import Kind, kind_of
+from .source import Record, Source, on_lines
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[/°%$€£].*|-*|[kcmnµμ]?(?:m|g|s|l|Hz|Pa|V|W|J)[23²³]?|[KCFN]"
+    r"|h|min|sec|yr|pp[mb]|deg ?[CF]?|units?"
+)
+_YEAR = re.compile(r"\s*(?:1[89]|20)\d\d\s*")
+_SUMMARY = re.compile(
+    r"(?:grand |sub)?totals?|sum|mean|average|median|summe|gesamt|mittelwert|moyenne", re.IGNORECASE
+)
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    """The number of cells, not counting empty ones at the end."""
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+@dataclass
+class Layout:
+    """What the first rows of a file show about all of it."""
+
+    source: Source
+    width: int  # The usual number of cells in a row.
+    value_columns: list[int]  # Those that hold mostly numbers or dates.
+    start: int = 0  # The number of records above the data.
+    header: Record | None = None
+    others: list[Record] = field(default_factory=list)  # Titles and units.
+
+    def kinds(self, cells: Sequence[str]) -> set[Kind]:
+        present = (cells[column] for column in self.value_columns if column < len(cells))
+        return {kind_of(cell, self.source.options) for cell in present}
+
+    def is_data(self, cells: Sequence[str]) -> bool:
+        return self.kinds(cells) - {Kind.MISSING} == {Kind.VALUE}
+
+    def is_heading(self, cells: Sequence[str]) -> bool:
+        kinds = self.kinds(cells)
+        if Kind.VALUE in kinds and Kind.TEXT in kinds and len(cells) > 2:
+            return all(_YEAR.fullmatch(cell) for cell in cells[1:])  # A column for each year.
+        return Kind.TEXT in kinds and Kind.VALUE not in kinds
+
+    def is_footer(self, cells: Sequence[str]) -> bool:
+        """Whether a last row is a total or a note, such as the source of the data."""
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if filled and _SUMMARY.fullmatch(filled[0].rstrip(":")):
+            return True
+        return self.is_heading(cells) and len(" ".join(filled).split()) > len(filled)
+
+    def remark_on_skipped(self) -> None:
+        if self.others:
+            lines = on_lines([line for line, _ in self.others])
+            self.source.remark(f"{lines} skipped as a title or units, not data")
+
+
+def _value_columns(rows: Sequence[list[str]], source: Source) -> list[int]:
+    votes: Counter[int] = Counter()
+    for cells in rows:
+        for column, cell in enumerate(cells[:200]):
+            kind = kind_of(cell, source.options)
+            if kind is not Kind.MISSING:
+                votes[column] += 1 if kind is Kind.VALUE else -1
+    return sorted(column for column, vote in votes.items() if vote >= 0)
+
+
+def _choose_header(headings: list[Record]) -> Record:
+    """The last of the fullest rows, unless that one holds units."""
+    *earlier, last = headings
+    if earlier:
+        above, below = earlier[-1][1], last[1]
+        are_units = all(_UNIT.fullmatch(cell.strip()) for cell in below)
+        is_fuller = len(above) == len(below) and _filled(above) > _filled(below) + 1
+        if is_fuller or (
+            are_units and len(above) >= len(below) and _filled(above) >= _filled(below)
+        ):
+            return earlier[-1]
+    return last
+
+
+def find_layout(top: Sequence[Record], source: Source) -> Layout:
+    """The layout of a file whose first records are ``top``."""
+    # The later half is past any title.
+    body = [cells for _, cells in top[len(top) // 2 :]]
+    with_values = [cells for cells in body if _value_columns([cells], source)] or body
+    width = Counter(map(len, with_values)).most_common(1)[0][0]
+    layout = Layout(source, width, _value_columns(with_values, source))
+    if source.options.header is not None or not layout.value_columns:
+        if source.options.header is not False:
+            layout.start, layout.header = 1, top[0]
+        return layout
+    rows = [cells for _, cells in top]
+    first = next((index for index, cells in enumerate(rows) if layout.is_data(cells)), len(rows))
+    # Settings such as "1,100" in a preamble give way to a full header of a wider table below.
+    for index in range(first, len(rows) // 2):
+        if _filled(rows[index]) >= width and layout.is_heading(rows[index]):
+            first = index + 1
+        if _filled(rows[index]) >= width:
+            break
+    headings = [index for index in range(first) if layout.is_heading(rows[index])]
+    if headings:
+        layout.start = headings[-1] + 1
+        layout.header = _choose_header([top[index] for index in headings])
+    else:
+        while len(rows[layout.start]) < width and not layout.kinds(rows[layout.start]):
+            layout.start += 1
+    layout.others = [record for record in top[: layout.start] if record is not layout.header]
+    return layout

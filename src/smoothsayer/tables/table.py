@@ -1,0 +1,193 @@
+"""A table of cells, whose columns become numbers or dates when they are asked for."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._validation import Floats
+from .cells import Kind, kind_of
+from .dates import fits_pattern, is_date, read_dates, unpack_dates
+from .numerals import choose_mark, evident_mark, is_missing, read_numbers
+from .source import CellError, Source, listed, quoted
+
+_SAMPLE = 50
+_DATE_NAME = re.compile(r"date|datum|time|zeit|month|fecha|yyyy", re.IGNORECASE)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip()
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]+", "", _folded(name))
+
+
+def _without_unit(name: str) -> str:
+    return _letters(re.split(r"[(\[]", name)[0])
+
+
+class Table:
+    """Columns of equal length. Ask for one by its name, or by its index in `names`."""
+
+    def __init__(
+        self,
+        source: Source,
+        headings: Sequence[str],
+        aliases: Sequence[Sequence[str]],
+        columns: Sequence[Sequence[str]],
+        lines: Sequence[int],
+        separator: str,
+    ) -> None:
+        headings = [heading.strip() for heading in headings]
+        kept = [
+            index
+            for index, cells in enumerate(columns)
+            if headings[index] or any(map(str.strip, cells)) or len(columns) == 1
+        ]
+        self.source = source
+        self.lines = lines  # The line of the file on which each row starts.
+        self.headings = [headings[index] for index in kept]
+        self.names = [name or f"column {place}" for place, name in enumerate(self.headings, 1)]
+        self._aliases = [[row[index] for index in kept] for row in aliases]
+        self._columns = [columns[index] for index in kept]
+        self._plain: dict[int, Sequence[str] | NDArray[Any]] = {}
+        self._separator = separator
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, name: str) -> int | None:
+        """The column of this name. Case, then punctuation, then a unit in brackets may differ."""
+        for names in (self.names, *self._aliases):
+            for key in (str.strip, _folded, _letters, _without_unit):
+                wanted = _letters(name) if key is _without_unit else key(name)
+                found = [index for index, other in enumerate(names) if key(other) == wanted]
+                if len(found) > 1 and wanted:
+                    places = listed([index + 1 for index in found])
+                    cause = f"{quoted(name)} names columns {places}: give the number of one"
+                    raise self.source.error(cause)
+                if found and wanted:
+                    return found[0]
+        return None
+
+    def index(self, column: str | int) -> int:
+        """The index of a column, given that, its name, or as text its number counted from 1."""
+        if isinstance(column, int):
+            return column
+        numbers = {str(index + 1): index for index in range(len(self.names))}
+        if column in numbers and column not in self.names:
+            return numbers[column]
+        if (found := self.find(column)) is not None:
+            return found
+        names = listed([quoted(name) for name in self.names], 20)
+        hint = " (numbers count from 1)" if column.isdigit() else ""
+        raise self.source.error(f"no column {quoted(column)}{hint}; the columns are {names}")
+
+    def place(self, row: int, column: str | int) -> str:
+        index = self.index(column)
+        name = f" ({quoted(self.headings[index])})" if self.headings[index] else ""
+        return f"{self.source.name}, line {self.lines[row]}, column {index + 1}{name}"
+
+    def text(self, column: str | int) -> Sequence[str]:
+        """The cells as they were written."""
+        return self._columns[self.index(column)]
+
+    def sample(self, column: str | int) -> list[str]:
+        """The first few cells that are not missing."""
+        return list(islice((cell for cell in self.text(column) if not is_missing(cell)), _SAMPLE))
+
+    def holds_values(self, column: str | int) -> bool:
+        """Whether a column holds mostly numbers or dates."""
+        kinds = [kind_of(cell, self.source.options) for cell in self.sample(column)]
+        return 0 < 2 * kinds.count(Kind.VALUE) >= len(kinds)
+
+    def holds_dates(self, column: str | int) -> bool:
+        """Whether a column holds mostly dates that could not be taken for numbers."""
+        rule, sample = self.source.options.dates, self.sample(column)
+        dates = sum(is_date(cell) or fits_pattern(cell, rule) for cell in sample)
+        return rule != "none" and 0 < 2 * dates >= len(sample)
+
+    @cached_property
+    def _mark_of_file(self) -> str | None:
+        return evident_mark(chain.from_iterable(cells[: 20 * _SAMPLE] for cells in self._columns))
+
+    @contextmanager
+    def _locating(self, index: int) -> Iterator[None]:
+        try:
+            yield
+        except CellError as error:
+            is_top = error.row == 0 and not any(self.headings)
+            hint = "; if this line names the columns, give --header yes" if is_top else ""
+            raise ValueError(f"{self.place(error.row, index)}: {error}{hint}") from None
+
+    def _remark(self, index: int, text: str) -> None:
+        self.source.remark(f"in {quoted(self.names[index])}, {text}")
+
+    def numbers(self, column: str | int, *, infinite: bool = False) -> Floats:
+        """A column as floats, with NaN where a value is missing."""
+        index = self.index(column)
+        cells = self._columns[index]
+        with self._locating(index):
+            mark = self.source.options.decimal or choose_mark(
+                cells, self._mark_of_file, self._separator, lambda text: self._remark(index, text)
+            )
+            values, self._plain[index] = read_numbers(cells, mark)
+            if not infinite and np.isinf(values).any():
+                row = int(np.argmax(np.isinf(values)))
+                raise CellError(row, f"{quoted(cells[row])} is not a finite number")
+        return values
+
+    def abscissae(self, column: str | int) -> "np.ma.MaskedArray[Any, Any]":
+        """A column as dates, floats, or integers too long for a float; masked where missing."""
+        index = self.index(column)
+        rule = self.source.options.dates
+        if self.holds_dates(index):
+            with self._locating(index):
+                times = read_dates(self._columns[index], rule)
+        else:
+            values = self.numbers(index)
+            named_as_dates = bool(_DATE_NAME.search(self.names[index]))
+            packed = None if rule == "none" else unpack_dates(values, named_as_dates=named_as_dates)
+            if packed is None:
+                return np.ma.MaskedArray(self._exact(index, values), np.isnan(values))
+            example = (
+                f"{quoted(self.sample(index)[0].strip())} is read as {packed[~np.isnat(packed)][0]}"
+            )
+            self._remark(index, f"{example}; --dates none keeps such dates as numbers")
+            times = packed
+        if times.dtype.kind == "M":
+            self._plain.setdefault(index, times)
+        return np.ma.MaskedArray(times, np.isnat(times))
+
+    def joined_dates(self, columns: Sequence[int]) -> "np.ma.MaskedArray[Any, Any]":
+        """Dates that are spread over columns: year, month and perhaps day, or date and time."""
+        glue = " " if self.holds_dates(columns[0]) else "-"
+        cells = [
+            "" if any(map(is_missing, parts)) else glue.join(map(str.strip, parts))
+            for parts in zip(*(self._columns[index] for index in columns), strict=True)
+        ]
+        with self._locating(columns[0]):
+            times = read_dates(cells, self.source.options.dates)
+        return np.ma.MaskedArray(times, np.isnat(times))
+
+    def _exact(self, index: int, values: Floats) -> NDArray[Any]:
+        if (np.abs(values) >= 2**53).any():
+            pairs = zip(self._plain[index], np.isnan(values).tolist(), strict=True)
+            with suppress(ValueError, OverflowError):
+                return np.array([0 if gap else int(cell) for cell, gap in pairs], dtype=np.int64)
+        return values
+
+    def plain(self, column: str | int) -> Sequence[str]:
+        """The cells for output: those read as numbers or dates in standard spelling."""
+        index = self.index(column)
+        cells = self._plain.get(index, self._columns[index])
+        if isinstance(cells, np.ndarray):
+            cells = np.where(np.isnat(cells), "", np.datetime_as_string(cells)).tolist()
+        return list(map(str.strip, cells))

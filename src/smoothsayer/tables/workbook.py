@@ -1,0 +1,82 @@
+"""The rows of one sheet of an xlsx workbook, as text."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from typing import Any
+
+from .source import MAX_BYTES, MAX_CELLS, Record, Source, listed, quoted
+
+SIGNATURE = b"PK\x03\x04"
+_MAX_ROWS = 2**20  # The format's own limit.
+
+
+class _RefusalError(Exception):
+    """Carries our own message past the net that catches the failures of a damaged workbook."""
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        value = value / datetime.timedelta(days=1)
+    if isinstance(value, float) and f"{value:.3f}" == repr(value):
+        return f"{value}0"  # A fourth decimal shows that this point does not group thousands.
+    return "" if value is None else str(value)
+
+
+def _records(sheet: Any, skip: int) -> list[Record]:
+    sheet.reset_dimensions()  # Some programs record a wrong size.
+    records, size = [], 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        size += len(values)
+        if size > MAX_CELLS or number > _MAX_ROWS:
+            raise _RefusalError(
+                f"too large: the limit is {MAX_CELLS:,} cells in {_MAX_ROWS:,} rows"
+            )
+        cells = [_text(value) for value in values]
+        if number > skip and any(cells) and not cells[0].startswith("# "):
+            records.append((number, cells))
+    return records
+
+
+def _chosen_records(book: Any, source: Source) -> list[Record]:
+    wanted, skip = source.options.sheet, source.options.skip
+    titles = listed([quoted(sheet.title) for sheet in book.worksheets])
+    if wanted is not None:
+        by_name = {str(number): sheet for number, sheet in enumerate(book.worksheets, 1)}
+        by_name |= {sheet.title.casefold(): sheet for sheet in book.worksheets}
+        if wanted.casefold() not in by_name:
+            raise _RefusalError(f"no sheet {quoted(wanted)}; the sheets are {titles}")
+        return _records(by_name[wanted.casefold()], skip)
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    for sheet in visible:
+        records = _records(sheet, skip)
+        if len(records) > 1 or sheet is visible[-1]:
+            if len(visible) > 1:
+                source.remark(f"read sheet {quoted(sheet.title)}; --sheet chooses among {titles}")
+            return records
+    return []
+
+
+def read_workbook(content: bytes, source: Source) -> list[Record]:
+    try:
+        import openpyxl
+    except ImportError:
+        cause = "reading xlsx needs openpyxl: install smoothsayer[xlsx], or save the sheet as CSV"
+        raise source.error(cause) from None
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise _RefusalError(f"too large: the limit is {MAX_BYTES // 10**6} MB, unpacked")
+        with warnings.catch_warnings():
+            # They are about styles and extensions, which do not touch the values.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return _chosen_records(book, source)
+    except _RefusalError as refusal:
+        raise source.error(str(refusal)) from None
+    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each have their own.
+        cause = f"not a readable xlsx workbook ({quoted(str(error))}): save it as xlsx or CSV"
+        raise source.error(cause) from error
