@@ -1,0 +1,141 @@
+"""Which columns of a table are x and y, and their values."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..tables import Table
+from ..tables.numerals import is_missing
+from ..tables.source import listed, quoted
+
+_X_NAME = re.compile(r"x|t|(?:date|time|datetime|timestamp|year|day)s?(?:[\W_].*)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A value for every row of a table, and where it came from."""
+
+    name: str
+    values: NDArray[Any]
+    missing: NDArray[np.bool_]
+    sources: tuple[int, ...]
+
+
+def numbers_in(table: Table, column: str | int) -> Variable:
+    index = table.index(column)
+    values = table.numbers(index)
+    return Variable(table.names[index], values, np.isnan(values), (index,))
+
+
+def abscissae_in(table: Table, column: str | int) -> Variable:
+    if column == "row" and table.find("row") is None:
+        return Variable("row", np.arange(1.0, len(table) + 1), np.zeros(len(table), bool), ())
+    if isinstance(column, str) and "+" in column and column not in table.names:
+        parts = tuple(table.index(part) for part in column.split("+"))
+        values = table.joined_dates(parts)
+        name = " and ".join(table.names[part] for part in parts)
+    else:
+        parts = (table.index(column),)
+        values, name = table.abscissae(parts[0]), table.names[parts[0]]
+    return Variable(name, values.data, np.ma.getmaskarray(values), parts)
+
+
+def _response_in(table: Table, column: str | int) -> Variable:
+    if isinstance(column, int) or "=" not in column or table.find(column) is not None:
+        return numbers_in(table, column)
+    name, _, label = column.partition("=")
+    index = table.index(name)
+    cells = [cell.strip() for cell in table.text(index)]
+    is_label = np.array([cell.casefold() == label.strip().casefold() for cell in cells])
+    if not is_label.any():
+        found = listed([quoted(cell) for cell in dict.fromkeys(cells)])
+        raise table.source.error(f"{quoted(name)} never holds {quoted(label)}, only {found}")
+    missing = np.array([is_missing(cell) for cell in cells]) & ~is_label
+    return Variable(f"{table.names[index]} = {label}", is_label.astype(float), missing, (index,))
+
+
+def _is_row_label(table: Table, index: int) -> bool:
+    """Whether a column is the unnamed index that pandas and R write first."""
+    return index == 0 and not table.headings[0] and len(table.names) > 2 and any(table.headings)
+
+
+def _candidates(table: Table, taken: Collection[int], needed: int) -> list[int]:
+    free = [index for index in range(len(table.names)) if index not in taken]
+    free = [index for index in free if not _is_row_label(table, index)]
+    sound = [index for index in free if table.holds_values(index)]
+    if len(sound) >= needed:
+        return sound
+    # A column that is empty or nearly numbers earns its own message; another must not stand in.
+    return [
+        index
+        for index in free
+        if index in sound or all(re.search(r"\d", cell) for cell in table.sample(index)[:5])
+    ]
+
+
+def _undecided(table: Table, flags: str, candidates: Sequence[int]) -> ValueError:
+    if not candidates:
+        names = listed([quoted(name) for name in table.names])
+        return table.source.error(f"no column of numbers to smooth among {names}: give {flags}")
+    names = listed([quoted(table.names[index]) for index in candidates])
+    return table.source.error(f"several columns hold numbers ({names}): choose with {flags}")
+
+
+def _likely_x(table: Table, candidates: Sequence[int]) -> int | None:
+    for is_likely in (
+        lambda index: table.names[index].casefold() == "x",
+        table.holds_dates,
+        lambda index: _X_NAME.fullmatch(table.names[index]),
+    ):
+        if len(found := [index for index in candidates if is_likely(index)]) == 1:
+            return found[0]
+    return None
+
+
+def _guess_y(table: Table, candidates: list[int], *, x_given: bool, several: bool) -> int:
+    by_name = {table.names[index].casefold(): index for index in candidates}
+    for name in ("z", "y") if several else ("y",):
+        if name in by_name:
+            return by_name[name]
+    if not candidates or (len(candidates) > 2 - x_given and not several):
+        raise _undecided(table, "--y" if x_given else "--x and --y", candidates)
+    x = None if x_given or len(candidates) == 1 else _likely_x(table, candidates)
+    return [index for index in candidates if index != x][-1]
+
+
+def _guess_x(table: Table, candidates: list[int], *, several: bool) -> Sequence[str | int]:
+    if not candidates:
+        return ["row"]
+    if several or len(candidates) == 1:
+        return candidates
+    if (x := _likely_x(table, candidates)) is None:
+        raise _undecided(table, "--x (--x row is the row number)", candidates)
+    return [x]
+
+
+def choose_variables(
+    table: Table, x: Sequence[str] | None, y: str | None, taken: Collection[int], *, several: bool
+) -> tuple[list[Variable], Variable]:
+    """x (``several`` columns, or one) and y as given, or as the columns not ``taken`` suggest."""
+    if x and several:
+        x = [part for name in x for part in ([name] if name in table.names else name.split(","))]
+    xs = [abscissae_in(table, name) for name in x or ()]
+    used = {*taken, *(index for variable in xs for index in variable.sources)}
+    if y is None:
+        candidates = _candidates(table, used, needed=1 if x else 2)
+        response = _response_in(
+            table, _guess_y(table, candidates, x_given=bool(x), several=several)
+        )
+    else:
+        response = _response_in(table, y)
+    if not x:
+        candidates = _candidates(table, {*used, *response.sources}, needed=1)
+        xs = [abscissae_in(table, name) for name in _guess_x(table, candidates, several=several)]
+    if y is None or not x:
+        names = ", ".join(quoted(each.name) if each.sources else "the row number" for each in xs)
+        table.source.remark(f"smoothing {quoted(response.name)} against {names}")
+    return xs, response

@@ -1,0 +1,112 @@
+"""The options of the four methods, named as in the API, for every command that states a problem."""
+
+import argparse
+import re
+from typing import Any
+
+from .table_options import add_table_options
+
+# The name of each method on the command line, and its function in the package.
+FUNCTIONS = {
+    "monotonic": "piecewise_monotonic",
+    "spline": "smoothing_spline",
+    "thin-plate": "thin_plate_spline",
+    "wp": "wp_smooth",
+}
+
+
+def _sections(text: str) -> int | str:
+    try:
+        return text if text == "auto" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a whole number, or auto") from None
+
+
+def _sign(text: str) -> int:
+    signs = {"1": 1, "+1": 1, "+": 1, "-1": -1, "-": -1}
+    if text not in signs:
+        raise argparse.ArgumentTypeError("give 1 or -1")
+    return signs[text]
+
+
+def _number(metavar: str, help: str) -> dict[str, Any]:
+    return {"type": float, "metavar": metavar, "help": help}
+
+
+def _integer(metavar: str, help: str) -> dict[str, Any]:
+    return {"type": int, "metavar": metavar, "help": help}
+
+
+_SIGMA = {"metavar": "COL|NUMBER", "help": "the standard deviation of each row, or of all"}
+_HUBER = _number("C", "resist outliers, by Huber's rho with this corner (1.345 is usual)")
+_BOUND = "bound at the points of --at: a number, or a column beside those points"
+
+# An option that is not given is None, and is left to the function's own default.
+OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
+    "monotonic": {
+        "k": {"type": _sections, "help": "at most K monotone sections, or auto (the default)"},
+        "weights": {"metavar": "COL", "help": "the weight of each row"},
+        "first": {
+            "choices": ("increasing", "decreasing"),
+            "help": "the direction of the first section (default: increasing)",
+        },
+    },
+    "spline": {
+        "sigma": _SIGMA,
+        "s": _number("S", "the smoothest curve with sum ((y - f)/sigma)^2 <= S"),
+        "lam": _number("LAM", "the weight of the penalty (default, without --s: by GCV)"),
+        "huber": _HUBER,
+    },
+    "thin-plate": {
+        "m": _integer("M", "the order of the derivatives in the penalty (default: 2)"),
+        "sigma": _SIGMA,
+        "at": {
+            "metavar": "FILE|data|grid:N",
+            "help": "where the bounds hold: the points in a file, the data's own (the default), "
+            "or N points along each x",
+        },
+        "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
+        "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
+        "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
+    },
+    "wp": {
+        "n_inflections": _integer("N", "at most N inflection points (default: from the data)"),
+        "inflections": {
+            "nargs": "*",
+            "metavar": "X",
+            "help": "hold the inflection points at these x, separated by blanks or commas",
+        },
+        "sign": {"type": _sign, "metavar": "{1,-1}", "help": "the sign of f'' at the right end"},
+        "lam": _number("LAM", "the weight of the penalty (default: from the residuals)"),
+        "huber": _HUBER,
+        "scale": _number("SCALE", "the scale of the residuals, for --huber (default: estimated)"),
+        "derivative": _integer("{1,2,3}", "whose changes of sign are counted (default: 2)"),
+        "penalty_order": _integer("{1,2}", "the derivative of h in the penalty (default: 1)"),
+    },
+}
+
+
+def add_method_options(parser: argparse.ArgumentParser, method: str) -> None:
+    """Add all that `problem.load_problem` reads: FILE, its columns and the method's options."""
+    parser.set_defaults(method=method)
+    # An abbreviation that works today would break when another option is added.
+    parser.allow_abbrev = False
+    # Before Python 3.14, argparse takes -1e-3, -inf and -1,2 for options.
+    parser._negative_number_matcher = re.compile(r"-(?:\.?\d|inf)")
+    add = parser.add_argument_group(
+        "columns (by name in any case, or by number from 1)"
+    ).add_argument
+    if method == "thin-plate":
+        add("--x", nargs="+", action="extend", metavar="COL", help="the coordinates")
+    else:
+        add("--x", nargs=1, metavar="COL", help="numbers or dates; row is the row number")
+    add(
+        *(("--y", "--z") if method == "thin-plate" else ("--y",)),
+        metavar="COL",
+        help="the values to smooth; COL=TEXT is 1 where the column holds TEXT, else 0",
+    )
+    add = parser.add_argument_group("the method").add_argument
+    for name, settings in OPTIONS[method].items():
+        short = ["-k"] if name == "k" else []
+        add(*short, f"--{name.replace('_', '-')}", **settings)
+    add_table_options(parser)
