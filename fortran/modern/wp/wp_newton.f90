@@ -1,0 +1,212 @@
+! Damped Newton descent on the criterion of wp_model, from one start to a local minimum.
+module wp_newton
+    use, intrinsic :: iso_c_binding, only: c_int
+    use wp_model, only: dp, model, max_nu, max_k, max_q, max_points
+    use wp_origin, only: step_at_origin
+    use wp_paths, only: path, score, allocate_path, integrate, score_of, objective_change
+    use wp_riccati, only: sweep
+    implicit none
+    private
+    public :: wp_descend
+
+    integer, parameter :: converged = 0
+    integer, parameter :: out_of_steps = 1
+    integer, parameter :: stalled = 2       ! no damping gave a step downhill
+    integer, parameter :: flattened = 3     ! h is on its way to minus infinity
+    integer, parameter :: outrun = 4        ! there is no prospect of getting below `rival`
+    integer, parameter :: overflowed = 5    ! the start itself; nothing else is returned
+    integer, parameter :: out_of_memory = -1, bad_argument = -2
+
+    integer, parameter :: max_dampings = 24, max_halvings = 8
+    real(dp), parameter :: least_damping = 1.0_dp / 256
+
+contains
+
+    ! See wp_model for the problem. `w`, `controls` and the first column of `states` hold the start,
+    ! and all three return the last iterate, which is never worse but for rounding. The descent has
+    ! converged when a Newton step promises less than `tolerance` times the objective.
+    subroutine wp_descend(nu, k, q, points, cells, rows, zeros, movable, nodes, first, y, weight, &
+                          clip, lam, sign, abscissa, gauss, inside, at_end, tolerance, rival, &
+                          max_steps, w, controls, states, summary, steps, status) bind(c)
+        integer(c_int), value :: nu, k, q, points, cells, rows, zeros
+        integer(c_int), value :: movable                    ! 0 holds the zeros fixed
+        real(dp), intent(in), target :: nodes(cells + 1), y(rows), weight(rows)
+        integer(c_int), intent(in), target :: first(cells + 2)
+        real(dp), value :: clip, lam, tolerance, rival
+        real(dp), value :: sign                             ! 0 fits a polynomial of degree nu - 1
+        real(dp), intent(in) :: abscissa(points), gauss(points), inside(q, points), at_end(q, k)
+        integer(c_int), value :: max_steps
+        real(dp), intent(inout) :: w(zeros), controls(q, cells), states(k + nu, cells + 1)
+        real(dp), intent(out) :: summary(3)                 ! misfit, penalty and size, as in `score`
+        integer(c_int), intent(out) :: steps, status
+        type(model) :: problem
+        type(path) :: curve
+        type(score) :: reached
+        logical :: finite
+        integer :: stat
+
+        summary = huge(lam)
+        steps = 0
+        status = bad_argument
+        if (min(nu, k, q, points, cells) < 1 .or. zeros < 0 .or. .not. lam > 0) return
+        if (nu > max_nu .or. k > max_k .or. q > max_q .or. points > max_points) return
+        if (any(first < 0) .or. any(first > rows)) return
+
+        problem%nu = nu
+        problem%k = k
+        problem%q = q
+        problem%points = points
+        problem%cells = cells
+        problem%zeros = zeros
+        problem%free = merge(zeros, 0, movable /= 0)
+        problem%lam = lam
+        problem%sign = sign
+        problem%clip = clip
+        problem%nodes => nodes
+        problem%first => first
+        problem%y => y
+        problem%weight => weight
+        problem%abscissa(:points) = abscissa
+        problem%gauss(:points) = gauss
+        problem%inside(:q, :points) = inside
+        problem%at_end(:q, :k) = at_end
+
+        status = out_of_memory
+        call allocate_path(problem, curve, stat)
+        if (stat /= 0) return
+        curve%w(:) = w
+        curve%controls(:, :) = controls
+        curve%states(:, 1) = states(:, 1)
+        status = overflowed
+        call integrate(problem, curve, finite)
+        if (.not. finite) return
+
+        call descend(problem, tolerance, rival, max_steps, curve, steps, status)
+        reached = score_of(problem, curve)
+        summary = [reached%misfit, reached%penalty, reached%size]
+        w = curve%w
+        controls = curve%controls
+        states = curve%states
+    end subroutine wp_descend
+
+    subroutine descend(problem, tolerance, rival, max_steps, curve, steps, status)
+        type(model), intent(in) :: problem
+        real(dp), intent(in) :: tolerance, rival
+        integer, intent(in) :: max_steps
+        type(path), intent(inout) :: curve
+        integer, intent(out) :: steps, status
+        real(dp), allocatable :: cost(:, :), gains(:, :, :), step(:)
+        real(dp) :: damping, promised, at_origin, enough, length, change
+        type(path) :: trial
+        type(score) :: now
+        logical :: found, shifted, settled
+        integer :: order, attempt, stat
+
+        steps = 0
+        status = out_of_memory
+        order = problem%q + problem%k + problem%nu + problem%free + 1
+        allocate (cost(order, order), gains(order, problem%q, problem%cells), &
+                  step(order - problem%q - 1), stat=stat)
+        if (stat == 0) call allocate_path(problem, trial, stat)
+        if (stat /= 0) return
+
+        damping = 0
+        length = 0
+        change = 0
+        do while (steps < max_steps)
+            steps = steps + 1
+            now = score_of(problem, curve)
+            enough = tolerance * now%size + now%resolution
+            status = flattened
+            if (problem%sign /= 0 .and. is_flat(problem, curve, now)) return
+
+            do attempt = 1, max_dampings
+                call sweep(problem, curve, damping, cost, gains, promised, found)
+                if (found) call step_at_origin(problem, cost(problem%q + 1:, problem%q + 1:), curve%w, &
+                                               now%size + now%resolution, step, at_origin, shifted, found)
+                if (found) then
+                    promised = promised + at_origin
+                    ! A modified model understates what is left to gain, so it must promise far less.
+                    settled = promised <= enough * merge(1.0e-3_dp, 1.0_dp, shifted .or. damping > 0)
+                    settled = (settled .or. promised <= now%resolution) .and. damping <= 1
+                    call search_line(problem, curve, gains, step, promised, now%noise, trial, length, change, found)
+                    if (found) call exchange(curve, trial)
+                    status = converged
+                    if (settled) return
+                    if (found) exit
+                end if
+                damping = max(4 * damping, merge(1.0_dp, 0.25_dp, steps == 1))
+            end do
+            status = stalled
+            if (.not. found) return
+
+            status = outrun
+            if (steps > 2 .and. length == 1 .and. now%misfit + now%penalty - 20 * max(promised, -change) > rival) return
+            if (length == 1) then
+                damping = damping / 4
+                if (damping < least_damping .or. promised <= enough) damping = 0
+            else if (length < 0.3_dp) then
+                damping = max(damping, min(4 * damping, 1.0_dp), 0.25_dp)
+            end if
+        end do
+        status = out_of_steps
+    end subroutine descend
+
+    ! Halve the step until the objective falls by a fair share of what was promised.
+    pure subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, change, found)
+        type(model), intent(in) :: problem
+        type(path), intent(in) :: curve
+        real(dp), intent(in), contiguous :: gains(:, :, :)
+        real(dp), intent(in) :: step(:), promised, noise
+        type(path), intent(inout) :: trial
+        real(dp), intent(out) :: length, change
+        logical, intent(out) :: found
+        integer :: halving, s
+
+        s = problem%k + problem%nu
+        change = 0
+        do halving = 0, max_halvings
+            length = 0.5_dp**halving
+            trial%states(:, 1) = curve%states(:, 1) + length * step(:s)
+            trial%w(:) = curve%w
+            if (problem%free > 0) trial%w(:) = min(max(curve%w + length * step(s + 1:), 0.0_dp), 1.0_dp)
+            call integrate(problem, trial, found, curve, gains, length)
+            if (found) then
+                change = objective_change(problem, curve, trial)
+                found = change <= noise - 0.1_dp * length * promised
+            end if
+            if (found) return
+        end do
+    end subroutine search_line
+
+    ! Whether f^(nu) has become too small to matter beside the residuals (WP-50).
+    pure logical function is_flat(problem, curve, now)
+        type(model), intent(in) :: problem
+        type(path), intent(in) :: curve
+        type(score), intent(in) :: now
+        integer :: last
+
+        last = problem%k + problem%nu
+        is_flat = sum(problem%weight) * (maxval(curve%states(last, :)) - minval(curve%states(last, :)))**2 &
+                  <= 1.0e-16_dp * now%size
+    end function is_flat
+
+    pure subroutine exchange(one, other)
+        type(path), intent(inout) :: one, other
+        type(path) :: spare
+
+        call move(one, spare)
+        call move(other, one)
+        call move(spare, other)
+    end subroutine exchange
+
+    pure subroutine move(from, to)
+        type(path), intent(inout) :: from, to
+
+        call move_alloc(from%w, to%w)
+        call move_alloc(from%controls, to%controls)
+        call move_alloc(from%states, to%states)
+        call move_alloc(from%factor, to%factor)
+    end subroutine move
+
+end module wp_newton

@@ -1,0 +1,96 @@
+! The part of a Newton step that a sweep leaves open: the state at the first node, and the zeros.
+module wp_origin
+    use wp_model, only: dp, model
+    use wp_riccati, only: eliminate
+    implicit none
+    private
+    public :: step_at_origin
+
+    integer, parameter :: max_shifts = 60
+    ! The model is trusted for this change in h, and for this share of a mean gap between zeros.
+    real(dp), parameter :: reach_of_h = 4, reach_of_zeros = 0.5_dp
+
+contains
+
+    ! Minimise the quadratic `cost` in (state, free zeros, 1), keeping the zeros in [0, 1]. Its
+    ! diagonal is raised, starting from a small share of `size`, until it is convex and the step
+    ! is within reach; `shifted` says whether that was needed, and `found` whether it helped.
+    pure subroutine step_at_origin(problem, cost, w, size, step, decrease, shifted, found)
+        type(model), intent(in) :: problem
+        real(dp), intent(in) :: cost(:, :), w(:), size
+        real(dp), intent(out) :: step(:), decrease
+        logical, intent(out) :: shifted, found
+        real(dp) :: raised(ubound(cost, 1), ubound(cost, 1)), reach(ubound(step, 1))
+        real(dp) :: lower(ubound(step, 1)), upper(ubound(step, 1)), shift
+        integer :: attempt, j, s
+
+        s = problem%k + problem%nu
+        reach(1) = reach_of_h
+        reach(2:problem%k) = reach_of_h * 10
+        reach(problem%k + 1:s) = sqrt(huge(shift))
+        reach(s + 1:) = reach_of_zeros / (problem%free + 1)
+        lower(:s) = -huge(shift)
+        upper(:s) = huge(shift)
+        lower(s + 1:) = -w(:problem%free)
+        upper(s + 1:) = 1 - w(:problem%free)
+        shift = 0
+        do attempt = 1, max_shifts
+            raised = cost
+            do j = 1, ubound(step, 1)
+                raised(j, j) = raised(j, j) + shift / reach(j) / reach(j)
+            end do
+            call step_in_box(raised, lower, upper, step, decrease, found)
+            if (found) found = all(abs(step) <= reach)
+            if (found) exit
+            shift = max(4 * shift, 1.0e-8_dp * size)
+        end do
+        shifted = shift > 0
+    end subroutine step_at_origin
+
+    ! From 0, head for the minimum over the variables not yet held, and hold each that meets its bound.
+    pure subroutine step_in_box(cost, lower, upper, step, decrease, convex)
+        real(dp), intent(in) :: cost(:, :), lower(:), upper(:)
+        real(dp), intent(out) :: step(:), decrease
+        logical, intent(out) :: convex
+        real(dp) :: work(size(cost, 1), size(cost, 1)), gradient(size(step)), direction(size(step))
+        real(dp) :: gain, length, room
+        logical :: held(size(step))
+        integer :: n, j, round, blocking
+
+        n = size(step)
+        step = 0
+        decrease = 0
+        gradient = cost(n + 1, :n)
+        held = (lower >= 0 .and. gradient > 0) .or. (upper <= 0 .and. gradient < 0)
+        do round = 0, n
+            work = cost
+            work(n + 1, :n) = gradient
+            do j = 1, n
+                if (.not. held(j)) cycle
+                work(j, :j) = 0
+                work(j:, j) = 0
+                work(j, j) = 1
+            end do
+            gain = 0
+            call eliminate(work, n, gain, convex)
+            if (.not. convex) return
+            length = 1
+            blocking = 0
+            do j = n, 1, -1
+                direction(j) = -work(n + 1, j) - dot_product(work(j + 1:n, j), direction(j + 1:))
+                room = merge(upper(j), lower(j), direction(j) > 0) - step(j)
+                if (abs(room) < length * abs(direction(j))) then
+                    length = abs(room / direction(j))
+                    blocking = j
+                end if
+            end do
+            step = step + length * direction
+            decrease = decrease + length * (2 - length) * gain
+            if (blocking == 0) return
+            step(blocking) = merge(upper(blocking), lower(blocking), direction(blocking) > 0)
+            held(blocking) = .true.
+            gradient = (1 - length) * gradient
+        end do
+    end subroutine step_in_box
+
+end module wp_origin

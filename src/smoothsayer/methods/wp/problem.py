@@ -1,0 +1,112 @@
+"""The minimisation problem in standard units, its coarser versions, and their meshes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._validation import Floats, Indices
+
+
+def subdivide(nodes: Floats, pieces: Indices) -> Floats:
+    """Cut each cell into its number of equal ``pieces``, as far as floats can tell them apart."""
+    position = np.concatenate([[0], np.cumsum(pieces)])
+    if position[-1] == pieces.size:
+        return nodes
+    return np.unique(np.interp(np.arange(position[-1] + 1), position, nodes))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Rows in ascending order of x, which lies in [0, 1]."""
+
+    x: Floats
+    y: Floats
+    weights: Floats
+    trust: Floats  # Near 0 for rows that look like outliers. Only starting values depend on it.
+    clip: float  # Where rho turns from quadratic to linear.
+    noise: float  # A first estimate of the errors' standard deviation.
+    rounding: float  # The error that floating point may have left in y.
+
+    @cached_property
+    def site_starts(self) -> Indices:
+        """The first row of each distinct x."""
+        return np.flatnonzero(np.concatenate([[True], self.x[1:] > self.x[:-1]]))
+
+    @property
+    def n_sites(self) -> int:
+        return self.site_starts.size
+
+    @cached_property
+    def spread(self) -> float:
+        """The sum of squares about the median, with outliers clipped; never 0."""
+        return float(self.weights @ self.psi(self.y) ** 2) + self.resolution
+
+    @cached_property
+    def resolution(self) -> float:
+        """Objectives that differ by less than this cannot be told apart."""
+        return float(self.weights.sum()) * self.rounding**2
+
+    def psi(self, residuals: Floats) -> Floats:
+        return np.clip(residuals, -self.clip, self.clip)
+
+    def misfit(self, fitted: Floats) -> float:
+        residuals = self.y - fitted
+        clipped = self.psi(residuals)
+        return float(self.weights @ (clipped * (residuals - clipped / 2)))
+
+    def binned(self, bins: int) -> "Sample":
+        """About ``bins`` rows that stand for all; the sample itself if it has hardly more sites."""
+        if self.n_sites <= 1.5 * bins:
+            return self
+        # Bins are even in a blend of rank and x, so that none is very wide or very full.
+        blend = (np.linspace(0, 1, self.n_sites) + self.x[self.site_starts]) / 2
+        changes = np.flatnonzero(np.diff(np.floor(blend * bins))) + 1
+        # The first and last site stay alone, since the curve can bend sharply to meet them.
+        starts = self.site_starts[np.union1d(changes, [0, 1, self.n_sites - 1])]
+        share = np.maximum(self.weights * self.trust, 1e-250)
+        total = np.add.reduceat(share, starts)
+        means = np.add.reduceat(share * self.x, starts) / total
+        return replace(
+            self,
+            x=np.maximum.accumulate(np.clip(means, 0, 1)),
+            y=np.add.reduceat(share * self.y, starts) / total,
+            weights=np.add.reduceat(self.weights, starts),
+            trust=np.maximum.reduceat(self.trust, starts),
+        )
+
+    def mesh(self, cells: int) -> Floats:
+        """Nodes at every site, and between them so that no cell is much wider than 1/cells."""
+        sites = self.x[self.site_starts]
+        # The odd offset keeps evenly spaced sites, in any units, away from a rounding boundary.
+        return subdivide(sites, np.maximum(np.ceil(np.diff(sites) * cells - 0.317), 1).astype(int))
+
+    def first_rows(self, nodes: Floats) -> NDArray[np.intc]:
+        """The number of rows before each node, and last the number of all."""
+        return np.append(np.searchsorted(self.x, nodes), self.x.size).astype(np.intc)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Equation (23) of Mächler (1995), with what the caller has fixed."""
+
+    sample: Sample
+    derivative: int
+    penalty_order: int
+    lam: float
+    max_zeros: int
+    zeros: Floats | None  # Of f^(derivative), when they are held fixed.
+    sign: int | None
+
+    @property
+    def signs(self) -> tuple[int, ...]:
+        return (1, -1) if self.sign is None else (self.sign,)
+
+    @property
+    def coarse_cells(self) -> int:
+        """Enough cells to tell rival curves apart."""
+        return 16 + 5 * (self.max_zeros + self.derivative)
+
+    def binned(self, bins: int) -> "Problem":
+        return replace(self, sample=self.sample.binned(bins))

@@ -1,0 +1,103 @@
+"""Guesses at the zeros of f^(nu) and its sign: first from pilot fits, then near the best so far."""
+
+from collections.abc import Iterator
+from math import factorial
+
+import numpy as np
+
+from ..._validation import Floats
+from .curve import Curve
+from .starts import LinearModel, Shape
+
+# Of the pilot fits, as shares of the mean distance between zeros.
+_BANDWIDTHS = np.array([0.2, 0.1, 0.05])
+
+
+def _lobe_sizes(model: LinearModel, top: Floats, zeros: Floats) -> Floats:
+    """Roughly how far f would move without each stretch in which f^(nu) keeps its sign."""
+    areas = np.concatenate([[0], np.cumsum(np.abs(top) * model.widths)])
+    edges = np.concatenate([[0], zeros, [1]])
+    lengths = np.diff(edges) ** (model.problem.derivative - 0.5)
+    return np.asarray(np.diff(np.interp(edges, model.nodes, areas)) * lengths)
+
+
+def _without_lobe(shape: Shape, lobe: int) -> Shape:
+    sign = -shape.sign if lobe == shape.zeros.size else shape.sign
+    return Shape(sign, np.concatenate([shape.zeros[: max(lobe - 1, 0)], shape.zeros[lobe + 1 :]]))
+
+
+def _shape_of(model: LinearModel, top: Floats) -> Shape:
+    positive = top > 0
+    left = np.flatnonzero(positive[1:] != positive[:-1])
+    share = top[left] / (top[left] - top[left + 1])
+    zeros = model.middles[left] + share * (model.middles[left + 1] - model.middles[left])
+    return Shape(1 if positive[-1] else -1, zeros)
+
+
+def _pruned(model: LinearModel, top: Floats, sign: int) -> Shape:
+    """The shape of a pilot, made to end in ``sign`` and rid of its smallest lobes."""
+    shape, allowed = _shape_of(model, top), model.problem.max_zeros
+    if shape.sign != sign:
+        room = shape.zeros.size < allowed
+        last = shape.zeros[-1] if shape.zeros.size else 0.0
+        shape = Shape(sign, np.append(shape.zeros, 0.9 + last / 10) if room else shape.zeros[:-1])
+    while shape.zeros.size > allowed:
+        sizes = _lobe_sizes(model, top, shape.zeros)[:-1]
+        if shape.zeros.size == allowed + 1 and sizes.size > 1:
+            sizes[0] /= 2  # Losing an inner lobe would leave one zero unused.
+        shape = _without_lobe(shape, int(sizes.argmin()))
+    return shape
+
+
+def first_shapes(model: LinearModel) -> Iterator[Shape]:
+    problem = model.problem
+    if problem.zeros is not None:
+        yield from (Shape(sign, problem.zeros) for sign in problem.signs)
+        return
+    pilots = list(model.pilots(_BANDWIDTHS / (problem.max_zeros + problem.derivative)))
+    pilots.append(model.polynomial_pilot(problem.max_zeros))
+    shapes = [_pruned(model, top, sign) for top in pilots for sign in problem.signs]
+    yield from sorted(shapes, key=lambda shape: -shape.zeros.size)
+    even = (np.arange(problem.max_zeros) + 1) / (problem.max_zeros + 1)
+    yield from (Shape(sign, even) for sign in problem.signs)
+
+
+def _best_new_lobe(model: LinearModel, shape: Shape, curve: Curve) -> Shape:
+    """Add two zeros where the residuals pull hardest against the sign of f^(nu)."""
+    sample, nu = model.problem.sample, model.problem.derivative
+    forces = sample.weights * sample.psi(sample.y - curve.evaluate(sample.x, 0))
+    forces = np.add.reduceat(forces, sample.site_starts)
+    arms = np.maximum(sample.x[sample.site_starts, None] - model.middles, 0)
+    pull = forces @ (np.sign(arms) * arms ** (nu - 1)) / factorial(nu - 1)
+    against = -pull * shape.sign * np.sign(model.middles[:, None] - shape.zeros).prod(axis=1)
+    centre = model.middles[against.argmax()]
+    edges = np.concatenate([[0], shape.zeros, [1]])
+    half = min(np.abs(edges - centre).min() / 3, 0.25 / edges.size)
+    return Shape(shape.sign, np.sort(np.append(shape.zeros, [centre - half, centre + half])))
+
+
+def _extended(model: LinearModel, shape: Shape, curve: Curve) -> Iterator[Shape]:
+    spare = model.problem.max_zeros - shape.zeros.size
+    edges = np.concatenate([[0], shape.zeros, [1]])
+    if spare >= 1:
+        yield Shape(shape.sign, np.insert(shape.zeros, 0, edges[1] / 6))
+        yield Shape(-shape.sign, np.append(shape.zeros, 1 - (1 - edges[-2]) / 6))
+    if spare >= 2:
+        yield _best_new_lobe(model, shape, curve)
+
+
+def neighbours(model: LinearModel, curve: Curve) -> Iterator[Shape]:
+    """Shapes that lack an end lobe or the weakest inner one, or have a lobe elsewhere instead."""
+    shape = Shape(curve.sign, curve.crossings())
+    count = shape.zeros.size
+    smaller = [shape]
+    if count:
+        smaller += [_without_lobe(shape, 0), _without_lobe(shape, count)]
+    if count > 1:
+        top = curve.evaluate(model.middles, model.problem.derivative)
+        weakest = 1 + int(_lobe_sizes(model, top, shape.zeros)[1:-1].argmin())
+        smaller += [_without_lobe(shape, weakest), _without_lobe(smaller[2], 0)]
+    for base in smaller:
+        for candidate in (base, *_extended(model, base, curve)):
+            if candidate.sign in model.problem.signs:
+                yield candidate

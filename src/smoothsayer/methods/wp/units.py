@@ -1,0 +1,87 @@
+"""The passage between the caller's units and the standard ones in which a fit is computed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._validation import Floats
+from .noise import noise_scale, trust
+from .problem import Sample
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+def rescaled(value: float, *factors: tuple[float, int]) -> float:
+    """``value`` times each base to its power, without overflow on the way to the result."""
+    mantissa, exponent = math.frexp(value)
+    for base, power in factors:
+        base_mantissa, base_exponent = math.frexp(base)
+        mantissa *= base_mantissa**power
+        exponent += base_exponent * power
+    with np.errstate(over="ignore", under="ignore"):
+        return float(np.ldexp(mantissa, exponent))
+
+
+@dataclass(frozen=True)
+class Units:
+    """x is mapped to [0, 1], y to about [-1, 1], and the largest weight to 1."""
+
+    x_first: float
+    x_last: float
+    y_centre: float
+    y_unit: float
+    weight_unit: float
+
+    @property
+    def x_unit(self) -> float:
+        return self.x_last - self.x_first
+
+    def standard_x(self, x: Floats) -> Floats:
+        # Adding 1 merges sites near 0 that would leave cells too narrow to compute with.
+        return (x - self.x_first) / self.x_unit + 1 - 1
+
+    def caller_x(self, x: Floats) -> Floats:
+        return np.where(
+            x == 1, self.x_last, np.minimum(self.x_first + x * self.x_unit, self.x_last)
+        )
+
+    def objective(self, standard: float) -> float:
+        return rescaled(standard, (self.y_unit, 2), (self.weight_unit, 1))
+
+    def lam(self, value: float, penalty_order: int, *, to_caller: bool) -> float:
+        way = 1 if to_caller else -1
+        x_power = (2 * penalty_order - 1) * way
+        return rescaled(
+            value, (self.y_unit, 2 * way), (self.weight_unit, way), (self.x_unit, x_power)
+        )
+
+
+def standardise(
+    x: Floats, y: Floats, weights: Floats, huber: float | None, scale: float | None
+) -> tuple[Units, Sample, float]:
+    """The units, the sample in them, and the errors' scale in the caller's. x must be ascending."""
+    centre = float(np.quantile(y, 0.5, method="lower"))
+    for name, values in (("x", x), ("y", y)):
+        if math.isinf(float(values.max()) - float(values.min())):
+            raise ValueError(f"{name} spans more than double precision can hold: rescale it")
+    deviations = y - centre
+    y_unit = float(np.abs(deviations).max()) or 1.0
+    typical = float(np.median(np.abs(deviations)))
+    if huber is not None and typical > 0:
+        # One absurd outlier must not push the other rows towards underflow.
+        y_unit = max(min(y_unit, 1e20 * typical), 1e-280 * y_unit)
+    units = Units(float(x[0]), float(x[-1]), centre, y_unit, float(weights.max()))
+
+    x, y = units.standard_x(x), deviations / y_unit
+    level = float(np.abs(y).max()) if huber is None else typical / y_unit
+    rounding = max(8 * _EPSILON * (abs(centre) / y_unit + 8 * level), 1e-100)
+    noise = max(noise_scale(x, y), rounding)
+    if scale is None:
+        scale = noise * y_unit
+    clip, trusted = 1e300, np.ones(x.size)
+    if huber is not None:
+        clip = min(max(rescaled(huber, (scale, 1), (y_unit, -1)), rounding), clip)
+        trusted = trust(y, max(clip, 3 * noise))
+    weights = np.maximum(weights / units.weight_unit, 1e-200)
+    return units, Sample(x, y, weights, trusted, clip, noise, rounding), scale

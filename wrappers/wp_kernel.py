@@ -1,0 +1,104 @@
+"""The call to the modern Wp kernel, and the polynomial basis that it works in."""
+
+from enum import IntEnum
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Legendre, Polynomial
+from numpy.polynomial.legendre import leggauss
+from numpy.typing import NDArray
+
+from .._validation import Floats
+from ._kernels import kernel
+
+_OUT_OF_MEMORY = -1
+
+
+class Status(IntEnum):
+    """How a descent ended; see ``wp_newton.f90``."""
+
+    CONVERGED = 0
+    OUT_OF_STEPS = 1
+    STALLED = 2
+    FLATTENED = 3
+    OUTRUN = 4
+    OVERFLOWED = 5
+
+
+class Basis(NamedTuple):
+    """The first q orthonormal Legendre polynomials on [0, 1], and their k-fold integrals."""
+
+    abscissae: Floats  # A Gauss rule with q + 2 points.
+    weights: Floats
+    legendre: Floats  # (points, q): the polynomials at the abscissae.
+    inside: Floats  # (points, q): the integrals at the abscissae.
+    at_end: Floats  # (k, q): the integrals and their derivatives at 1.
+    powers: Floats  # (q + k, q): the integrals' coefficients, lowest power first.
+
+
+@cache
+def basis(q: int, k: int) -> Basis:
+    points, weights = leggauss(q + 2)  # type: ignore[no-untyped-call,unused-ignore]
+    abscissae = (points + 1) / 2
+    legendre = [Legendre.basis(j, domain=[0, 1]) * np.sqrt(2 * j + 1) for j in range(q)]
+    integrals = [member.integ(k, lbnd=0) for member in legendre]
+    powers = np.zeros((q + k, q))
+    for j, integral in enumerate(integrals):
+        powers[k : k + j + 1, j] = integral.convert(kind=Polynomial).coef[k:]
+    return Basis(
+        abscissae,
+        weights / 2,
+        np.column_stack([member(abscissae) for member in legendre]),
+        np.column_stack([integral(abscissae) for integral in integrals]),
+        np.array([[integral.deriv(j)(1.0) for integral in integrals] for j in range(k)]),
+        powers,
+    )
+
+
+class Descent(NamedTuple):
+    zeros: Floats
+    controls: Floats  # (cells, q)
+    states: Floats  # (cells + 1, k + nu)
+    misfit: float
+    penalty: float
+    size: float  # The objective with clipped residuals, by which tolerances scale.
+    steps: int
+    status: Status
+
+
+def descend(
+    *,
+    nodes: Floats,
+    first_row: NDArray[np.intc],
+    y: Floats,
+    weights: Floats,
+    clip: float,
+    lam: float,
+    penalty_order: int,
+    sign: int,
+    zeros: Floats,
+    movable: bool,
+    controls: Floats,
+    origin: Floats,
+    tolerance: float,
+    rival: float,
+    max_steps: int,
+) -> Descent:
+    """Newton's method from the start given by ``zeros``, ``controls`` and the state ``origin``."""
+    rule = basis(controls.shape[1], penalty_order)
+    states = np.zeros((nodes.size, origin.size))
+    states[0] = origin
+    # Older f2py refuses an empty array.
+    padded = zeros if zeros.size else np.zeros(1)
+    moved, controls, summary, steps, status = kernel("wp").wp_descend(
+        zeros.size, movable, nodes, first_row, y, weights, clip, lam, sign,
+        rule.abscissae, rule.weights, rule.inside, rule.at_end,
+        tolerance, rival, max_steps, padded, controls, states,
+    )  # fmt: skip
+    if status == _OUT_OF_MEMORY:
+        raise MemoryError(f"no memory for a Wp fit on {nodes.size} nodes")
+    misfit, penalty, size = summary.tolist()
+    return Descent(
+        moved[: zeros.size], controls, states, misfit, penalty, size, steps, Status(status)
+    )
