@@ -1,0 +1,4 @@
+kernels += {
+  'name': 'spline',
+  'sources': files('spline_sweeps.f90'),
+}

@@ -1,0 +1,183 @@
+! The natural cubic spline f that minimises
+!
+!     sum (y(i) - f(x(i)))**2 / variance(i)  +  lam * integral of f''**2,      0 <= lam <= infinity,
+!
+! in O(n) operations. The data on one side of a point bear on the rest of the curve only through
+! the value and slope there, and their least cost is a quadratic in those two. One sweep from each
+! end carries that quadratic along, and the two sides together give the spline at each point.
+!
+! The quadratic is kept as a completed square (type `side`), whose shape is updated by sums,
+! products and quotients of positive numbers. So nothing cancels, whatever lam and the gaps are.
+!
+! lam enters as the ratio noise/bend of two numbers in [0, 1], which makes both of its limits
+! ordinary cases. Callers scale the data: gaps sum to about 1, and |y| and variance are near 1.
+module spline_sweeps
+  use, intrinsic :: iso_c_binding, only: c_double, c_int
+  implicit none
+  private
+  public :: spline_solve
+
+  integer, parameter :: wp = c_double
+
+  ! The least cost of one side, given the value f and the slope s towards that side, is
+  !     (f + reach*s - level)**2 / spread  +  inertia*s**2 - 2*torque*s  +  a constant.
+  ! For a straight line these are the running sums of a regression: `reach` is the distance to the
+  ! centre of the data, `level` their mean, and torque/inertia their slope.
+  type, bind(c) :: side
+    real(wp) :: spread, reach, inertia, level, torque
+  end type side
+
+  ! What all other points predict at a point: mean/scale, with the variance spread/scale.
+  ! A scale of zero is no prediction at all, as when there is only one other point.
+  type :: forecast
+    real(wp) :: mean, spread, scale
+  end type forecast
+
+contains
+
+  ! The spline, the diagonal of its hat matrix, and the two sums by which lam is chosen. The sums
+  ! are divided by powers of `noise`, which keeps them meaningful at lam = 0.
+  subroutine spline_solve(n, m, gap, y, variance, noise, bend, right, taylor, leverage, squares, &
+                          slack) bind(c)
+    integer(c_int), value :: n               ! at least 2
+    integer(c_int), value :: m               ! n, or 0 for the sums alone
+    real(wp), intent(in) :: gap(n - 1)       ! x(i+1) - x(i), positive
+    real(wp), intent(in) :: y(n), variance(n)
+    real(wp), value :: noise, bend           ! lam = noise/bend
+    type(side), intent(out) :: right(n - 1)  ! work: the points after i, seen from x(i)
+    real(wp), intent(out) :: taylor(m, 0:3)  ! f, f', f''/2, f'''/6 just right of x(i)
+    real(wp), intent(out) :: leverage(m)
+    real(wp), intent(out) :: squares         ! sum((y - f)**2/variance) / noise**2
+    real(wp), intent(out) :: slack           ! sum(1 - leverage) / noise
+    type(side) :: passed
+    type(forecast) :: others
+    real(wp) :: own, total, force
+    integer :: i
+
+    passed = lone_point(y(n), noise*variance(n))
+    do i = n - 1, 1, -1
+      passed = across_gap(passed, gap(i), bend)
+      right(i) = passed
+      passed = with_point(passed, y(i), noise*variance(i))
+    end do
+
+    squares = 0
+    slack = 0
+    do i = 1, n
+      own = noise*variance(i)
+      if (i == 1) then
+        others = from_one_side(right(1))
+        passed = lone_point(y(1), own)
+      else
+        passed = across_gap(passed, gap(i - 1), bend)
+        if (i == n) then
+          others = from_one_side(passed)
+        else
+          others = from_both_sides(passed, right(i))
+        end if
+        passed = with_point(passed, y(i), own)
+      end if
+
+      ! The residual and 1 - leverage come from the forecast: taken as differences, they would
+      ! cancel when the spline almost interpolates.
+      total = own*others%scale + others%spread
+      force = (y(i)*others%scale - others%mean)/total
+      squares = squares + (variance(i)*force)*force
+      slack = slack + variance(i)*(others%scale/total)
+      if (m == 0) cycle
+
+      leverage(i) = others%spread/total
+      taylor(i, 0) = leverage(i)*y(i) + own*(others%mean/total)
+      if (i < n) then
+        call derivatives(passed, right(i), bend, taylor(i, 1), taylor(i, 2), taylor(i, 3))
+      else
+        ! Past the last point the spline is the line that the left side prefers.
+        taylor(n, 1) = -passed%torque/passed%inertia
+        taylor(n, 2:3) = 0
+      end if
+    end do
+  end subroutine spline_solve
+
+  pure type(side) function lone_point(y, variance)
+    real(wp), intent(in) :: y, variance
+
+    lone_point = side(spread=variance, reach=0, inertia=0, level=y, torque=0)
+  end function lone_point
+
+  ! The same data seen from h further away, with the curve free to bend in between.
+  pure type(side) function across_gap(near, h, bend) result(far)
+    type(side), intent(in) :: near
+    real(wp), intent(in) :: h, bend
+    real(wp) :: give, kept, arm
+
+    give = bend*h
+    kept = 1/(1 + give*near%inertia)
+    arm = near%reach + h/2
+    far%spread = (near%spread + give*h*h*(1.0_wp/12)) + kept*(give*arm*arm)
+    far%reach = h/2 + kept*arm
+    far%inertia = kept*near%inertia
+    far%torque = kept*near%torque
+    far%level = near%level - give*arm*far%torque
+  end function across_gap
+
+  ! The side with one more observation, at the place from which it is seen. The new level is a
+  ! weighted mean, not a correction, so a huge y of tiny weight does no harm.
+  pure type(side) function with_point(old, y, variance) result(new)
+    type(side), intent(in) :: old
+    real(wp), intent(in) :: y, variance
+    real(wp) :: weight, kept
+
+    weight = 1/(old%spread + variance)
+    kept = variance*weight
+    new%spread = kept*old%spread
+    new%reach = kept*old%reach
+    new%inertia = old%inertia + weight*(old%reach*old%reach)
+    new%torque = old%torque + weight*(old%reach*(old%level - y))
+    new%level = kept*old%level + (weight*old%spread)*y
+  end function with_point
+
+  pure type(forecast) function from_one_side(only) result(others)
+    type(side), intent(in) :: only
+
+    others%scale = only%inertia
+    others%spread = only%inertia*only%spread + only%reach**2
+    others%mean = only%inertia*only%level - only%reach*only%torque
+  end function from_one_side
+
+  pure type(forecast) function from_both_sides(left, right) result(others)
+    type(side), intent(in) :: left, right
+    real(wp) :: inertia, span, left_share, right_share
+
+    inertia = left%inertia + right%inertia
+    span = left%reach + right%reach
+    left_share = inertia*right%spread + span*right%reach
+    right_share = inertia*left%spread + span*left%reach
+    others%scale = left_share + right_share
+    others%spread = left%spread*(inertia*right%spread + right%reach**2) + right%spread*left%reach**2
+    others%mean = left_share*left%level + right_share*right%level &
+                  + (right%torque - left%torque)*(right%spread*left%reach - left%spread*right%reach)
+  end function from_both_sides
+
+  ! f', f''/2 and f'''/6 between two sides. The last two are the moment and the shear that one side
+  ! exerts on the other, so neither is a difference quotient over a gap.
+  pure subroutine derivatives(left, right, bend, linear, quadratic, cubic)
+    type(side), intent(in) :: left, right
+    real(wp), intent(in) :: bend
+    real(wp), intent(out) :: linear, quadratic, cubic
+    real(wp) :: spread, inertia, torque, span, rise, weight, shear, moment
+
+    spread = left%spread + right%spread
+    inertia = left%inertia + right%inertia
+    torque = right%torque - left%torque
+    span = left%reach + right%reach
+    rise = right%level - left%level
+    weight = 1/(inertia*spread + span**2)
+    shear = weight*(rise*inertia - span*torque)
+    moment = weight*((spread*left%inertia)*right%torque + (spread*right%inertia)*left%torque &
+                     + span*(rise*left%inertia + span*left%torque))
+    linear = weight*(torque*spread + span*rise)
+    quadratic = bend*(moment - left%reach*shear)/2
+    cubic = -bend*shear*(1.0_wp/6)
+  end subroutine derivatives
+
+end module spline_sweeps

@@ -1,0 +1,167 @@
+"""The spline under Huber's loss: Corollary 5 of Mächler (1995), with m = 2.
+
+With r = (y - f)/sigma, the loss is r^2 up to |r| = c and 2c|r| - c^2 beyond. Once it is known which
+rows are clipped, and on which side, the spline is one linear solve. Newton's method guesses those
+rows from the last residuals, and ends exactly when the guess repeats. Where it cycles, as when
+nearly every row is clipped, an interior-point method supplies the guess.
+"""
+
+import math
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._validation import Floats
+from .interior_point import InteriorPoint
+from .problem import Problem, Solution
+from .units import times_power_of_two
+
+# Newton's method gives a clipped row no weight, only a pull. A trace of weight keeps the system
+# regular, and is centred on the last fit, so that it has no effect at the solution.
+_TRACE = 1e-13
+_NEWTON_STEPS = 12
+_INTERIOR_STEPS = 300
+# Below this fraction of the largest |y|/sigma, the weights of clipped rows could underflow.
+_SMALLEST_THRESHOLD = 1e-50
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """A weighted spline. The weight of a row is its share of 1/sigma^2."""
+
+    shares: Floats
+    taylor: Floats
+    variances: Floats
+    residuals: Floats
+
+
+class RobustProblem:
+    """A `Problem` under Huber's loss. Each solve starts from the residuals of the last."""
+
+    def __init__(self, plain: Problem, huber: float) -> None:
+        self.plain = plain
+        self.units = plain.units
+        self.stiff_lam = plain.stiff_lam
+        self._c = times_power_of_two(huber, -plain.units.residual)
+        self._root_weights = np.sqrt(plain.weights)
+        self._median = float(np.median(plain.y))
+        self._deviations = (plain.y - self._median) * self._root_weights
+        self._last = np.zeros(plain.y.size)
+        if self.least_weight() < _SMALLEST_THRESHOLD:
+            raise ValueError(
+                f"huber is {huber}: it must be at least {_SMALLEST_THRESHOLD} times the largest "
+                "|y - median(y)|/sigma"
+            )
+
+    def least_weight(self) -> float:
+        """About the smallest factor by which the loss can discount a row."""
+        largest = float(np.abs(self._deviations).max())
+        return self._c / largest if largest > self._c else 1.0
+
+    def root_loss(self, lam: float) -> float:
+        return self.solve(lam).root_loss
+
+    def solve(self, lam: float) -> Solution:
+        step = self._optimum(lam)
+        if step is None:
+            return self.plain.solve(lam)
+        leverages, freedom, inflation = self._influence(step)
+        return Solution(
+            lam,
+            step.taylor,
+            leverages,
+            step.variances,
+            root_rss=math.sqrt(np.sum(step.residuals**2)),
+            root_loss=math.sqrt(self._loss(step.residuals).sum()),
+            root_gcv=math.sqrt(self._loss(step.residuals + inflation).mean()),
+            scatter=math.sqrt(np.sum(self._pulls(step.residuals) ** 2) / freedom),
+        )
+
+    def score(self, lam: float) -> float:
+        """The cross-validation score less a constant, which one gross outlier would make huge."""
+        sides = self._sides(self._deviations)
+        constants = np.abs(sides) * self._loss(self._deviations)
+        step = self._optimum(lam)
+        if step is None:
+            root = self.plain.root_gcv(self.plain.sums(lam))
+            return root * root - float(constants.mean())
+        inflation = self._influence(step)[2]
+        errors = step.residuals + inflation
+        # For a row clipped on the same side of the fit and of the median, y itself drops out.
+        drops = (self._median - self.plain.sites.spread(step.taylor[:, 0])) * self._root_weights
+        excess = np.where(
+            sides * self._sides(errors) > 0,
+            2 * self._pulls(self._deviations) * (drops + inflation),
+            self._loss(errors) - constants,
+        )
+        return float(excess.mean())
+
+    def _pulls(self, residuals: Floats) -> Floats:
+        return np.clip(residuals, -self._c, self._c)
+
+    def _sides(self, residuals: Floats) -> Floats:
+        return np.asarray(np.sign(residuals) * (np.abs(residuals) > self._c))
+
+    def _loss(self, residuals: Floats) -> Floats:
+        pulls = self._pulls(residuals)
+        return pulls * (2 * residuals - pulls)
+
+    def _influence(self, step: _Step) -> tuple[Floats, float, Floats]:
+        """The leverages, the unclipped rows less df, and how residuals grow on leaving a row out.
+
+        That growth is a row's pull times h/(1 - h); as in plain GCV, h is the mean leverage.
+        """
+        leverages = step.shares * self.plain.weights * self.plain.sites.spread(step.variances)
+        freedom = max(float(np.sum(step.shares * (1 - leverages))), sys.float_info.epsilon)
+        return leverages, freedom, self._pulls(step.residuals) * (leverages.sum() / freedom)
+
+    def _weighted(self, lam: float, shares: Floats, pulls: Floats) -> _Step:
+        """The spline on which each row acts with its share of the residual, plus its pull."""
+        plain = self.plain
+        weights = shares * plain.weights
+        site_y, site_weights = plain.sites.pool(plain.y, weights)
+        site_y = site_y + plain.sites.total(pulls * self._root_weights) / site_weights
+        swept = plain.sweep(site_y, 1 / site_weights, lam)
+        residuals = (plain.y - plain.sites.spread(swept.taylor[:, 0])) * self._root_weights
+        return _Step(shares, swept.taylor, swept.leverage / site_weights, residuals)
+
+    def _optimum(self, lam: float) -> _Step | None:
+        """The minimiser, or None if it clips no row and so is the least-squares spline."""
+        step = self._newton(lam, self._last) or self._from_the_interior(lam)
+        self._last = step.residuals
+        return None if (step.shares == 1).all() else step
+
+    def _newton(self, lam: float, residuals: Floats) -> _Step | None:
+        """The minimiser, or None as soon as the guesses stop settling down."""
+        sides = self._sides(residuals)
+        changes = math.inf
+        for _ in range(_NEWTON_STEPS):
+            clipped = sides != 0
+            shares = np.ones(sides.size)
+            shares[clipped] = _TRACE * self._c / np.abs(residuals[clipped])
+            step = self._weighted(lam, shares, clipped * self._pulls(residuals) * (1 - _TRACE))
+            new_sides = self._sides(step.residuals)
+            before, changes = changes, np.count_nonzero(new_sides != sides)
+            centred = np.abs(step.residuals[clipped]) <= 10 * np.abs(residuals[clipped])
+            if not changes and centred.all():
+                return step
+            if changes >= before:
+                break
+            residuals, sides = step.residuals, new_sides
+        return None
+
+    def _from_the_interior(self, lam: float) -> _Step:
+        path = InteriorPoint(self._deviations, self._c)
+        guess = None
+        for _ in range(_INTERIOR_STEPS):
+            step = path.advance(lambda shares, pulls: self._weighted(lam, shares, pulls))
+            before, guess = guess, self._sides(step.residuals)
+            if before is not None and np.count_nonzero(guess != before) <= guess.size // 1000:
+                if exact := self._newton(lam, step.residuals):
+                    return exact
+            # Newton's method cannot finish if the minimiser is not unique, or a residual equals c.
+            size = np.median(np.abs(self.plain.y * self._root_weights - step.residuals))
+            if path.gap() <= sys.float_info.epsilon * self._c * (self._c + size):
+                return step
+        raise RuntimeError(f"the robust spline did not converge in {_INTERIOR_STEPS} steps")

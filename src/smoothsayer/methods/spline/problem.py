@@ -1,0 +1,89 @@
+"""The least-squares problem in the form that the kernel takes: sorted, pooled and scaled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._validation import Floats
+from ...wrappers.spline_kernel import Sweeper, Swept
+from .._abscissae import Sites
+from .units import Units
+
+# Products of three variances must stay within double precision.
+_LARGEST_SIGMA_RATIO = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A spline in its problem's units. Sums are kept as roots, whose range is twice as wide."""
+
+    lam: float
+    taylor: Floats  # Row i holds f, f', f''/2 and f'''/6 just right of site i.
+    leverages: Floats  # For each row.
+    variances: Floats  # Of f at each site, if sigma is the standard deviation of y.
+    root_rss: float
+    root_loss: float
+    root_gcv: float
+    scatter: float  # The estimate of the standard deviation of (y - f)/sigma.
+
+
+class Problem:
+    """Data, in `Units` that suit them, and their least-squares spline for any lam."""
+
+    def __init__(self, sites: Sites, y: Floats, sigma: Floats) -> None:
+        least, greatest = int(sigma.argmin()), int(sigma.argmax())
+        if sigma[greatest] / _LARGEST_SIGMA_RATIO > sigma[least]:
+            raise ValueError(
+                f"sigma[{greatest}] is {sigma[greatest]} and sigma[{least}] is {sigma[least]}: "
+                f"their ratio must be at most {_LARGEST_SIGMA_RATIO}"
+            )
+        self.sites = sites
+        self.units = units = Units.suiting(sites.x, y, sigma)
+        self.y = (y - units.level) * 2.0**-units.y
+        self.weights = np.square(2.0**units.sigma / sigma)
+        self.site_y, site_weights = sites.pool(self.y, self.weights)
+        self.site_variances = 1 / site_weights
+        self.sweep = Sweeper(np.diff(sites.x * 2.0**-units.x))
+        self.ties = y.size - sites.x.size
+        # The scatter within ties, which no curve can remove.
+        self.root_floor = self.root_rss(self.site_y) if self.ties else 0.0
+
+    def root_rss(self, site_values: Floats) -> float:
+        return math.sqrt(np.sum(self.weights * (self.y - self.sites.spread(site_values)) ** 2))
+
+    def stiff_lam(self) -> float:
+        """A lam at which the spline has less than 1/48 of a degree of freedom beyond a line."""
+        ends = self.sites.x[[0, -1]] * 2.0**-self.units.x
+        return float(self.weights.sum() * (ends[1] - ends[0]) ** 3)
+
+    def sums(self, lam: float) -> Swept:
+        return self.sweep(self.site_y, self.site_variances, lam, curve=False)
+
+    def misfit(self, swept: Swept) -> tuple[float, float]:
+        """The root of rss, and n - df."""
+        root_rss = math.hypot(self.root_floor, swept.noise * math.sqrt(swept.squares))
+        return root_rss, self.ties + swept.noise * swept.slack
+
+    def root_gcv(self, swept: Swept) -> float:
+        """The root of n rss/(n - df)^2, or of its limit if lam is 0."""
+        root_rss, freedom = (
+            self.misfit(swept) if self.ties else (math.sqrt(swept.squares), swept.slack)
+        )
+        return math.sqrt(self.y.size) * root_rss / freedom if self.y.size > 2 else math.inf
+
+    def root_loss(self, lam: float) -> float:
+        return self.misfit(self.sums(lam))[0] if lam else self.root_floor
+
+    def solve(self, lam: float) -> Solution:
+        swept = self.sweep(self.site_y, self.site_variances, lam)
+        variances = swept.leverage * self.site_variances
+        leverages = self.weights * self.sites.spread(variances)
+        if self.y.size == 2:  # A line passes through both, whatever rounding says.
+            return Solution(lam, swept.taylor, leverages, variances, 0.0, 0.0, math.inf, math.nan)
+        root_rss, freedom = self.misfit(swept)
+        scatter = root_rss / math.sqrt(freedom) if freedom else math.nan
+        root_gcv = self.root_gcv(swept)
+        return Solution(
+            lam, swept.taylor, leverages, variances, root_rss, root_rss, root_gcv, scatter
+        )

@@ -1,0 +1,176 @@
+"""A fitted smoothing spline."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._results import Frozen
+from ..._validation import Floats, as_integer, as_number, refuse_where
+from .._abscissae import Axis, Sites
+from .problem import Solution
+from .units import Units, times_power_of_two
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from scipy.interpolate import PPoly
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SplineFit(Frozen):
+    """The result of `smoothing_spline`. Call it to evaluate the spline or a derivative.
+
+    Attributes:
+        fitted: The spline at each x, in the caller's order.
+        lam: The weight of the integral of f''^2, as given or chosen.
+        rss: The sum of ((y - fitted)/sigma)^2.
+        loss: The sum that ``s`` bounds: ``rss``, or the sum of Huber's loss.
+        df: The degrees of freedom: the sum of the leverages.
+        gcv: The cross-validation score n * rss/(n - df)^2, or its form for Huber's loss.
+        leverages: The derivative of each fitted value by its own y.
+        huber: The threshold that was given, or None.
+        engine: The engine that was used.
+    """
+
+    fitted: Floats
+    lam: float
+    rss: float
+    loss: float
+    df: float
+    gcv: float
+    leverages: Floats
+    huber: float | None
+    engine: str
+    _axis: Axis
+    _sites: Sites
+    _y: Floats
+    # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
+    _units: Units
+    _taylor: Floats
+    _variances: Floats
+    _scatter: float
+
+    def __repr__(self) -> str:
+        robust = "" if self.huber is None else f", huber={self.huber:.6g}"
+        return (
+            f"SplineFit(n={self.fitted.size}, lam={self.lam:.6g}, df={self.df:.6g}, "
+            f"rss={self.rss:.6g}{robust})"
+        )
+
+    @property
+    def p(self) -> float:
+        """de Boor's parameter 1/(1 + lam), which csaps calls ``smooth``."""
+        return 1 / (1 + self.lam)
+
+    @property
+    def origin(self) -> int | np.datetime64:
+        """The x that `ppoly` calls 0: the least, for dates and integers past 2^53; else 0."""
+        return self._axis.origin
+
+    @property
+    def ppoly(self) -> "PPoly":
+        """The cubic pieces between the distinct x, as a new SciPy `PPoly`.
+
+        Outside the data SciPy continues the end cubics, whereas calling the fit gives the
+        straight lines of the natural spline.
+        """
+        from scipy.interpolate import PPoly
+
+        exponents = self._units.y - self._units.x * np.arange(4)
+        with np.errstate(over="ignore"):
+            pieces = np.ldexp(self._taylor[:-1], exponents)
+        lost = np.abs(np.ldexp(pieces, -exponents) - self._taylor[:-1]).max()
+        if not lost <= np.finfo(float).eps or np.abs(3 * self._units.x) > 1000:
+            raise ValueError(
+                "in these units of x and y the cubic pieces leave the range of double precision: "
+                "call the fit instead, or change the units"
+            )
+        pieces[:, 0] += self._units.level
+        return PPoly(pieces.T[::-1], self._sites.x.copy())
+
+    def __call__(self, x: ArrayLike, nu: int = 0) -> Floats:
+        """The spline, or its derivative of order ``nu``, at ``x`` of any shape.
+
+        Outside the data the spline is a straight line. The third derivative, which jumps at the
+        knots, is taken from the right, but from the left at the last knot.
+        """
+        return self._at(self._axis.coordinates("x", x), as_integer("nu", nu, at_least=0))
+
+    def _at(self, points: Floats, nu: int) -> Floats:
+        knots, units = self._sites.x, self._units
+        last = knots.size - (2 if nu == 3 else 1)
+        piece = np.clip(np.searchsorted(knots, points, side="right") - 1, 0, last)
+        inside = (knots[0] <= points) & (points <= knots[-1])
+        with np.errstate(over="ignore", invalid="ignore"):
+            offsets = points * 2.0**-units.x - knots[piece] * 2.0**-units.x
+            total = np.zeros(points.shape)
+            for power in range(3, nu - 1, -1):
+                terms = math.perm(power, nu) * self._taylor[piece, power]
+                total = total * offsets + (terms if power < 2 else terms * inside)
+            values = np.ldexp(total, units.y - min(nu, 3) * units.x) + (0 if nu else units.level)
+        refuse_where("x", points, ~np.isfinite(values), "the result overflows there")
+        return np.asarray(values)
+
+    def standard_errors(self, scale: float | None = None) -> Floats:
+        """The Bayesian standard error of each fitted value, scale * sigma * sqrt(leverage).
+
+        Args:
+            scale: The standard deviation of y in units of sigma: 1 if sigma is known to be it.
+                By default it is estimated as sqrt(rss/(n - df)).
+        """
+        if scale is not None:
+            factor, exponent = as_number("scale", scale, above=0), self._units.sigma
+        elif math.isnan(self._scatter):
+            raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
+        else:
+            factor, exponent = self._scatter, self._units.y
+        return self._sites.spread(np.ldexp(factor * np.sqrt(self._variances), exponent))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the data and the spline, on ``ax`` or in a new figure."""
+        from ...plots.spline import draw_spline
+
+        knots = self._sites.x
+        # The even grid fills long gaps; the one that follows the knots resolves clusters.
+        ranks = np.linspace(0, knots.size - 1, min(8 * knots.size - 7, 20001))
+        grid = np.union1d(
+            np.linspace(knots[0], knots[-1], 501), np.interp(ranks, np.arange(knots.size), knots)
+        )
+        positions = self._axis.positions
+        data = positions(self._sites.spread(knots)), self._y
+        return draw_spline(ax, data, (positions(grid), self._at(grid, 0)), self.df)
+
+
+def in_callers_units(
+    solution: Solution,
+    units: Units,
+    axis: Axis,
+    sites: Sites,
+    y: Floats,
+    given_lam: float | None,
+    huber: float | None,
+    engine: str,
+) -> SplineFit:
+    with np.errstate(over="ignore"):
+        fitted = sites.spread(solution.taylor[:, 0] * 2.0**units.y + units.level)
+    refuse_where("y", y, np.isinf(fitted), "its fitted value overflows")
+    return SplineFit(
+        fitted=fitted,
+        lam=times_power_of_two(solution.lam, units.lam) if given_lam is None else given_lam,
+        rss=units.sum_of_squares(solution.root_rss),
+        loss=units.sum_of_squares(solution.root_loss),
+        df=float(solution.leverages.sum()),
+        gcv=units.sum_of_squares(solution.root_gcv),
+        leverages=solution.leverages,
+        huber=huber,
+        engine=engine,
+        _axis=axis,
+        _sites=sites,
+        _y=y,
+        _units=units,
+        _taylor=solution.taylor,
+        _variances=solution.variances,
+        _scatter=solution.scatter,
+    )
