@@ -1,5 +1,8 @@
 kernels += {
   'name': 'l2wpma',
-  'sources': files('xtrema.f'),
+  'sources': files(
+    'l2wpma.f', 'l2wmon.f', 'xtrema.f', 'trivia.f', 'messgw.f',
+    'l2wfit.f', 'l2wwgt.f', 'l2wrec.f', 'l2wsec.f',
+  ),
   'two_precisions': true,
 }

@@ -1,0 +1,4 @@
+kernels += {
+  'name': 'monotonic',
+  'sources': files('monotonic_layer.f90', 'monotonic_search.f90', 'monotonic_sections.f90'),
+}

@@ -1,0 +1,30 @@
+"""Thin calls to ``fortran/modern/monotonic``. The caller validates; indices are 0-based."""
+
+import numpy as np
+
+from .._validation import Floats, Indices
+from ._kernels import kernel
+
+
+def _require_memory(status: int) -> None:
+    if status:
+        raise MemoryError("not enough memory for the piecewise monotonic fit")
+
+
+def search_turns(y: Floats, weights: Floats, k: int) -> tuple[Indices, Floats]:
+    """The ends of the best sections, from 0 to n - 1, and the least sums for 1 to k sections."""
+    sections, bounds, objectives, status = kernel("monotonic").monotonic_turns(y, weights, k)
+    _require_memory(status)
+    return bounds[: sections + 1].astype(np.intp) - 1, objectives
+
+
+def fit_sections(
+    y: Floats, weights: Floats, centre: float, scale: float, bounds: Indices
+) -> tuple[Floats, Floats, float]:
+    """Fitted values, multipliers, and the sum of squares of ``(y - centre) * scale``."""
+    fitted, multipliers = np.empty_like(y), np.empty_like(y)
+    objective, status = kernel("monotonic").monotonic_fit(
+        y, weights, centre, scale, bounds + 1, fitted, multipliers
+    )
+    _require_memory(status)
+    return fitted, multipliers, objective
