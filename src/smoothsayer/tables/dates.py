@@ -199,7 +199,12 @@ def unpack_dates(values: Floats, *, named_as_dates: bool) -> NDArray[Any] | None
     months = (12 * (packed // 10**10 - 1970) + month - 1).astype("datetime64[M]")
     days = months + (day - 1).astype("timedelta64[D]")
     in_calendar = (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
-    if not (in_calendar & (hour < 24) & (minute < 60) & (second < 60)).all():
+    valid = in_calendar & (hour < 24) & (minute < 60) & (second < 60)
+    if not valid.all():
+        if named_as_dates and digits == 8 and valid.mean() > 0.5:
+            row = int(np.flatnonzero(present)[np.argmin(valid)])
+            cause = "is not in the calendar; if the column is not dates, give --dates none"
+            raise CellError(row, f"{values[row]:.0f} {cause}")
         return None
     times = np.full(len(values), "NaT", dtype="datetime64[D]" if digits <= 8 else "datetime64[s]")
     times[present] = days + (3600 * hour + 60 * minute + second).astype("timedelta64[s]")

@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
-from .cells import Kind, kind_of
+from .cells import Kind, kind_of, typical
 from .source import Record, Source, on_lines
 
+_COLUMNS_SEEN = 200
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/°%$€£].*|-*|[kcmnµμ]?(?:m|g|s|l|Hz|Pa|V|W|J)[23²³]?|[KCFN]"
     r"|h|min|sec|yr|pp[mb]|deg ?[CF]?|units?"
@@ -61,16 +63,24 @@ class Layout:
             return True
         return self.is_heading(cells) and len(" ".join(filled).split()) > len(filled)
 
+    def is_prose(self, cells: Sequence[str]) -> bool:
+        """Whether a row has words, or nothing, where the first number should be."""
+        return self.kinds(cells[: min(self.value_columns, default=0) + 1]) <= {Kind.TEXT}
+
     def remark_on_skipped(self) -> None:
         if self.others:
             lines = on_lines([line for line, _ in self.others])
             self.source.remark(f"{lines} skipped as a title or units, not data")
 
 
+def _has_value(cells: Sequence[str], source: Source) -> bool:
+    return any(kind_of(cell, source.options) is Kind.VALUE for cell in cells[:_COLUMNS_SEEN])
+
+
 def _value_columns(rows: Sequence[list[str]], source: Source) -> list[int]:
     votes: Counter[int] = Counter()
     for cells in rows:
-        for column, cell in enumerate(cells[:200]):
+        for column, cell in enumerate(cells[:_COLUMNS_SEEN]):
             kind = kind_of(cell, source.options)
             if kind is not Kind.MISSING:
                 votes[column] += 1 if kind is Kind.VALUE else -1
@@ -93,29 +103,27 @@ def _choose_header(headings: list[Record]) -> Record:
 
 def find_layout(top: Sequence[Record], source: Source) -> Layout:
     """The layout of a file whose first records are ``top``."""
-    # The later half is past any title.
-    body = [cells for _, cells in top[len(top) // 2 :]]
-    with_values = [cells for cells in body if _value_columns([cells], source)] or body
-    width = Counter(map(len, with_values)).most_common(1)[0][0]
-    layout = Layout(source, width, _value_columns(with_values, source))
+    rows = [cells for _, cells in top]
+    body = typical([cells for cells in rows if _has_value(cells, source)] or rows)
+    widths = Counter(map(len, body))
+    width = max(widths, key=lambda width: (widths[width], width))
+    layout = Layout(source, width, _value_columns(body, source))
     if source.options.header is not None or not layout.value_columns:
         if source.options.header is not False:
             layout.start, layout.header = 1, top[0]
         return layout
-    rows = [cells for _, cells in top]
     first = next((index for index, cells in enumerate(rows) if layout.is_data(cells)), len(rows))
-    # Settings such as "1,100" in a preamble give way to a full header of a wider table below.
-    for index in range(first, len(rows) // 2):
-        if _filled(rows[index]) >= width and layout.is_heading(rows[index]):
-            first = index + 1
-        if _filled(rows[index]) >= width:
-            break
+    # A setting such as "100" in a preamble gives way to the header of a wider table below it.
+    narrow = takewhile(lambda index: len(rows[index]) < width, range(first, len(rows) - 2))
+    if (below := max(narrow, default=-1) + 1) and layout.is_heading(rows[below]):
+        first = below + 1
     headings = [index for index in range(first) if layout.is_heading(rows[index])]
     if headings:
         layout.start = headings[-1] + 1
         layout.header = _choose_header([top[index] for index in headings])
     else:
-        while len(rows[layout.start]) < width and not layout.kinds(rows[layout.start]):
+        # Above the data may stand a title, or the count of rows that Fortran programs like.
+        while width > 1 and layout.start < len(rows) - 1 and len(rows[layout.start]) == 1:
             layout.start += 1
     layout.others = [record for record in top[: layout.start] if record is not layout.header]
     return layout

@@ -14,7 +14,7 @@ from .source import MAX_CELLS, ReadOptions, Record, Source, on_lines, quoted
 from .splitting import BLANKS, Splitter
 from .table import Table
 
-_TOP_ROWS = 300
+_TOP_ROWS = 1000
 _TOP_CELLS = 50_000
 _LONGEST_FOOTER = 20
 
@@ -98,7 +98,7 @@ def _gather(
         footer.append(lines.pop())
         del cells[-width:]
     for line, row in odd:
-        is_note = layout.is_heading(row) or layout.is_footer(row)
+        is_note = layout.is_prose(row) or layout.is_footer(row)
         if len(odd) > _LONGEST_FOOTER or not lines or line < lines[-1] or not is_note:
             raise _misfit((line, row), width, separator, source)
         footer.append(line)
@@ -122,9 +122,7 @@ def _tabulate(records: Iterable[Record], source: Source, splitter: Splitter | No
         raise source.error("no data: there is a header, but no row below it")
     names = _names(layout, data[0][0], splitter)
     layout.remark_on_skipped()
-    width = max(filled_width(names), 1) if names else layout.width
-    if len(names) > width or not splitter:
-        width = max(width, len(names) if splitter else layout.width)
+    width = len(names) or layout.width
     cells, lines = _gather(chain(data, rest), layout, width, separator)
     if not lines:
         raise source.error("no data: there is a header, but no row below it")

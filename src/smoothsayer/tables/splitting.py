@@ -4,21 +4,21 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice, takewhile
+from itertools import chain, islice, pairwise, takewhile
 
-from .cells import Kind, kind_of
+from .cells import Kind, kind_of, typical
+from .dates import is_date
 from .numerals import is_number
-from .source import MAX_COLUMNS, Record, Source, on_lines
+from .source import MAX_COLUMNS, Record, Source, on_lines, quoted
 
 BLANKS = " "
 _SEPARATORS = "\t;|,"  # In order of preference: a comma may also be a decimal mark.
-_SAMPLE_LINES = 300
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_LINES = 1000
+_SAMPLE_CHARACTERS = 1_000_000
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|#{3,}[,;\t])"
 _COMMENT = re.compile(rf"\s*(?:(?!{_SPREADSHEET_ERROR})#+|%+|!|//|```)")
-_RULE = re.compile(r"(?=.*(?:---|===))[-=+|:\s]+")
-_NOT_DATA_STARTS = frozenset("#%!/`=+|:- \t")
+_RULE = re.compile(r"(?=[-=+|:\s]*+$).*(?:---|===).*")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
@@ -78,27 +78,27 @@ def _digits_in_values(cells: list[str], source: Source) -> int:
     return sum(char.isdigit() for cell in values for char in cell)
 
 
-def _commas_are_decimal(sample: list[str], source: Source) -> bool:
-    """Whether the commas of ``sample`` belong to numbers, in one column or between blanks."""
-    body = sample[len(sample) // 2 :]
+def _commas_are_decimal(sample: list[str], body: Sequence[str], source: Source) -> bool:
+    """Whether the commas of ``body`` belong to numbers, in one column or between blanks."""
     rows = _rows(body, BLANKS)
     if not all(is_number(cell) for row in rows for cell in row if "," in cell):
         return False
     if source.options.decimal or any(len(row) > 1 for row in rows):
         return source.options.decimal != "."
-    # Lines like 12,5 are two whole numbers or one with a fraction: the line above them tells.
+    # Lines like 12,5 are two whole numbers or one with a fraction: the lines around them tell.
     above = list(takewhile(lambda line: not is_number(line), sample))
     numbers = [line for line in sample[len(above) :] if is_number(line)]
     if any("." in line for line in numbers) or (above and "," in above[-1]):
         return False
-    if any(re.search(r",0\d", line) for line in numbers):
-        return True
-    if above and (len(above[-1].split()) == 1 or any("," not in line for line in numbers)):
+    some_are_whole = any("," not in line for line in numbers)
+    has_one_name = bool(above) and (some_are_whole or len(above[-1].split()) == 1)
+    if has_one_name or any(re.search(r",0\d", line) for line in numbers):
         source.remark("read as one column with decimal commas; for two, give --separator comma")
         return True
-    if above:
+    if above or some_are_whole:
+        line = next(line for line in body if "," in line)
         raise source.error(
-            f"{body[0].strip()!r} is ambiguous: give --decimal , if it is one number, "
+            f"{quoted(line.strip())} is ambiguous: give --decimal , if it is one number, "
             "or --separator comma if it is two"
         )
     return False
@@ -108,22 +108,38 @@ def _widths(rows: list[list[str]]) -> int:
     return len(set(map(len, rows)))
 
 
-def _detect_separator(lines: Sequence[str], source: Source) -> str:
-    sample = _sample(lines)
+def _like_data(sample: list[str]) -> Sequence[str]:
+    """Lines that show how the data are separated: those without words, if they go on to the end."""
     with_digits = [line for line in sample if re.search(r"\d", line)] or sample
-    # The later half is past any title.
-    body = with_digits[len(with_digits) // 2 :]
+    wordless = [line for line in with_digits if not re.search(r"[^\W\d]{2}", line)]
+    reach_the_end = len(wordless) > 1 and wordless[-1] in with_digits[-5:]
+    return typical(wordless if reach_the_end else with_digits)
+
+
+def _detect_separator(sample: list[str], source: Source) -> str:
+    body = _like_data(sample)
     scores = {}
     for separator in _SEPARATORS:
-        rows = [row for row in _rows(with_digits, separator) if len(row) > 1]
-        if rows and 2 * sum(len(row) > 1 for row in _rows(body, separator)) >= len(body):
+        rows = [row for row in _rows(body, separator) if len(row) > 1]
+        if rows and 2 * len(rows) >= len(body):
             scores[separator] = sum(_digits_in_values(row, source) for row in rows)
     best = max(scores, key=scores.__getitem__, default=BLANKS)
-    if best == "," and _commas_are_decimal(sample, source):
-        return BLANKS
-    if best == "\t" and _widths(_rows(body, best)) > 1 == _widths(_rows(body, BLANKS)):
-        return BLANKS  # The tabs only align the columns.
+    if best in (",", BLANKS) and any("," in line for line in body if is_number(line) or scores):
+        return BLANKS if _commas_are_decimal(sample, body, source) else ","
+    if best == "\t" and _widths(_rows(sample[-50:], best)) > 1:
+        only_align = _widths(_rows(sample[-50:], BLANKS)) == 1
+        return BLANKS if only_align else best
     return best
+
+
+def _timestamp_column(sample: list[str]) -> int | None:
+    """Where a blank parts a date from its time, unless the header has a name for each."""
+    headers = _rows([line for line in sample if not re.search(r"\d\d", line)][-1:], BLANKS)
+    for cells in _rows(_like_data(sample)[:1], BLANKS):
+        for column, (date, time) in enumerate(pairwise(cells[:50])):
+            if ":" in time and is_date(f"{date} {time}"):
+                return None if headers and len(headers[0]) == len(cells) else column
+    return None
 
 
 class Splitter:
@@ -137,22 +153,24 @@ class Splitter:
         if hint:
             lines[0] = ""
         hinted = hint[1] if hint and hint[1] != '"' else None
-        self.separator = source.options.separator or hinted or _detect_separator(lines, source)
+        sample = _sample(lines)
+        self.separator = source.options.separator or hinted or _detect_separator(sample, source)
+        self._timestamp = _timestamp_column(sample) if self.separator == BLANKS else None
 
     def __iter__(self) -> Iterator[Record]:
-        separator = self.separator
+        separator, stamp = self.separator, self._timestamp
         numbered = enumerate(self._lines, 1)
         following = (line for _, line in numbered)
         width, commented_rows = 0, []
         for number, line in numbered:
             if not line:
                 continue
-            if (line[0] in _NOT_DATA_STARTS and not line[1:2].isdigit()) or line[0] in "#%!":
+            if not line[0].isdigit():  # Most lines are spared the dearer tests.
                 if _is_comment(line):
                     if width > 1 and self._is_like_a_row(line, width):
                         commented_rows.append(number)
                     continue
-                if not line.strip():
+                if line.isspace():
                     continue
             if len(line) > MAX_COLUMNS and len(line.split(separator, MAX_COLUMNS)) > MAX_COLUMNS:
                 raise self._source.too_large(f"{MAX_COLUMNS:,} columns")
@@ -163,6 +181,8 @@ class Splitter:
                 raise self._source.error(cause, number) from None
             if "#" in line:
                 cells = _without_comment(cells, separator)
+            if stamp is not None and ":" in "".join(cells[stamp + 1 : stamp + 2]):
+                cells[stamp : stamp + 2] = [" ".join(cells[stamp : stamp + 2])]
             width = len(cells)
             yield number, cells
         if commented_rows:

@@ -147,24 +147,29 @@ class Table:
     def abscissae(self, column: str | int) -> "np.ma.MaskedArray[Any, Any]":
         """A column as dates, floats, or integers too long for a float; masked where missing."""
         index = self.index(column)
-        rule = self.source.options.dates
-        if self.holds_dates(index):
-            with self._locating(index):
-                times = read_dates(self._columns[index], rule)
-        else:
+        with self._locating(index):
+            if self.holds_dates(index):
+                times = read_dates(self._columns[index], self.source.options.dates)
+                if times.dtype.kind == "M":
+                    self._plain[index] = times
+                return np.ma.MaskedArray(times, np.isnat(times))
             values = self.numbers(index)
+            return np.ma.MaskedArray(self._beyond_floats(index, values), np.isnan(values))
+
+    def _beyond_floats(self, index: int, values: Floats) -> NDArray[Any]:
+        """``values`` as the packed dates or the long integers that they are, if they are."""
+        if self.source.options.dates != "none":
             named_as_dates = bool(_DATE_NAME.search(self.names[index]))
-            packed = None if rule == "none" else unpack_dates(values, named_as_dates=named_as_dates)
-            if packed is None:
-                return np.ma.MaskedArray(self._exact(index, values), np.isnan(values))
-            example = (
-                f"{quoted(self.sample(index)[0].strip())} is read as {packed[~np.isnat(packed)][0]}"
-            )
-            self._remark(index, f"{example}; --dates none keeps such dates as numbers")
-            times = packed
-        if times.dtype.kind == "M":
-            self._plain.setdefault(index, times)
-        return np.ma.MaskedArray(times, np.isnat(times))
+            if (dates := unpack_dates(values, named_as_dates=named_as_dates)) is not None:
+                row = int(np.argmin(np.isnan(values)))
+                reading = f"{values[row]:.0f} is read as {dates[row]}"
+                self._remark(index, f"{reading}; --dates none keeps such dates as numbers")
+                return dates
+        if (np.abs(values) >= 2**53).any():
+            pairs = zip(self._plain[index], np.isnan(values).tolist(), strict=True)
+            with suppress(ValueError, OverflowError):
+                return np.array([0 if gap else int(cell) for cell, gap in pairs], dtype=np.int64)
+        return values
 
     def joined_dates(self, columns: Sequence[int]) -> "np.ma.MaskedArray[Any, Any]":
         """Dates that are spread over columns: year, month and perhaps day, or date and time."""
@@ -176,13 +181,6 @@ class Table:
         with self._locating(columns[0]):
             times = read_dates(cells, self.source.options.dates)
         return np.ma.MaskedArray(times, np.isnat(times))
-
-    def _exact(self, index: int, values: Floats) -> NDArray[Any]:
-        if (np.abs(values) >= 2**53).any():
-            pairs = zip(self._plain[index], np.isnan(values).tolist(), strict=True)
-            with suppress(ValueError, OverflowError):
-                return np.array([0 if gap else int(cell) for cell, gap in pairs], dtype=np.int64)
-        return values
 
     def plain(self, column: str | int) -> Sequence[str]:
         """The cells for output: those read as numbers or dates in standard spelling."""

@@ -6,7 +6,8 @@ import warnings
 import zipfile
 from typing import Any
 
-from .source import MAX_BYTES, MAX_CELLS, Record, Source, listed, quoted
+from .numerals import first_doubtful, is_number
+from .source import MAX_BYTES, MAX_CELLS, ReadOptions, Record, Source, listed, quoted
 
 SIGNATURE = b"PK\x03\x04"
 _MAX_ROWS = 2**20  # The format's own limit.
@@ -16,44 +17,47 @@ class _RefusalError(Exception):
     """Carries our own message past the net that catches the failures of a damaged workbook."""
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, mark: str) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, datetime.timedelta):
         value = value / datetime.timedelta(days=1)
-    if isinstance(value, float) and f"{value:.3f}" == repr(value):
-        return f"{value}0"  # A fourth decimal shows that this point does not group thousands.
-    return "" if value is None else str(value)
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    # A fourth decimal shows that the mark in 1.234 does not group thousands.
+    text = repr(value) if first_doubtful([repr(value)]) is None else f"{value}0"
+    return text.replace(".", mark)
 
 
-def _records(sheet: Any, skip: int) -> list[Record]:
+def _records(sheet: Any, options: ReadOptions) -> list[Record]:
     sheet.reset_dimensions()  # Some programs record a wrong size.
-    records, size = [], 0
+    records: list[Record] = []
+    width = size = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         size += len(values)
-        if size > MAX_CELLS or number > _MAX_ROWS:
-            raise _RefusalError(
-                f"too large: the limit is {MAX_CELLS:,} cells in {_MAX_ROWS:,} rows"
-            )
-        cells = [_text(value) for value in values]
-        if number > skip and any(cells) and not cells[0].startswith("# "):
+        if max(size, width * len(records)) > MAX_CELLS or number > _MAX_ROWS:
+            raise _RefusalError(f"too large: the limit is {MAX_CELLS:,} cells")
+        cells = [_text(value, options.decimal or ".") for value in values]
+        if number > options.skip and any(cells) and not cells[0].startswith("# "):
             records.append((number, cells))
-    return records
+            width = max(width, len(cells))
+    return [(number, cells + [""] * (width - len(cells))) for number, cells in records]
 
 
 def _chosen_records(book: Any, source: Source) -> list[Record]:
-    wanted, skip = source.options.sheet, source.options.skip
+    wanted = source.options.sheet
     titles = listed([quoted(sheet.title) for sheet in book.worksheets])
     if wanted is not None:
         by_name = {str(number): sheet for number, sheet in enumerate(book.worksheets, 1)}
         by_name |= {sheet.title.casefold(): sheet for sheet in book.worksheets}
         if wanted.casefold() not in by_name:
             raise _RefusalError(f"no sheet {quoted(wanted)}; the sheets are {titles}")
-        return _records(by_name[wanted.casefold()], skip)
+        return _records(by_name[wanted.casefold()], source.options)
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     for sheet in visible:
-        records = _records(sheet, skip)
-        if len(records) > 1 or sheet is visible[-1]:
+        records = _records(sheet, source.options)
+        numbers = (cell for _, cells in records[1:] for cell in cells if is_number(cell))
+        if any(numbers) or sheet is visible[-1]:
             if len(visible) > 1:
                 source.remark(f"read sheet {quoted(sheet.title)}; --sheet chooses among {titles}")
             return records
