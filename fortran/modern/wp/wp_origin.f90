@@ -39,6 +39,12 @@ contains
             do j = 1, ubound(step, 1)
                 raised(j, j) = raised(j, j) + shift / reach(j) / reach(j)
             end do
+            if (problem%sign == 0) then
+                ! A polynomial does not depend on h.
+                do j = 1, problem%k
+                    raised(j, j) = 1
+                end do
+            end if
             call step_in_box(raised, lower, upper, step, decrease, found)
             if (found) found = all(abs(step) <= reach)
             if (found) exit

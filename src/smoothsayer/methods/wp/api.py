@@ -25,7 +25,7 @@ from .problem import Problem, Sample
 from .result import CurveInUnits, Function, Outcome, WpFit
 from .search import best_solution
 from .selection import MOST_CHOSEN_ZEROS, choose_count, choose_lam
-from .units import Units, standardise
+from .units import Units, canonical_order, standardise
 
 MAX_INFLECTIONS = 100
 # Beyond this ratio to the data's sum of squares, lam no longer changes a digit of the objective.
@@ -127,11 +127,10 @@ def wp_smooth(
     zeros = None if inflections is None else _as_zeros(inflections, axis, coordinates)
     count = _as_count(n_inflections, zeros)
 
-    order = _canonical_order(coordinates, values, row_weights)
+    order = canonical_order(coordinates, values, row_weights)
     ordered_x, ordered_y = coordinates[order], values[order]
-    _require_sites(
-        1 + np.count_nonzero(ordered_x[1:] > ordered_x[:-1]), count, derivative, penalty_order
-    )
+    distinct = 1 + int(np.count_nonzero(ordered_x[1:] > ordered_x[:-1]))
+    _require_sites(distinct, count, derivative, penalty_order)
     units, sample, noise = standardise(ordered_x, ordered_y, row_weights[order], huber, scale)
     _require_sites(sample.n_sites, count, derivative, penalty_order)
 
@@ -212,16 +211,6 @@ def _as_count(n_inflections: int | None, zeros: Floats | None) -> int | None:
     if zeros.size > MAX_INFLECTIONS:
         raise ValueError(f"inflections has length {zeros.size}: the limit is {MAX_INFLECTIONS}")
     return zeros.size
-
-
-def _canonical_order(x: Floats, y: Floats, weights: Floats) -> np.typing.NDArray[np.intp]:
-    """Ascending in x, with tied rows in an order that does not depend on the caller's."""
-    order = np.argsort(x)
-    if (x[order][1:] > x[order][:-1]).all():
-        return order
-    # Ordering ties by y itself would make neighbours look alike, and the noise too small.
-    scrambled = (y + 0.0).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    return np.lexsort((weights, scrambled, x))
 
 
 def _require_sites(sites: int, count: int | None, derivative: int, penalty_order: int) -> None:

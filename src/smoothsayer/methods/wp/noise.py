@@ -14,7 +14,8 @@ def _pseudo_residuals(x: Floats, y: Floats) -> Floats:
     span = x[2:] - x[:-2]
     right = np.divide(x[1:-1] - x[:-2], span, out=np.full(span.size, 0.5), where=span > 0)
     left = 1 - right
-    return np.abs(y[1:-1] - left * y[:-2] - right * y[2:]) / np.sqrt(1 + left**2 + right**2)
+    gaps = y[1:-1] - left * y[:-2] - right * y[2:]
+    return np.asarray(np.abs(gaps) / np.sqrt(1 + left**2 + right**2))
 
 
 def noise_scale(x: Floats, y: Floats) -> float:

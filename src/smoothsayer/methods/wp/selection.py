@@ -31,7 +31,7 @@ def _lags(problem: Problem) -> int:
 
 def _light_lam(problem: Problem, variance: float) -> float:
     """A lam at which the penalty leaves the data nearly free rein."""
-    scale = 1e-2 * 1e-2 ** (problem.penalty_order - 1)
+    scale = 1e-2 if problem.penalty_order == 1 else 1e-4
     return max(scale * variance, 1e-12 * problem.sample.spread)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._validation import Floats
+from ..._validation import Floats, Indices
 from .noise import noise_scale, trust
 from .problem import Sample
 
@@ -55,6 +55,17 @@ class Units:
         return rescaled(
             value, (self.y_unit, 2 * way), (self.weight_unit, way), (self.x_unit, x_power)
         )
+
+
+def canonical_order(x: Floats, y: Floats, weights: Floats) -> Indices:
+    """Ascending in x, with tied rows in an order that depends on neither the caller's nor units."""
+    order = np.argsort(x)
+    if (x[order][1:] > x[order][:-1]).all():
+        return order
+    upwards = (y / y.size).sum() <= y.min() / 2 + y.max() / 2
+    order = np.lexsort((weights, y if upwards else -y, x))
+    # Left in order of y, tied neighbours would look alike and the noise too small.
+    return order[np.lexsort((np.random.PCG64(0).random_raw(x.size), x[order]))]
 
 
 def standardise(
