@@ -1,0 +1,107 @@
+"""The stationary point of Wp's criterion that lies nearest to a column."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._validation import Floats
+from ._column import Column
+from ._inference import closest, walk_downhill
+from .solvers.wp import STIFFEST, Problem, downhill_of, move_inflections
+from .solvers.wp_newton import Criterion, Iterate, NoMinimumError, follow
+from .wp_shape import visible_inflections
+
+_REACH = 0.025  # The move of an inflection point that counts like a factor e in lam.
+_NORMAL_MAD = 0.6745
+
+
+def rough_scale(residuals: Floats) -> float:
+    return float(np.median(np.abs(residuals)) / _NORMAL_MAD) or 1.0
+
+
+def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
+    """Inflection points and signs to try. A point next to either end may not show."""
+    seen, sign = visible_inflections(problem, column)
+    if problem.inflections is not None:
+        signs = (sign, -sign) if problem.sign is None else (problem.sign,)
+        yield from ((problem.inflections, each) for each in signs)
+        return
+    for left, right in (0, 0), (1, 0), (0, 1), (1, 1):
+        roots = np.concatenate([[0.005] * left, seen, [0.995] * right])
+        last = sign * (-1) ** right
+        most = roots.size if problem.n_inflections is None else problem.n_inflections
+        if roots.size < most or (roots.size == most and problem.sign in (None, last)):
+            yield roots, last
+
+
+@dataclass
+class _Search:
+    """Adjusts what the problem leaves open: log lam, log scale, then the inflection points."""
+
+    problem: Problem
+    column: Column
+    latest: Iterate
+    optimise_inflections: bool = False
+
+    def _unknown(self) -> np.typing.NDArray[np.bool_]:
+        problem, count = self.problem, self.latest.criterion.inflections.size
+        placed = problem.inflections is not None or self.optimise_inflections
+        scale = problem.huber is not None and problem.scale is None
+        return np.array([problem.lam is None, scale, *[not placed] * count])
+
+    def _parameters(self) -> Floats:
+        criterion = self.latest.criterion
+        corner = criterion.corner[0] / self.problem.huber if self.problem.huber else 1.0
+        return np.append(np.log([criterion.lam, corner]), criterion.inflections / _REACH)
+
+    def _criterion(self, values: Floats) -> Criterion:
+        full = self._parameters()
+        full[self._unknown()] = values
+        stiffest = STIFFEST * self.problem.rows.weights.sum()
+        lam = self.problem.lam or min(np.exp(full[0]), stiffest)
+        roots = np.clip(full[2:] * _REACH, 0, 1)
+        return self.problem.criterion(lam, roots, self.latest.criterion.sign, np.exp(full[1]))
+
+    def _misfit(self, values: Floats) -> Floats:
+        found = follow(self.latest, self._criterion(values))
+        self.latest = move_inflections(found) if self.optimise_inflections else found
+        return self.column.misfit(self.latest.fitted)
+
+    def run(self) -> Iterate:
+        values = self._parameters()[self._unknown()]
+        if values.size:
+            if self.problem.lam is None and not self.optimise_inflections:
+                values = walk_downhill(self._misfit, values)
+            values = closest(self._misfit, values)
+        self._misfit(values)
+        return self.latest
+
+
+def nearest_stationary(problem: Problem, column: Column) -> Iterate | None:
+    """Stationary in f, for the lam, scale and inflection points that suit the column best."""
+    best, least = None, np.inf
+    lam = problem.lam or 1e-5 * problem.rows.weights.sum() / 100 ** (problem.k - 1)
+    scale = rough_scale(problem.rows.y - column.values)
+    for pull in 1, 30, 1000:
+        for roots, sign in _shapes(problem, column):
+            criterion = problem.criterion(lam, roots, sign, scale)
+            try:
+                start = downhill_of(problem, criterion, column.values, pull)
+                found = _Search(problem, column, start).run()
+            except NoMinimumError:
+                continue
+            distance = np.abs(column.misfit(found.fitted)).max()
+            if distance <= 1:
+                return found
+            if distance < least:
+                best, least = found, distance
+    return best
+
+
+def with_best_inflections(problem: Problem, column: Column, near: Iterate) -> Iterate | None:
+    """Stationary in the inflection points too."""
+    try:
+        return _Search(problem, column, near, optimise_inflections=True).run()
+    except NoMinimumError:
+        return None
