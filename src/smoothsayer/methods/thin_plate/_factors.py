@@ -1,0 +1,96 @@
+"""Two ways to solve with ``B + shift I``: Cholesky for one shift, tridiagonal form for many."""
+
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..._validation import Floats
+from ...wrappers import thin_plate_kernel
+
+_LAPACK_BLOCK = 32
+
+
+def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
+    """``Q' columns``, or ``Q columns`` if ``back``, for Q as LAPACK's QR stores it."""
+    work = 64 * (columns.shape[1] + 65) if columns.shape[1] > 4 else columns.shape[1]
+    return np.asarray(lapack.dormqr("L", "N" if back else "T", reflectors, tau, columns, work)[0])
+
+
+class Factor(Protocol):
+    """C in ``B + shift I = C C'``."""
+
+    def forward(self, columns: Floats) -> Floats: ...
+    def backward(self, columns: Floats) -> Floats: ...
+    def inverse_trace(self) -> float: ...
+
+
+class Reduction(Protocol):
+    """B in a basis that `rotate` leads into and `unrotate` out of."""
+
+    def rotate(self, columns: Floats) -> Floats: ...
+    def unrotate(self, columns: Floats) -> Floats: ...
+    def factor(self, shift: float) -> Factor | None: ...
+
+
+class Cholesky:
+    """B as it is, in the lower triangle of a Fortran-ordered array."""
+
+    def __init__(self, matrix: Floats) -> None:
+        self._matrix = matrix
+
+    def rotate(self, columns: Floats) -> Floats:
+        return columns
+
+    def unrotate(self, columns: Floats) -> Floats:
+        return columns
+
+    def factor(self, shift: float) -> "CholeskyFactor | None":
+        shifted = self._matrix.copy(order="F")
+        shifted[np.diag_indices_from(shifted)] += shift
+        lower, failed = lapack.dpotrf(shifted, lower=True, overwrite_a=True, clean=False)
+        return None if failed else CholeskyFactor(lower)
+
+
+class CholeskyFactor:
+    def __init__(self, lower: Floats) -> None:
+        self._lower = lower
+
+    def forward(self, columns: Floats) -> Floats:
+        return np.asarray(blas.dtrsm(1.0, self._lower, columns, lower=True))
+
+    def backward(self, columns: Floats) -> Floats:
+        return np.asarray(blas.dtrsm(1.0, self._lower, columns, lower=True, trans_a=True))
+
+    def inverse_trace(self) -> float:
+        inverse = lapack.dtrtri(self._lower, lower=True)[0]
+        return float(lapack.dlantr("F", inverse, uplo="L")) ** 2
+
+    def log_determinant(self) -> float:
+        return 2 * float(np.log(self._lower.diagonal()).sum())
+
+
+class Tridiagonal:
+    """B = H T H'. It overwrites the matrix, and forms neither H nor any eigenvector."""
+
+    def __init__(self, matrix: Floats) -> None:
+        packed, self.diagonal, below, self._tau, _ = lapack.dsytrd(
+            matrix, lower=True, overwrite_a=True, lwork=_LAPACK_BLOCK * len(matrix)
+        )
+        self.below = np.concatenate([[0.0], below])
+        self._reflectors = np.asfortranarray(packed[1:, :-1])
+
+    def rotate(self, columns: Floats) -> Floats:
+        return self._reflect(columns, back=False)
+
+    def unrotate(self, columns: Floats) -> Floats:
+        return self._reflect(columns, back=True)
+
+    def _reflect(self, columns: Floats, back: bool) -> Floats:
+        result = columns.copy(order="C")
+        if len(columns) > 1:
+            result[1:] = reflect(self._reflectors, self._tau, columns[1:], back=back)
+        return result
+
+    def factor(self, shift: float) -> Factor | None:
+        return thin_plate_kernel.factor(self.diagonal, self.below, shift)

@@ -1,0 +1,167 @@
+"""The choice of the shift, and so of lam, by generalised cross-validation (equation 2.3.15)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..._validation import Floats
+from ...wrappers import thin_plate_kernel
+from ._dual import Dual, Trial
+from ._factors import Tridiagonal
+from ._problem import Observations
+from ._system import System
+
+Edge = Literal["lower", "upper"] | None
+
+STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
+WINDOW = range(10, -16, -1)  # unconstrained choice to 10 above it.
+_MARGIN = 5  # The grid grows until its minimum is this many steps from each end.
+_NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the interpolant.
+_MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
+_PLAINLY_BETTER = 10
+_FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error.
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A chosen shift, with the curve of scores in rising order of shift."""
+
+    shift: float
+    edge: Edge
+    shifts: Floats
+    scores: Floats
+    changed: tuple[bool, ...] = ()  # Whether the active set differs from that of the shift before.
+    trial: Trial | None = None
+
+
+def score(data: Observations, trial: Trial) -> tuple[float, float]:
+    """The GCV score in scaled units, and the degrees of freedom tr A."""
+    freedom = trial.residual_freedom()
+    squares = trial.residual_squares() + data.scatter
+    total = data.rows - len(data.sites) + freedom
+    return data.rows * squares / total**2, len(data.sites) - freedom
+
+
+def _curve(system: System[Tridiagonal], shifts: Floats) -> tuple[Floats, Floats, Floats]:
+    """Unconstrained scores, their logarithmic slopes, and tr(I - A), which is 0 on failure."""
+    data, form = system.data, system.form
+    trace, trace_squared, squares, cubes = thin_plate_kernel.moments(
+        form.diagonal, form.below, system.tail, shifts
+    )
+    freedom = shifts * trace
+    total = data.rows - len(data.sites) + freedom
+    residual = shifts**2 * squares + data.scatter
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slopes = 2 * shifts**2 * (squares - shifts * cubes) / residual
+        slopes -= 2 * (freedom - shifts**2 * trace_squared) / total
+        return data.rows * residual / total**2, np.where(residual > 0, slopes, 0.0), freedom
+
+
+def _whole_range(system: System[Tridiagonal]) -> Floats:
+    top = system.trace / _NEGLIGIBLE_DF
+    return np.asarray(top / STEP ** np.arange(int(math.log(top / system.resolution, STEP)), -1, -1))
+
+
+def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
+    """The lowest local minimum that does not nearly interpolate, if there is one."""
+    shifts = _whole_range(system)
+    scores, slopes, freedom = _curve(system, shifts)
+    start = int(np.max(np.flatnonzero(freedom < _NEGLIGIBLE_DF / 2), initial=-1)) + 1
+    shifts, scores, slopes, freedom = (part[start:] for part in (shifts, scores, slopes, freedom))
+
+    def slope(part: float, i: int) -> float:
+        shift = shifts[i + 1] if part == 1 else shifts[i] * STEP**part
+        return float(_curve(system, np.array([shift]))[1][0]) - _FLAT
+
+    rising = slopes > _FLAT
+    minima = [
+        shifts[i] * STEP ** brentq(slope, 0, 1, args=(i,), xtol=1e-12)
+        for i in np.flatnonzero(~rising[:-1] & rising[1:])
+    ]
+    minima += [shifts[0]] * int(rising[0]) + [shifts[-1]] * int(not rising[-1])
+    lows, _, their_freedom = _curve(system, np.array(minima))
+
+    least_freedom = (1 - _MOST_DF) * len(system.data.sites)
+    trusted = their_freedom >= least_freedom
+    if trusted.any() and not system.data.two_valued:
+        # Data with hardly any noise does call for interpolation. Then the score is already far
+        # lower where it can still be trusted. Runs of equal labels mimic that, so they are exempt.
+        best_trusted = scores[freedom >= least_freedom].min(initial=np.inf)
+        trusted &= lows <= _PLAINLY_BETTER * best_trusted
+    shift = minima[int(np.argmin(np.where(trusted | ~trusted.any(), lows, np.inf)))]
+    edge: Edge = "upper" if shift == shifts[-1] else "lower" if shift == shifts[0] else None
+    if edge is None:
+        place = int(np.searchsorted(shifts, shift))
+        shifts = np.insert(shifts, place, shift)
+        scores = np.insert(scores, place, lows[minima.index(shift)])
+    return Choice(float(shift), edge, shifts, scores)
+
+
+class Scan:
+    """Constrained scores at a growing set of shifts, each solved from the last active set."""
+
+    def __init__(self, dual: Dual) -> None:
+        self._dual = dual
+        self._seen: dict[float, tuple[float, bytes]] = {}
+        self._least = math.inf
+        self._last: Trial | None = None
+        self.best: Trial | None = None
+
+    def visit(self, shift: float) -> float:
+        """Score ``shift``, and return its degrees of freedom: infinite if it cannot be solved."""
+        trial = self._dual.solve(shift, self._last)
+        if trial is None or trial.forces is None:
+            return math.inf
+        value, df = score(self._dual.system.data, trial)
+        self._seen[trial.shift], self._last = (value, trial.forces.side.tobytes()), trial
+        if value < self._least * (1 - _FLAT):
+            self._least, self.best = value, trial
+        return df
+
+    def choice(self) -> Choice:
+        if self.best is None:
+            raise RuntimeError("no value of lam could be solved for: the sites are too crowded")
+        shifts = sorted(self._seen)
+        scores, sides = zip(*(self._seen[shift] for shift in shifts), strict=True)
+        shift = self.best.shift
+        edge: Edge = "upper" if shift == shifts[-1] else "lower" if shift == shifts[0] else None
+        changed = tuple(a != b for a, b in zip(sides, sides[:1] + sides[:-1], strict=True))
+        return Choice(shift, edge, np.array(shifts), np.array(scores), changed, self.best)
+
+
+def choose_among(dual: Dual, shifts: Iterable[float]) -> Choice:
+    """The best of ``shifts``, which should fall in small steps."""
+    scan = Scan(dual)
+    for shift in shifts:
+        scan.visit(shift)
+    return scan.choice()
+
+
+def choose_constrained(dual: Dual, start: Choice) -> Choice:
+    """The best on the report's grid round ``start``, extended while that is close to an end.
+
+    The score jumps wherever the active set changes, so it is not refined between grid points.
+    """
+    most_df = _MOST_DF * len(dual.system.data.sites)
+    lowest, highest = float(start.shifts[0]), float(start.shifts[-1])
+    scan = Scan(dual)
+
+    def near(end: float) -> bool:
+        return scan.best is not None and abs(math.log(scan.best.shift / end, STEP)) < _MARGIN - 0.5
+
+    grid = [start.shift * STEP**step for step in WINDOW]
+    grid = [shift for shift in grid if lowest <= shift <= highest]
+    df = [scan.visit(shift) for shift in grid][-1]
+    top, bottom = grid[0], grid[-1]
+    # A start at an end of the range says nothing of where the bounds put the minimum.
+    while (near(bottom) or start.edge == "upper") and df <= most_df and bottom / STEP >= lowest:
+        bottom /= STEP
+        df = scan.visit(bottom)
+    while (near(top) or start.edge == "lower") and top * STEP <= highest:
+        top *= STEP
+        scan.visit(top)
+    return scan.choice()

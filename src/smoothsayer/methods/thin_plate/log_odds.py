@@ -1,0 +1,144 @@
+"""`log_odds_spline`: the penalised-likelihood estimate of the report's chapter 5."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import expit
+
+from ..._results import Frozen
+from ..._validation import Floats, as_choice, as_number
+from .._abscissae import Axis
+from ._labels import read_labels
+from ._likelihood import Likelihood, separating_margin
+from ._points import read_sites, values_at
+from ._problem import Design
+from ._space import Surface, lowest_smooth_order
+from .fit import warn_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEAST_MARGIN = 1e-7  # Above the linear programme's tolerance; a real margin is at least 1 / n.
+_STIFFEST = 1e100
+_EDGE_REMARKS = {
+    "lower": "the marginal likelihood is greatest at the lower edge of the search for lam: "
+    "the classes are all but separated",
+    "upper": "the marginal likelihood is greatest at the upper edge of the search for lam: "
+    "the fit is a logistic regression on polynomials of degree below m",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LogOddsFit(Frozen):
+    """A spline for the log odds of ``classes[1]``. Call it with points to evaluate it.
+
+    Attributes:
+        fitted: the log odds at each row of x.
+        classes: the two labels, sorted.
+        lam, m: the smoothing parameter, given or chosen, and the order of the penalty.
+        objective: minus the log likelihood, plus ``lam * J_m``.
+        df: the trace of the influence matrix of the last Newton step.
+        criterion_lams, criterion_values: minus the log marginal likelihood, up to a constant, in
+            rising order of lam; empty if lam was given.
+    """
+
+    fitted: Floats
+    classes: NDArray[Any]
+    lam: float
+    m: int
+    objective: float
+    df: float
+    criterion_lams: Floats
+    criterion_values: Floats
+    _surface: Surface
+    _axes: tuple[Axis, ...]
+    _x: Floats
+    _z: Floats
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """The log odds at ``points`` of shape (..., d); for d = 1 also a vector or a number."""
+        return values_at(self._surface.evaluate, self._axes, points)
+
+    def probability(self, points: ArrayLike) -> Floats:
+        """The probability of ``classes[1]`` at ``points``."""
+        return np.asarray(expit(self(points)))
+
+    def __repr__(self) -> str:
+        n, d = self._x.shape
+        return f"LogOddsFit(n={n}, d={d}, m={self.m}, lam={self.lam:.4g}, df={self.df:.3g})"
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The samples, with the probability of ``classes[1]``: a curve, or contours for d = 2."""
+        from ...plots.thin_plate import draw_probability
+
+        def probability(coordinates: Floats) -> Floats:
+            return np.asarray(expit(self._surface.evaluate(coordinates)))
+
+        return draw_probability(ax, probability, self._axes, self._x, self._z, self.classes)
+
+
+def log_odds_spline(
+    x: ArrayLike,
+    z: ArrayLike,
+    *,
+    m: int | None = None,
+    lam: float | None = None,
+    standardize: bool = False,
+) -> LogOddsFit:
+    """The thin-plate spline g for the log odds of two classes (Villalobos 1983, chapter 5).
+
+    Minimises ``sum(log(1 + exp(g(x))) - z * g(x)) + lam * J_m(g)``, where z is 1 for the later of
+    the two labels in sorted order. Unlike in `thin_plate_spline`, the sum is not divided by n.
+
+    Args:
+        x: (n, d) points, or a vector for d = 1. Points may repeat.
+        z: (n,) labels, which take two values.
+        m: order of the penalty. None takes the least m >= 2 with 2m > d.
+        lam: positive, up to infinity (logistic regression). None maximises Laplace's approximation
+            to the marginal likelihood, with a `SmoothingWarning` on the edge of the search.
+        standardize: divide each coordinate by its standard deviation first.
+
+    Raises:
+        ValueError: if a polynomial of degree below m separates the classes. No minimiser exists.
+    """
+    axes, sites = read_sites("x", x)
+    classes, labels = read_labels("z", z, len(sites))
+    lam = None if lam is None else as_number("lam", lam, above=0, infinite=True)
+    m = lowest_smooth_order(len(axes)) if m is None else m
+    design = Design.of(sites, m, as_choice("standardize", standardize, (False, True)))
+    if separating_margin(design, labels) > _LEAST_MARGIN:
+        raise ValueError(
+            f"the classes in z are separable by a polynomial of degree below m = {m}, so no "
+            "estimate exists (the existence condition of Villalobos 1983, Theorem 5.2.1): the "
+            "likelihood rises for ever along that polynomial; PosteriorClassifier has no such limit"
+        )
+
+    likelihood = Likelihood(design, labels)
+    log_shift_per_lam = math.log(2) + design.space.log_penalty_unit
+    start, shifts, criteria = None, np.empty(0), np.empty(0)
+    with np.errstate(over="ignore"):
+        if lam is None:
+            start, edge, shifts, criteria = likelihood.choose()
+            shift, lam = start.shift, float(np.exp(math.log(start.shift) - log_shift_per_lam))
+            warn_of([_EDGE_REMARKS[edge]] if edge else [])
+        else:
+            shift = min(float(np.exp(math.log(lam) + log_shift_per_lam)), _STIFFEST)
+        lams = np.exp(np.log(shifts) - log_shift_per_lam)
+    estimate = likelihood.minimise(shift, start, with_df=True)
+    return LogOddsFit(
+        estimate.log_odds[design.of_row],
+        classes,
+        lam,
+        design.space.m,
+        estimate.objective,
+        estimate.df,
+        lams,
+        criteria,
+        estimate.surface,
+        axes,
+        sites,
+        labels,
+    )

@@ -1,0 +1,80 @@
+"""Typed calls to the Fortran 2008 kernels of the modern thin-plate engine."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._validation import Floats
+from ._kernels import kernel
+
+Integers = NDArray[np.intc]
+_NO_MEMORY = 2
+_compiled = kernel("thin_plate")
+
+
+def _succeeded(status: int) -> bool:
+    if status == _NO_MEMORY:
+        raise MemoryError("the thin-plate kernel could not allocate its work arrays")
+    return status == 0
+
+
+class TridiagonalFactor(NamedTuple):
+    """``T + shift I = C C'`` with C lower bidiagonal."""
+
+    pivot: Floats
+    ratio: Floats
+    trace: float
+
+    def forward(self, columns: Floats) -> Floats:
+        """``C^-1 columns``."""
+        return np.asarray(_compiled.thin_plate_forward(self.pivot, self.ratio, columns.T).T)
+
+    def backward(self, columns: Floats) -> Floats:
+        """``C'^-1 columns``."""
+        return np.asarray(_compiled.thin_plate_backward(self.pivot, self.ratio, columns.T).T)
+
+    def inverse_trace(self) -> float:
+        return self.trace
+
+
+def factor(diagonal: Floats, below: Floats, shift: float) -> TridiagonalFactor | None:
+    """The factor of ``T + shift I``, or None if that is not positive definite."""
+    pivot, ratio, traces, status = _compiled.thin_plate_factor(diagonal, below, shift)
+    return TridiagonalFactor(pivot, ratio, float(traces[0])) if _succeeded(status) else None
+
+
+def moments(diagonal: Floats, below: Floats, z: Floats, shifts: Floats) -> Floats:
+    """Rows tr A, tr A^2, z'A^2 z and z'A^3 z for ``A = (T + shift I)^-1``; zero if indefinite."""
+    rows, status = _compiled.thin_plate_moments(diagonal, below, z, shifts)
+    _succeeded(status)
+    return np.asarray(rows)
+
+
+def mirror(matrix: Floats) -> None:
+    """Copy the upper triangle of a Fortran-ordered matrix into its lower triangle."""
+    _compiled.thin_plate_mirror(matrix)
+
+
+class Forces(NamedTuple):
+    """The solution of the dual problem, in the terms of ``thin_plate_dual.f90``."""
+
+    side: Integers
+    force: Floats
+    tilt: Floats
+    member: Integers
+    basis: Floats
+    lifted: Floats
+
+
+def forces(
+    bending: Floats, polynomial: Floats, free: Floats, lower: Floats, upper: Floats, guess: Integers
+) -> Forces | None:
+    """Solve the dual problem, or return None if rounding has made it non-convex."""
+    side, force, tilt, active, member, basis, lifted, status = _compiled.thin_plate_forces(
+        bending, polynomial, free, lower, upper, guess
+    )
+    if not _succeeded(status):
+        return None
+    held = slice(active)
+    return Forces(side, force, tilt, member[held] - 1, basis[held, held], lifted[:, held])
