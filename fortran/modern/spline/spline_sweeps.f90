@@ -63,39 +63,37 @@ contains
 
     squares = 0
     slack = 0
+    others = from_one_side(right(1))
+    passed = lone_point(y(1), noise*variance(1))
     do i = 1, n
-      own = noise*variance(i)
-      if (i == 1) then
-        others = from_one_side(right(1))
-        passed = lone_point(y(1), own)
-      else
-        passed = across_gap(passed, gap(i - 1), bend)
-        if (i == n) then
-          others = from_one_side(passed)
-        else
-          others = from_both_sides(passed, right(i))
-        end if
-        passed = with_point(passed, y(i), own)
-      end if
-
       ! The residual and 1 - leverage come from the forecast: taken as differences, they would
       ! cancel when the spline almost interpolates.
+      own = noise*variance(i)
       total = own*others%scale + others%spread
       force = (y(i)*others%scale - others%mean)/total
       squares = squares + (variance(i)*force)*force
       slack = slack + variance(i)*(others%scale/total)
-      if (m == 0) cycle
-
-      leverage(i) = others%spread/total
-      taylor(i, 0) = leverage(i)*y(i) + own*(others%mean/total)
-      if (i < n) then
-        call derivatives(passed, right(i), bend, taylor(i, 1), taylor(i, 2), taylor(i, 3))
-      else
-        ! Past the last point the spline is the line that the left side prefers.
-        taylor(n, 1) = -passed%torque/passed%inertia
-        taylor(n, 2:3) = 0
+      if (m > 0) then
+        leverage(i) = others%spread/total
+        taylor(i, 0) = leverage(i)*y(i) + own*(others%mean/total)
       end if
+      if (i == n) exit
+
+      if (m > 0) call derivatives(passed, right(i), bend, taylor(i, 1), taylor(i, 2), taylor(i, 3))
+      passed = across_gap(passed, gap(i), bend)
+      if (i + 1 < n) then
+        others = from_both_sides(passed, right(i + 1))
+      else
+        others = from_one_side(passed)
+      end if
+      passed = with_point(passed, y(i + 1), noise*variance(i + 1))
     end do
+
+    ! Past the last point the spline is the line that the left side prefers.
+    if (m > 0) then
+      taylor(n, 1) = -passed%torque/passed%inertia
+      taylor(n, 2:3) = 0
+    end if
   end subroutine spline_solve
 
   pure type(side) function lone_point(y, variance)
@@ -174,9 +172,10 @@ contains
     weight = 1/(inertia*spread + span**2)
     shear = weight*(rise*inertia - span*torque)
     moment = weight*((spread*left%inertia)*right%torque + (spread*right%inertia)*left%torque &
-                     + span*(rise*left%inertia + span*left%torque))
+                     + rise*(right%reach*left%inertia - left%reach*right%inertia) &
+                     + span*(right%reach*left%torque + left%reach*right%torque))
     linear = weight*(torque*spread + span*rise)
-    quadratic = bend*(moment - left%reach*shear)/2
+    quadratic = bend*moment/2
     cubic = -bend*shear*(1.0_wp/6)
   end subroutine derivatives
 

@@ -142,7 +142,7 @@ class RobustProblem:
             shares[clipped] = _TRACE * self._c / np.abs(residuals[clipped])
             step = self._weighted(lam, shares, clipped * self._pulls(residuals) * (1 - _TRACE))
             new_sides = self._sides(step.residuals)
-            before, changes = changes, np.count_nonzero(new_sides != sides)
+            before, changes = changes, int(np.count_nonzero(new_sides != sides))
             centred = np.abs(step.residuals[clipped]) <= 10 * np.abs(residuals[clipped])
             if not changes and centred.all():
                 return step
@@ -153,13 +153,13 @@ class RobustProblem:
 
     def _from_the_interior(self, lam: float) -> _Step:
         path = InteriorPoint(self._deviations, self._c)
-        guess = None
+        guess = self._sides(self._deviations)
         for _ in range(_INTERIOR_STEPS):
             step = path.advance(lambda shares, pulls: self._weighted(lam, shares, pulls))
             before, guess = guess, self._sides(step.residuals)
-            if before is not None and np.count_nonzero(guess != before) <= guess.size // 1000:
-                if exact := self._newton(lam, step.residuals):
-                    return exact
+            settled = np.count_nonzero(guess != before) <= guess.size // 1000
+            if settled and (exact := self._newton(lam, step.residuals)):
+                return exact
             # Newton's method cannot finish if the minimiser is not unique, or a residual equals c.
             size = np.median(np.abs(self.plain.y * self._root_weights - step.residuals))
             if path.gap() <= sys.float_info.epsilon * self._c * (self._c + size):
