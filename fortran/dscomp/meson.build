@@ -1,0 +1,10 @@
+kernels += {
+  'name': 'dscomp',
+  'sources': files(
+    'dscomp.f', 'dscom2.f', 'dssolv.f', 'dseval.f',
+    'basis.f', 'program.f', 'householder.f', 'gcv.f', 'check.f',
+    'qpfc.f', 'qpfactors.f',
+    'units.f', 'splmatrix.f', 'splsol.f',
+  ),
+  'lapack': true,
+}

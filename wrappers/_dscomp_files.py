@@ -1,0 +1,87 @@
+"""DSWRTS and DSRDS: the solution file, whose format docs/dscomp.md gives."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ._dscomp_call import (
+    SOLUTION_UNIT,
+    DscompSolution,
+    FilePath,
+    connected,
+    copy_in,
+    copy_out,
+    routines,
+    scratch_file,
+)
+from ._dscomp_status import DscompInputError, refused_file
+
+_REAL_WIDTH = 25
+
+
+def dswrts(splsol: FilePath, solution: DscompSolution) -> None:
+    """Write a result of `dscomp` to the file ``splsol``. A failure leaves any old file intact."""
+    if not isinstance(solution, DscompSolution):
+        raise ValueError(f"solution is a {type(solution).__name__}: it must come from dscomp")
+    istate = np.r_[np.zeros(solution.nobs + solution.ncons, np.intp), solution.istate]
+    with scratch_file() as scratch:
+        with connected(SOLUTION_UNIT, scratch):
+            routines().dswrts(
+                solution.x, solution.s, solution.z, solution.m, istate, solution.nactiv,
+                solution.iactch, solution.powers, solution.coef, solution.hhat, solution.voflam,
+                solution.lamvec,
+            )  # fmt: skip
+        # DSWRTS has no status, so the file is proved by reading it.
+        try:
+            _read(scratch, splsol)
+        except DscompInputError as error:
+            raise refused_file(splsol, -13) from error
+        copy_out(scratch, splsol)
+
+
+def dsrds(splsol: FilePath) -> DscompSolution:
+    """Read a solution that `dswrts`, or the Fortran DSWRTS, has written."""
+    with scratch_file() as scratch:
+        copy_in(splsol, scratch)
+        return _read(scratch, splsol)
+
+
+def _read(scratch: Path, name: FilePath) -> DscompSolution:
+    with connected(SOLUTION_UNIT, scratch):
+        dim, nobs, ncons, m, bigm, nvalam, nactiv, ierr = routines().dsrdsz()
+        if ierr:
+            raise refused_file(name, -ierr)
+        # Sizes that the file cannot live up to must not be allocated.
+        if _REAL_WIDTH * (dim * (nobs + ncons) + nvalam) > scratch.stat().st_size:
+            raise refused_file(name, -11)
+        x, s, z, nvalam, istate, iactch, powers, coef, hhat, voflam, lamvec = routines().dsrds(
+            dim, nobs, ncons, nvalam, bigm
+        )
+    if nvalam < 0:
+        raise refused_file(name, nvalam)
+    istate = istate[nobs + ncons :]
+    if not (
+        all(np.isfinite(values).all() for values in (x, s, z, coef, hhat, lamvec))
+        and np.isin(istate, (0, 1, 2)).all()
+        and np.count_nonzero(istate) == nactiv
+        and ((powers >= 0) & (powers < m)).all()
+    ):
+        raise refused_file(name, -11)
+    # The file has no indlam. DSSOLV comes from the right and keeps the first least value.
+    indlam = nvalam - int(np.argmin(np.where(voflam >= 0, voflam, np.inf)[::-1]))
+    return DscompSolution(
+        x=x,
+        s=s,
+        z=z,
+        m=m,
+        istate=istate.astype(np.intp),
+        iactch=iactch.astype(np.intp),
+        powers=powers.astype(np.intp),
+        coef=coef,
+        hhat=hhat,
+        voflam=voflam,
+        lamvec=lamvec,
+        indlam=indlam,
+        thetam=routines().dsteta(dim, m),
+        nactiv=nactiv,
+    )
