@@ -1,0 +1,80 @@
+"""Wp by the port of Mächler's Pascal program."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._results import Frozen
+from ..._validation import Floats
+from ...pascal_port.constyp import Big
+from ...pascal_port.supplied.curve import Curve
+from ...pascal_port.supplied.main import Main
+from ...pascal_port.supplied.problem import Scaling
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FaithfulSolution(Frozen):
+    """A solution of Euler's equation, in the data's units.
+
+    ``objective`` is the criterion (3.6), not the program's version of it. If the solution is not
+    the minimum that was sought, ``converged`` is False and ``fault`` says why.
+    """
+
+    inflections: Floats
+    sign: int
+    scale: float
+    objective: float
+    converged: bool
+    fault: str
+    _units: Scaling
+    _curve: Curve
+
+    def evaluate(self, x: Floats, nu: int = 0) -> Floats:
+        """Derivative 0, 1 or 2 at points of any shape within the range of the data."""
+        if nu not in (0, 1, 2):
+            raise ValueError(f"nu is {nu}: the faithful engine gives derivatives 0, 1 and 2")
+        units = self._units
+        values = units.yRange * self._curve.derivative(units.unit_x(np.ravel(x)), nu)
+        for _ in range(nu):
+            values = values / units.xRange
+        return (values if nu else values + units.y1).reshape(np.shape(x))
+
+
+def fit_faithful(
+    x: Floats,
+    y: Floats,
+    *,
+    n_inflections: int | None,
+    inflections: Floats | None,
+    sign: int | None,
+    lam: float,
+    huber: float | None,
+    scale: float | None,
+) -> FaithfulSolution:
+    """Fit finite data with ascending ``x``. Raises RuntimeError if the program finds no fit."""
+    # Tied points are shooting intervals of length zero. Only the running medians see their order,
+    # and sorting keeps the caller's order of the rows out of the result.
+    order = np.lexsort((y, x))
+    result = Main(
+        x[order],
+        y[order],
+        lam,
+        -1 if n_inflections is None else n_inflections,
+        Wp=inflections,
+        SignLwp=sign,
+        RobC=Big if huber is None else huber,
+        scale=scale,
+        DoMinimize=inflections is None,
+    )
+    units, curve = result.units, result.curve
+    found = units.x1 + units.xRange * curve.Wp
+    return FaithfulSolution(
+        inflections=np.sort(found if inflections is None else inflections),
+        sign=curve.SignLwp,
+        scale=result.scale,
+        objective=units.yRange * curve.criterion * units.yRange,
+        converged=not result.fault,
+        fault=result.fault,
+        _units=units,
+        _curve=curve,
+    )
