@@ -24,6 +24,15 @@ class Verdict(StrEnum):
     DIFFERS = "differs"
 
 
+MEANINGS = {
+    Verdict.REPRODUCED: "equal to the digits printed",
+    Verdict.CONSISTENT: "the draw was never published; the print is within the range of our reruns",
+    Verdict.ERRATUM: "the print is wrong, and two independent routes give the right value",
+    Verdict.NO_DATA: "the input or the printed result is lost",
+    Verdict.DIFFERS: "we get something else and cannot say why",
+}
+
+
 @dataclass(frozen=True)
 class Comparison:
     """One printed value or statement beside what we compute. Use the functions below."""

@@ -1,17 +1,18 @@
 """Running claims and judging the outcome against the verdict on record."""
 
-import time
+import re
 from dataclasses import dataclass
 
 from .evidence import Evidence, Verdict, holds
 from .registry import Claim, Run
+
+_FOLDERS = re.compile(r"(?<![\w)])/(?:[^/\s]+/)+")  # Reports are shared, and paths name people.
 
 
 @dataclass(frozen=True)
 class Outcome:
     claim: Claim
     evidence: Evidence
-    seconds: float
 
     @property
     def verdict(self) -> Verdict:
@@ -24,10 +25,10 @@ class Outcome:
 
 
 def run_claim(claim: Claim, run: Run) -> Outcome:
-    start = time.perf_counter()
     try:
         evidence = claim.compute(claim.printed, run)
     except Exception as error:  # A broken solver fails its own claims and lets the others run.
-        failure = holds("computation", "runs", f"{type(error).__name__}: {error}", False)
+        cause = _FOLDERS.sub("", f"{type(error).__name__}: {error}")
+        failure = holds("computation", "runs", cause, False)
         evidence = Evidence([failure], safeguards=[failure])
-    return Outcome(claim, evidence, time.perf_counter() - start)
+    return Outcome(claim, evidence)

@@ -1,0 +1,106 @@
+"""A run as plain data: the versioned JSON format, which the terminal and HTML views also read."""
+
+import datetime
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .._environment import environment
+from .evidence import Comparison, Verdict
+from .registry import Run
+from .runner import Outcome
+
+Report = dict[str, Any]
+FORMAT = "smoothsayer-report"
+FORMAT_VERSION = 1
+_LARGEST_FILE = 100_000_000
+
+
+def _row(comparison: Comparison) -> dict[str, Any]:
+    value = comparison.value
+    return {
+        "label": comparison.label,
+        "printed": comparison.printed,
+        "computed": comparison.computed,
+        "value": value if value is not None and math.isfinite(value) else None,
+        "verdict": comparison.verdict.value,
+    }
+
+
+def _entry(outcome: Outcome) -> dict[str, Any]:
+    claim, evidence = outcome.claim, outcome.evidence
+    return {
+        "id": claim.id,
+        "title": claim.title,
+        "source": claim.source,
+        "verdict": outcome.verdict.value,
+        "expected_verdict": claim.expected_verdict.value,
+        "as_recorded": outcome.as_recorded,
+        "errata": list(claim.errata),
+        "remarks": list(evidence.remarks),
+        "comparisons": [_row(row) for row in evidence.comparisons],
+        "safeguards": [_row(row) for row in evidence.safeguards],
+    }
+
+
+def build_report(outcomes: Sequence[Outcome], run: Run) -> Report:
+    verdicts = [outcome.verdict for outcome in outcomes]
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "full": run.full,
+        "as_recorded": all(outcome.as_recorded for outcome in outcomes),
+        "summary": {verdict.value: verdicts.count(verdict) for verdict in Verdict},
+        "claims": [_entry(outcome) for outcome in outcomes],
+        "environment": environment() | {"seeds": dict(sorted(run.seeds.items()))},
+    }
+
+
+def as_json(report: Report) -> str:
+    return json.dumps(report, indent=1, allow_nan=False) + "\n"
+
+
+def _is_whole(report: Report) -> bool:
+    def has_text(entry: Any, *keys: str) -> bool:
+        return isinstance(entry, dict) and all(isinstance(entry.get(key), str) for key in keys)
+
+    def rows_are_whole(rows: Any) -> bool:
+        return isinstance(rows, list) and all(
+            has_text(row, "label", "printed", "computed", "verdict")
+            and isinstance(row.get("value", ""), int | float | None)
+            for row in rows
+        )
+
+    return (
+        isinstance(report.get("environment"), dict)
+        and isinstance(report.get("claims"), list)
+        and all(
+            has_text(claim, "id", "verdict") and rows_are_whole(claim.get("comparisons"))
+            for claim in report["claims"]
+        )
+    )
+
+
+def load_report(path: Path) -> Report:
+    """A stored report of this or any earlier format version."""
+    with path.open("rb") as stream:
+        content = stream.read(_LARGEST_FILE + 1)
+    if len(content) > _LARGEST_FILE:
+        raise ValueError(f"{path} is over {_LARGEST_FILE // 10**6} MB, too large for a report")
+    try:
+        report = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not JSON: {error}") from None
+    if not isinstance(report, dict) or report.get("format") != FORMAT:
+        raise ValueError(f"{path} is not a report of `smoothsayer reproduce --json`")
+    if report.get("format_version") != FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {report.get('format_version')!r}, and this release reads "
+            f"version {FORMAT_VERSION}: upgrade smoothsayer"
+        )
+    if not _is_whole(report):
+        raise ValueError(f"{path} is a damaged report: a claim or the environment is incomplete")
+    return report
