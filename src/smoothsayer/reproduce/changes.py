@@ -75,5 +75,7 @@ def changes(old: Report, new: Report, prefixes: Sequence[str] = ()) -> list[Chan
         # A run notes only the seeds of the claims that it ran.
         unused_seed = key.startswith("seeds: ") and not (key in then and key in today)
         if then.get(key) != today.get(key) and not unused_seed:
-            found.append(Change("environment", key, then.get(key, _ABSENT), today.get(key, _ABSENT)))
+            found.append(
+                Change("environment", key, then.get(key, _ABSENT), today.get(key, _ABSENT))
+            )
     return found

@@ -34,7 +34,11 @@ def noisy_sine(printed: Printed, run: Run) -> Evidence:
         style.draw_legend(ax)
 
     return Evidence(
-        [lost(f"{n} points, {k} sections", "a picture", f"our draw: objective {fit.objective:.4f}")],
+        [
+            lost(
+                f"{n} points, {k} sections", "a picture", f"our draw: objective {fit.objective:.4f}"
+            )
+        ],
         [
             "The guide gives neither its random numbers nor the range of x, and the OCR text has "
             "no pictures. We follow the caption, with x in [0, 5]."
