@@ -1,0 +1,164 @@
+"""Estimators for the three smoothers of one variable."""
+
+import warnings
+from abc import ABC, abstractmethod
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+
+from .._results import SmoothingWarning
+from .._validation import Floats, as_integer
+from ..methods.monotonic import MonotonicFit, piecewise_monotonic
+from ..methods.spline import SplineFit, smoothing_spline
+from ..methods.wp import WpFit, wp_smooth
+from ._samples import new_samples, training_samples, without_repeats
+
+
+class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
+    feature: int | str | None
+    result_: Any
+
+    @abstractmethod
+    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> Any: ...
+
+    def _evaluate(self, x: Floats) -> Floats:
+        return np.asarray(self.result_(x))
+
+    def _column(self) -> int:
+        if isinstance(self.feature, str):
+            names = list(getattr(self, "feature_names_in_", ()))
+            if self.feature not in names:
+                raise ValueError(f"feature is {self.feature!r}: X has no column of this name")
+            return names.index(self.feature)
+        if self.feature is not None:
+            return as_integer("feature", self.feature, at_least=0, at_most=self.n_features_in_ - 1)
+        if self.n_features_in_ > 1:
+            message = f"only the first of X's {self.n_features_in_} columns is used: set feature"
+            warnings.warn(message, SmoothingWarning, stacklevel=3)
+        return 0
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Smooth ``y`` against one column of ``X``. Rows of weight 0 are left out."""
+        samples, targets, weights = training_samples(self, X, y, sample_weight)
+        self.feature_ = self._column()
+        self.result_ = self._smooth(samples[:, self.feature_], targets, weights)
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The fitted curve at each row of ``X``."""
+        samples = new_samples(self, X)
+        return self._evaluate(samples[:, self.feature_])
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.regressor_tags.poor_score = True  # The score is checked on data of ten features.
+        return tags
+
+
+class PiecewiseMonotonicRegressor(_CurveRegressor):
+    """`piecewise_monotonic`, linear between the data and constant beyond them.
+
+    Args:
+        k, first: As for the function.
+        feature: The index or name of the column of X that is x. None expects only one.
+
+    Attributes:
+        result_: The `MonotonicFit`.
+        knots_, values_: The distinct x in ascending order, and the fit at each.
+    """
+
+    def __init__(
+        self,
+        k: int | Literal["auto"] = "auto",
+        *,
+        first: Literal["increasing", "decreasing"] = "increasing",
+        feature: int | str | None = None,
+    ) -> None:
+        self.k = k
+        self.first = first
+        self.feature = feature
+
+    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> MonotonicFit:
+        x, y, weights = without_repeats(x, y, weights)
+        result = piecewise_monotonic(y, self.k, x=x, weights=weights, first=self.first)
+        self.knots_, rows = np.unique(x, return_index=True)
+        self.values_ = result.fitted[rows]
+        return result
+
+    def _evaluate(self, x: Floats) -> Floats:
+        return np.asarray(np.interp(x, self.knots_, self.values_))
+
+
+class SmoothingSplineRegressor(_CurveRegressor):
+    """`smoothing_spline`, with ``sigma = 1 / sqrt(sample_weight)``.
+
+    Args:
+        lam, s, huber: As for the function.
+        feature: The index or name of the column of X that is x. None expects only one.
+
+    Attributes:
+        result_: The `SplineFit`.
+    """
+
+    def __init__(
+        self,
+        *,
+        lam: float | None = None,
+        s: float | None = None,
+        huber: float | None = None,
+        feature: int | str | None = None,
+    ) -> None:
+        self.lam = lam
+        self.s = s
+        self.huber = huber
+        self.feature = feature
+
+    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> SplineFit:
+        if self.huber is None:  # Merging rows would move Huber's threshold, which is in sigmas.
+            x, y, weights = without_repeats(x, y, weights)
+        sigma = 1 / np.sqrt(weights)
+        return smoothing_spline(x, y, sigma=sigma, s=self.s, lam=self.lam, huber=self.huber)
+
+
+class WpRegressor(_CurveRegressor):
+    """`wp_smooth`: a smooth curve with at most ``n_inflections`` inflection points.
+
+    Args:
+        n_inflections, inflections, sign, lam, huber, scale, derivative, penalty_order: As for the
+            function.
+        feature: The index or name of the column of X that is x. None expects only one.
+
+    Attributes:
+        result_: The `WpFit`.
+    """
+
+    def __init__(
+        self,
+        n_inflections: int | None = None,
+        *,
+        inflections: ArrayLike | None = None,
+        sign: int | None = None,
+        lam: float | None = None,
+        huber: float | None = None,
+        scale: float | None = None,
+        derivative: int = 2,
+        penalty_order: int = 1,
+        feature: int | str | None = None,
+    ) -> None:
+        self.n_inflections = n_inflections
+        self.inflections = inflections
+        self.sign = sign
+        self.lam = lam
+        self.huber = huber
+        self.scale = scale
+        self.derivative = derivative
+        self.penalty_order = penalty_order
+        self.feature = feature
+
+    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> WpFit:
+        x, y, weights = without_repeats(x, y, weights)
+        options = self.get_params()
+        del options["feature"]
+        return wp_smooth(x, y, weights=weights, **options)

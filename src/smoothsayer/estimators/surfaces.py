@@ -1,0 +1,144 @@
+"""Estimators for the thin-plate spline and the classifier that is built on it."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import validate_data
+
+from .._validation import Floats, as_array
+from ..methods.thin_plate import PosteriorClassifier, thin_plate_spline
+from ..methods.thin_plate._space import lowest_smooth_order
+from ..methods.thin_plate.classifier import MOST_CONSTRAINTS
+from ._projection import choose_projection
+from ._samples import new_samples, training_samples, without_repeats
+
+
+class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+    """`thin_plate_spline` over all columns of X, with a weighted mean of the squared residuals.
+
+    Args:
+        m: The order of the penalty. None takes the least m >= 2 with 2m > d.
+        lam, lower, upper, standardize: As for the function.
+        at: The points at which the bounds hold. None takes the training samples.
+
+    Attributes:
+        result_: The `ThinPlateFit`.
+        projection_: Maps samples to the coordinates of ``result_``. It is the identity unless the
+            samples were too few or collinear, of which `fit` warns.
+    """
+
+    def __init__(
+        self,
+        *,
+        m: int | None = None,
+        lam: float | None = None,
+        at: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        standardize: bool = False,
+    ) -> None:
+        self.m = m
+        self.lam = lam
+        self.at = at
+        self.lower = lower
+        self.upper = upper
+        self.standardize = standardize
+
+    def _bounded_points(self, samples: Floats) -> Floats | None:
+        if self.at is None:
+            if np.ndim(self.lower) or np.ndim(self.upper):  # type: ignore[arg-type]
+                raise ValueError("at is missing: a bound for each point needs those points")
+            return None if self.lower is None and self.upper is None else self.projection_(samples)
+        at = as_array("at", self.at)
+        at = at[:, None] if at.ndim == 1 else at
+        if at.shape[1:] != samples.shape[1:]:
+            raise ValueError(f"at has shape {at.shape}: it must be (k, {samples.shape[1]}), like X")
+        return self.projection_(at)
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Smooth ``y`` over the rows of ``X``. Rows of weight 0 are left out."""
+        samples, targets, weights = without_repeats(*training_samples(self, X, y, sample_weight))
+        self.projection_ = choose_projection(samples, self.m, self.standardize)
+        sites = self.projection_(samples)
+        self.result_ = thin_plate_spline(
+            sites,
+            targets,
+            m=lowest_smooth_order(sites.shape[1]) if self.m is None else self.m,
+            sigma=np.sqrt(weights.mean() / weights),
+            at=self._bounded_points(samples),
+            lower=self.lower,
+            upper=self.upper,
+            lam=self.lam,
+            standardize=self.standardize,
+        )
+        return self
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """The fitted surface at each row of ``X``."""
+        samples = new_samples(self, X)
+        return self.result_(self.projection_(samples))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.regressor_tags.poor_score = True  # The score is checked on data of ten features.
+        return tags
+
+
+class ThinPlateClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """`PosteriorClassifier`, for two classes. `OneVsRestClassifier` extends it to more.
+
+    Args:
+        priors, m, lam, standardize, max_constraints: As for `PosteriorClassifier`.
+
+    Attributes:
+        classes_: The two labels, sorted.
+        result_: The fitted `PosteriorClassifier`.
+        projection_: As for `ThinPlateRegressor`.
+    """
+
+    def __init__(
+        self,
+        *,
+        priors: ArrayLike | Mapping[Any, float] | None = None,
+        m: int | None = None,
+        lam: float | None = None,
+        standardize: bool = True,
+        max_constraints: int | None = MOST_CONSTRAINTS,
+    ) -> None:
+        self.priors = priors
+        self.m = m
+        self.lam = lam
+        self.standardize = standardize
+        self.max_constraints = max_constraints
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn the probabilities of the two labels in ``y``."""
+        samples, labels = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
+        check_classification_targets(labels)
+        if (count := len(np.unique(labels))) > 2:
+            # scikit-learn asks for these very words.
+            raise ValueError(f"Only binary classification is supported. y has {count} classes.")
+        self.projection_ = choose_projection(samples, self.m, self.standardize)
+        classifier = PosteriorClassifier(**self.get_params())
+        self.result_ = classifier.fit(self.projection_(samples), labels)
+        self.classes_ = self.result_.classes_
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """For each row of ``X``, the probabilities of ``classes_``."""
+        samples = new_samples(self, X)
+        return self.result_.predict_proba(self.projection_(samples))
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """For each row of ``X``, the more probable class."""
+        samples = new_samples(self, X)
+        return self.result_.predict(self.projection_(samples))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
