@@ -1,6 +1,7 @@
 """Abscissae as callers have them (unsorted, tied, timestamps), made fit for the kernels."""
 
 import datetime
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,9 @@ from .._validation import Floats, Indices, as_array, as_plain_array, refuse_wher
 
 _LARGEST_EXACT_INTEGER = 2**53
 _DAY = np.timedelta64(1, "D")
+_SAFE_DAYS = 100_000 * _DAY
+_DATES = datetime.date, np.datetime64
+_DURATIONS = datetime.timedelta, np.timedelta64
 
 
 def _as_times_or_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -19,25 +23,43 @@ def _as_times_or_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
         # pandas with a time zone: this gives UTC and keeps the nanoseconds.
         values = np.asarray(values, dtype="datetime64[ns]")
     array = as_plain_array(name, values)
-    if array.dtype == object and array.size and isinstance(array.flat[0], datetime.date):
-        times = [_as_datetime64(name, index, item) for index, item in enumerate(array.flat)]
+    if array.dtype == object and array.size and isinstance(array.flat[0], _DATES + _DURATIONS):
+        kinds = _DATES if isinstance(array.flat[0], _DATES) else _DURATIONS
+        times = [_as_numpy_time(name, index, item, kinds) for index, item in enumerate(array.flat)]
         array = np.array(times).reshape(array.shape)
+    elif array.dtype == object and array.size and all(type(item) is int for item in array.flat):
+        with suppress(OverflowError):
+            array = array.astype(np.int64)
     if array.dtype.kind in "mM":
         refuse_where(name, array, np.isnat(array), "drop missing times first")
-        if np.datetime_data(array.dtype)[0] in ("Y", "M"):
+        unit = np.datetime_data(array.dtype)[0]
+        if unit in ("ps", "fs", "as"):
+            raise ValueError(f"{name} has type {array.dtype}: give times this fine as numbers")
+        if unit in ("Y", "M"):
             # Months differ in length, so NumPy cannot divide them by a day.
             array = array.astype(f"{array.dtype.kind}8[D]")
     return array
 
 
-def _as_datetime64(name: str, index: int, item: Any) -> Any:
-    if hasattr(item, "to_datetime64"):
-        return item.to_datetime64()
-    if not isinstance(item, datetime.date):
-        raise ValueError(f"{name}[{index}] is {item!r}: it must be a date, as {name}[0] is")
-    if isinstance(item, datetime.datetime) and item.tzinfo is not None:
-        item = item.astimezone(datetime.UTC).replace(tzinfo=None)
-    return np.datetime64(item)
+def _as_numpy_time(name: str, index: int, item: Any, kinds: tuple[type, ...]) -> Any:
+    if not isinstance(item, kinds):
+        kind = "date" if kinds is _DATES else "duration"
+        raise ValueError(f"{name}[{index}] is {item!r}: it must be a {kind}, as {name}[0] is")
+    time: Any = item
+    if hasattr(time, "to_numpy"):  # pandas keeps nanoseconds that way.
+        return time.to_numpy()
+    if isinstance(time, datetime.datetime) and time.tzinfo is not None:
+        time = time.astimezone(datetime.UTC).replace(tzinfo=None)
+    return np.datetime64(time) if kinds is _DATES else np.timedelta64(time)
+
+
+def _days_from(origin: np.datetime64, times: NDArray[Any]) -> Floats:
+    # A difference in nanoseconds overflows silently past 292 years, so whole days are kept apart.
+    days, first_day = times.astype("M8[D]"), origin.astype("M8[D]")
+    whole, rest = days - first_day, (times - days) - (origin - first_day)
+    near = np.abs(whole) < _SAFE_DAYS
+    exact = (np.where(near, whole, 0 * _DAY) + rest) / _DAY
+    return np.asarray(np.where(near, exact, whole / _DAY + exact), dtype=np.float64)
 
 
 @dataclass(frozen=True)
@@ -58,7 +80,7 @@ class Axis:
             wanted = "dates" if isinstance(self.origin, np.datetime64) else "numbers"
             raise ValueError(f"{name} has type {array.dtype}: it must hold {wanted}, like the data")
         if isinstance(self.origin, np.datetime64):
-            return np.asarray((array - self.origin) / _DAY, dtype=np.float64)
+            return _days_from(self.origin, array)
         if array.dtype.kind == "m":
             return np.asarray(array / _DAY, dtype=np.float64)
         if not self.origin:
@@ -78,7 +100,10 @@ class Axis:
         if not isinstance(self.origin, np.datetime64):
             return np.asarray(offsets + float(self.origin))
         tick = np.ones((), np.promote_types((self.origin - self.origin).dtype, "m8[us]"))
-        return np.asarray(self.origin + np.rint(offsets * (_DAY / tick)).astype(np.int64) * tick)
+        ticks = np.rint(offsets * (_DAY / tick))
+        half = np.floor(ticks / 2)  # Two steps, since the whole span may not fit in 64 bits.
+        middle = self.origin + half.astype(np.int64) * tick
+        return np.asarray(middle + (ticks - half).astype(np.int64) * tick)
 
 
 def as_abscissae(
