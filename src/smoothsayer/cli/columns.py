@@ -12,6 +12,7 @@ from ..tables import Table
 from ..tables.numerals import is_missing
 from ..tables.source import listed, quoted
 
+_DATE_NAME = re.compile(r"dates?|years?", re.IGNORECASE)
 _X_NAME = re.compile(r"x|t|(?:date|time|datetime|timestamp|year|day)s?(?:[\W_].*)?", re.IGNORECASE)
 
 
@@ -103,6 +104,11 @@ def _guess_y(table: Table, candidates: list[int], *, x_given: bool, several: boo
             return by_name[name]
     if not candidates or (len(candidates) > 2 - x_given and not several):
         raise _undecided(table, "--y" if x_given else "--x and --y", candidates)
+    only = candidates[0]
+    if len(candidates) == 1 and (
+        table.holds_dates(only) or _DATE_NAME.fullmatch(table.names[only])
+    ):
+        raise table.source.error(f"there is only {quoted(table.names[only])} to smooth: give --y")
     x = None if x_given or len(candidates) == 1 else _likely_x(table, candidates)
     return [index for index in candidates if index != x][-1]
 

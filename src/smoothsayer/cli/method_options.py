@@ -37,6 +37,7 @@ def _integer(metavar: str, help: str) -> dict[str, Any]:
     return {"type": int, "metavar": metavar, "help": help}
 
 
+_WEIGHTS = {"metavar": "COL", "help": "the weight of each row"}
 _SIGMA = {"metavar": "COL|NUMBER", "help": "the standard deviation of each row, or of all"}
 _HUBER = _number("C", "resist outliers, by Huber's rho with this corner (1.345 is usual)")
 _BOUND = "bound at the points of --at: a number, or a column beside those points"
@@ -45,7 +46,7 @@ _BOUND = "bound at the points of --at: a number, or a column beside those points
 OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
     "monotonic": {
         "k": {"type": _sections, "help": "at most K monotone sections, or auto (the default)"},
-        "weights": {"metavar": "COL", "help": "the weight of each row"},
+        "weights": _WEIGHTS,
         "first": {
             "choices": ("increasing", "decreasing"),
             "help": "the direction of the first section (default: increasing)",
@@ -68,6 +69,11 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
         "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
+        "standardize": {
+            "action": "store_true",
+            "default": None,
+            "help": "divide each x by its standard deviation first",
+        },
     },
     "wp": {
         "n_inflections": _integer("N", "at most N inflection points (default: from the data)"),
@@ -80,6 +86,7 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "lam": _number("LAM", "the weight of the penalty (default: from the residuals)"),
         "huber": _HUBER,
         "scale": _number("SCALE", "the scale of the residuals, for --huber (default: estimated)"),
+        "weights": _WEIGHTS,
         "derivative": _integer("{1,2,3}", "whose changes of sign are counted (default: 2)"),
         "penalty_order": _integer("{1,2}", "the derivative of h in the penalty (default: 1)"),
     },
@@ -99,7 +106,7 @@ def add_method_options(parser: argparse.ArgumentParser, method: str) -> None:
     if method == "thin-plate":
         add("--x", nargs="+", action="extend", metavar="COL", help="the coordinates")
     else:
-        add("--x", nargs=1, metavar="COL", help="numbers or dates; row is the row number")
+        add("--x", nargs=1, metavar="COL", help="numbers or dates; also year+month, or row")
     add(
         *(("--y", "--z") if method == "thin-plate" else ("--y",)),
         metavar="COL",

@@ -87,6 +87,11 @@ def _value_columns(rows: Sequence[list[str]], source: Source) -> list[int]:
     return sorted(column for column, vote in votes.items() if vote >= 0)
 
 
+def _is_without_units(cells: Sequence[str]) -> bool:
+    """Whether a row below the header has only the dashes that stand for "no unit"."""
+    return len(cells) > 1 and not any(cell.strip(" -") for cell in cells)
+
+
 def _choose_header(headings: list[Record]) -> Record:
     """The last of the fullest rows, unless that one holds units."""
     *earlier, last = headings
@@ -121,6 +126,8 @@ def find_layout(top: Sequence[Record], source: Source) -> Layout:
     if headings:
         layout.start = headings[-1] + 1
         layout.header = _choose_header([top[index] for index in headings])
+        if layout.start < len(rows) - 1 and _is_without_units(rows[layout.start]):
+            layout.start += 1
     else:
         # Above the data may stand a title, or the count of rows that Fortran programs like.
         while width > 1 and layout.start < len(rows) - 1 and len(rows[layout.start]) == 1:

@@ -81,7 +81,8 @@ def _digits_in_values(cells: list[str], source: Source) -> int:
 def _commas_are_decimal(sample: list[str], body: Sequence[str], source: Source) -> bool:
     """Whether the commas of ``body`` belong to numbers, in one column or between blanks."""
     rows = _rows(body, BLANKS)
-    if not all(is_number(cell) for row in rows for cell in row if "," in cell):
+    with_commas = (cell for row in rows for cell in row if "," in cell)
+    if not all(is_number(cell) and cell == cell.strip(",") for cell in with_commas):
         return False
     if source.options.decimal or any(len(row) > 1 for row in rows):
         return source.options.decimal != "."

@@ -8,7 +8,7 @@ from ..method_options import FUNCTIONS, add_method_options
 from ..problem import load_problem
 from ..terminal import remark, run_long, warnings_as_remarks
 from .destinations import check_destinations
-from .output import write_fitted, write_peaks, write_picture
+from .output import write_fitted, write_peaks
 
 _SUMMARIES = {
     "monotonic": "least squares in at most k rising and falling sections (Demetriou)",
@@ -71,6 +71,8 @@ def run(arguments: argparse.Namespace) -> int:
             fit = run_long(f"fitting {len(problem.rows):,} rows", lambda: function(**keywords))
         remark(repr(fit))
         if arguments.plot is not None:
+            from .picture import write_picture  # Matplotlib is slow to import.
+
             write_picture(arguments.plot, problem, fit)
         if out is not None or not peaks:
             write_fitted(out, problem, fit)

@@ -1,4 +1,4 @@
-"""What a fit writes: the fitted table, the table of peaks, and the picture."""
+"""The tables that a fit writes: the user's own with the fitted values, and that of the peaks."""
 
 import sys
 from itertools import count
@@ -9,10 +9,7 @@ import numpy as np
 from ..._files import atomic_writer
 from ...tables import number_cells, write_csv
 from ..problem import Problem
-from ..terminal import printable, remark
-from .destinations import picture_format
-
-_LONGEST_LABEL = 60
+from ..terminal import remark
 
 
 def _table(problem: Problem, added: dict[str, list[str]]) -> tuple[list[str], list[Any]]:
@@ -54,22 +51,3 @@ def write_peaks(problem: Problem, fit: Any) -> None:
     if not problem.x[0].sources:
         names, columns = ["row", *names], [[str(row + 1) for row in rows], *columns]
     write_csv(sys.stdout.buffer, names, columns)
-
-
-def _label(name: str) -> str:
-    text = printable(" ".join(name.split()))
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
-
-
-def write_picture(path: str, problem: Problem, fit: Any) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 4.5), layout="constrained")
-    ax = figure.add_subplot()
-    fit.plot(ax)
-    labels = [variable.name for variable in [*problem.x, problem.y]]
-    # Without parse_math=False, a name with dollar signs would be typeset, or fail to be.
-    ax.set_xlabel(_label(labels[0]), parse_math=False)
-    ax.set_ylabel(_label(labels[1]), parse_math=False)
-    with atomic_writer(path) as stream:
-        figure.savefig(stream, format=picture_format(path), dpi=150)
