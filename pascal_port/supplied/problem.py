@@ -53,7 +53,7 @@ class Scaling:
 class Settings:
     """Our choices. A Newton step squares the error, so a fit is far better than MShTol."""
 
-    DVERKtol: float = 1e-6
+    DVERKtol: float = 1e-4
     MShTol: float = 1e-4
     MiniFTol: float = 1e-6
     finalDVERKtol: float = 1e-9  # These two are for the fit that is returned.
