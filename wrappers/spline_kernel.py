@@ -10,32 +10,36 @@ from ._kernels import kernel
 
 
 class Swept(NamedTuple):
-    """The outputs of ``spline_solve``, which documents them."""
+    """The outputs of ``spline_solve``, which documents them. Arrays not asked for are empty."""
 
     taylor: Floats
     leverage: Floats
+    left_out: Floats
     squares: float
     slack: float
     noise: float
 
 
-class Sweeper:
-    """Solves on fixed gaps. It reuses one work array, so threads must not share it."""
-
-    def __init__(self, gaps: Floats) -> None:
-        self._gaps = gaps
-        self._work = np.empty((5, gaps.size), order="F")
-        self._solve = kernel("spline").spline_solve
-
-    def __call__(self, y: Floats, variance: Floats, lam: float, *, curve: bool = True) -> Swept:
-        noise, bend = min(lam, 1.0), 1 / max(lam, 1.0)
-        rows = y.size if curve else 0
-        taylor, leverage, squares, slack = self._solve(
-            rows, self._gaps, y, variance, noise, bend, self._work
+def sweep(
+    gaps: Floats,
+    y: Floats,
+    variance: Floats,
+    lam: float,
+    *,
+    curve: bool = True,
+    left_out: bool = False,
+) -> Swept:
+    """The spline of data that are scaled to be near 1."""
+    noise, bend = min(lam, 1.0), 1 / max(lam, 1.0)
+    table = np.empty((y.size, 5))
+    forecasts, squares, slack = kernel("spline").spline_solve(
+        left_out * y.size, curve, gaps, y, variance, noise, bend, table.T
+    )
+    if not curve:
+        table = np.empty((0, 5))
+    if math.isnan(squares + slack) or not np.isfinite(table).all():
+        raise ValueError(
+            "x has values so close, for its range, that a spline this near to interpolation "
+            "overflows: merge them or smooth more"
         )
-        if math.isnan(squares + slack) or not np.isfinite(taylor).all():
-            raise ValueError(
-                "x has values so close, for its range, that a spline this near to interpolation "
-                "overflows: merge them or smooth more"
-            )
-        return Swept(taylor, leverage, squares, slack, noise)
+    return Swept(table[:, :4], table[:, 4], forecasts, squares, slack, noise)

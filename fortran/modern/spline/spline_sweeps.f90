@@ -23,7 +23,7 @@ module spline_sweeps
   !     (f + reach*s - level)**2 / spread  +  inertia*s**2 - 2*torque*s  +  a constant.
   ! For a straight line these are the running sums of a regression: `reach` is the distance to the
   ! centre of the data, `level` their mean, and torque/inertia their slope.
-  type, bind(c) :: side
+  type :: side
     real(wp) :: spread, reach, inertia, level, torque
   end type side
 
@@ -37,70 +37,71 @@ contains
 
   ! The spline, the diagonal of its hat matrix, and the two sums by which lam is chosen. The sums
   ! are divided by powers of `noise`, which keeps them meaningful at lam = 0.
-  subroutine spline_solve(n, m, gap, y, variance, noise, bend, right, taylor, leverage, squares, &
+  !
+  ! Column i of `table` first holds the points after i as seen from x(i). If `curve` is not 0, it
+  ! ends as f, f', f''/2 and f'''/6 just right of x(i), and the leverage.
+  subroutine spline_solve(n, k, curve, gap, y, variance, noise, bend, table, left_out, squares, &
                           slack) bind(c)
-    integer(c_int), value :: n               ! at least 2
-    integer(c_int), value :: m               ! n, or 0 for the sums alone
-    real(wp), intent(in) :: gap(n - 1)       ! x(i+1) - x(i), positive
+    integer(c_int), value :: n            ! at least 2
+    integer(c_int), value :: k            ! 0, or n if `left_out` is wanted and n > 2
+    integer(c_int), value :: curve
+    real(wp), intent(in) :: gap(n - 1)    ! x(i+1) - x(i), positive
     real(wp), intent(in) :: y(n), variance(n)
-    real(wp), value :: noise, bend           ! lam = noise/bend
-    type(side), intent(out) :: right(n - 1)  ! work: the points after i, seen from x(i)
-    real(wp), intent(out) :: taylor(m, 0:3)  ! f, f', f''/2, f'''/6 just right of x(i)
-    real(wp), intent(out) :: leverage(m)
-    real(wp), intent(out) :: squares         ! sum((y - f)**2/variance) / noise**2
-    real(wp), intent(out) :: slack           ! sum(1 - leverage) / noise
-    type(side) :: passed
+    real(wp), value :: noise, bend        ! lam = noise/bend
+    real(wp), intent(out) :: table(5, n)
+    real(wp), intent(out) :: left_out(k)  ! f(x(i)) if point i is left out
+    real(wp), intent(out) :: squares      ! sum((y - f)**2/variance) / noise**2
+    real(wp), intent(out) :: slack        ! sum(1 - leverage) / noise
+    type(side) :: passed, before, after
     type(forecast) :: others
     real(wp) :: own, total, force
-    integer :: i
-
-    passed = lone_point(y(n), noise*variance(n))
-    do i = n - 1, 1, -1
-      passed = across_gap(passed, gap(i), bend)
-      right(i) = passed
-      passed = with_point(passed, y(i), noise*variance(i))
-    end do
+    integer :: direction, first, last, i
 
     squares = 0
     slack = 0
-    others = from_one_side(right(1))
-    passed = lone_point(y(1), noise*variance(1))
-    do i = 1, n
-      ! The residual and 1 - leverage come from the forecast: taken as differences, they would
-      ! cancel when the spline almost interpolates.
-      own = noise*variance(i)
-      total = own*others%scale + others%spread
-      force = (y(i)*others%scale - others%mean)/total
-      squares = squares + (variance(i)*force)*force
-      slack = slack + variance(i)*(others%scale/total)
-      if (m > 0) then
-        leverage(i) = others%spread/total
-        taylor(i, 0) = leverage(i)*y(i) + own*(others%mean/total)
-      end if
-      if (i == n) exit
+    ! One loop serves both sweeps, since compilers inline a function that is called only once.
+    do direction = -1, 1, 2
+      first = merge(1, n, direction > 0)
+      last = n + 1 - first
+      passed = side(spread=noise*variance(first), reach=0, inertia=0, level=y(first), torque=0)
+      before = passed
+      do i = first, last, direction
+        own = noise*variance(i)
+        if (i /= first) then
+          before = across_gap(passed, gap(min(i, i - direction)), bend)
+          passed = with_point(before, y(i), own)
+        end if
+        if (direction < 0) then
+          table(:, i) = [before%spread, before%reach, before%inertia, before%level, before%torque]
+          cycle
+        end if
 
-      if (m > 0) call derivatives(passed, right(i), bend, taylor(i, 1), taylor(i, 2), taylor(i, 3))
-      passed = across_gap(passed, gap(i), bend)
-      if (i + 1 < n) then
-        others = from_both_sides(passed, right(i + 1))
-      else
-        others = from_one_side(passed)
-      end if
-      passed = with_point(passed, y(i + 1), noise*variance(i + 1))
+        after = side(table(1, i), table(2, i), table(3, i), table(4, i), table(5, i))
+        if (i == 1 .or. i == n) then
+          others = from_one_side(merge(after, before, i == 1))
+        else
+          others = from_both_sides(before, after)
+        end if
+        ! The residual and 1 - leverage come from the forecast: taken as differences, they would
+        ! cancel when the spline almost interpolates.
+        total = own*others%scale + others%spread
+        force = (y(i)*others%scale - others%mean)/total
+        squares = squares + (variance(i)*force)*force
+        slack = slack + variance(i)*(others%scale/total)
+        if (k > 0) left_out(i) = others%mean/others%scale
+        if (curve == 0) cycle
+
+        table(5, i) = others%spread/total
+        table(1, i) = table(5, i)*y(i) + own*(others%mean/total)
+        if (i < n) then
+          call derivatives(passed, after, bend, table(2, i), table(3, i), table(4, i))
+        else
+          ! Past the last point the spline is the line that the left side prefers.
+          table(2:4, i) = [-passed%torque/passed%inertia, 0.0_wp, 0.0_wp]
+        end if
+      end do
     end do
-
-    ! Past the last point the spline is the line that the left side prefers.
-    if (m > 0) then
-      taylor(n, 1) = -passed%torque/passed%inertia
-      taylor(n, 2:3) = 0
-    end if
   end subroutine spline_solve
-
-  pure type(side) function lone_point(y, variance)
-    real(wp), intent(in) :: y, variance
-
-    lone_point = side(spread=variance, reach=0, inertia=0, level=y, torque=0)
-  end function lone_point
 
   ! The same data seen from h further away, with the curve free to bend in between.
   pure type(side) function across_gap(near, h, bend) result(far)

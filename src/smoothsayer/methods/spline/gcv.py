@@ -1,9 +1,8 @@
-"""The lam with the least generalised cross-validation score.
+"""The choice of lam by generalised cross-validation (GCV).
 
 The search runs over log lam between limits that follow the data, so units do not affect it.
 """
 
-import heapq
 import math
 import sys
 from collections.abc import Callable
@@ -15,85 +14,72 @@ from .huber import RobustProblem
 from .problem import Problem
 
 Score = Callable[[float], float]
-Floor = Callable[[float, float], float]
 
-# Past the limits of the search, df is within this of the line's or the interpolant's.
-_MARGIN = 1e-6
-# Each component of the fit fades over about four units of log lam, so no valley is narrower.
-_SPACING = 1.0
-_ROBUST_SPACING = 2.0
-_VALLEYS = 3
+# Past the ends of the grid, df is within about 1e-4 of the line's or the interpolant's.
+_STIFFER, _SLACKER = 1e2, 1e-4
+# Each component of the fit fades over about four units of log lam, and so does the score.
+_SPACING = 2.0
+_MOST_VALLEYS = 3
 _STENCIL = 2e-3
 # Scores that differ by less are equal but for rounding.
 _TIE = 1e-11
 
 
 def lam_by_gcv(problem: Problem | RobustProblem) -> float:
-    """The global minimiser over [0, infinity], in the problem's units."""
+    """The lam in [0, infinity] with the least score, in the problem's units.
+
+    GCV gives every point the mean leverage. Near interpolation that is far from true: the score
+    then rests on the few closest x, and is often low by chance. So a minimum that spends more than
+    half of the degrees of freedom yields to a smoother one that predicts left-out points better.
+    """
     plain = problem.plain if isinstance(problem, RobustProblem) else problem
     line = plain.solve(math.inf).taylor[:, 0]
     if line.size == 2 or np.abs(plain.site_y - line).max() <= 16 * sys.float_info.epsilon:
         return math.inf
-    high = math.log(plain.stiff_lam() / _MARGIN)
-    low = _log_of_slackest_lam(plain)
-    if isinstance(problem, RobustProblem):
-        low += math.log(problem.least_weight())
-        score = cache(lambda log_lam: problem.score(math.exp(log_lam)))
-        grid = list(np.linspace(high, low, math.ceil((high - low) / _ROBUST_SPACING) + 1))
-        return math.exp(_least(score, grid, lambda left, right: -math.inf))
+    high, low = math.log(problem.stiff_lam() * _STIFFER), math.log(problem.slack_lam() * _SLACKER)
+    grid = np.linspace(high, low, math.ceil((high - low) / _SPACING) + 1).tolist()
 
-    sums = cache(lambda log_lam: plain.sums(math.exp(log_lam)))
+    def lam_at(log_lam: float) -> float:
+        # The end of the grid stands in for lam = 0, where close x could overflow.
+        return math.exp(max(log_lam, low))
 
-    def root_gcv(log_lam: float) -> float:
-        return plain.root_gcv(sums(log_lam))
+    @cache
+    def score(log_lam: float) -> float:
+        return problem.score(lam_at(log_lam))
 
-    def floor(left: float, right: float) -> float:
-        # rss and n - df rise with lam, while rss/lam^2 and (n - df)/lam fall.
-        rss_left, freedom_left = plain.misfit(sums(left))
-        rss_right, freedom_right = plain.misfit(sums(right))
-        bounds = rss_left / freedom_right, rss_right / freedom_left * math.exp(left - right)
-        return math.sqrt(plain.y.size) * max(bounds)
+    def is_rough(log_lam: float) -> bool:
+        return bool(problem.solve(lam_at(log_lam)).leverages.sum() > max(line.size / 2, 2) + 0.5)
 
-    return math.exp(_least(root_gcv, _promising_grid(root_gcv, floor, low, high), floor))
-
-
-def _log_of_slackest_lam(problem: Problem) -> float:
-    # As lam goes to 0, the sites' n - df tends to lam * slack.
-    lowest = 1e-250
-    return math.log(max(_MARGIN / problem.sums(lowest).slack, lowest))
+    valleys = _valleys(score, grid)
+    best = _deepest(score, valleys, grid)
+    if is_rough(best) and (smooth := [at for at in valleys if not is_rough(at)]):
+        rival = _deepest(score, smooth, grid)
+        best = min(best, rival, key=lambda log_lam: problem.left_out_loss(lam_at(log_lam)))
+    return math.exp(best)
 
 
-def _promising_grid(score: Score, floor: Floor, low: float, high: float) -> list[float]:
-    """Descending points, at most `_SPACING` apart wherever ``floor`` leaves hope of a minimum."""
-    grid = [low, high]
-    best = min(score(low), score(high))
-    intervals = [(floor(low, high), low, high)]
-    while intervals and intervals[0][0] < best:
-        _, left, right = heapq.heappop(intervals)
-        if right - left > _SPACING:
-            middle = (left + right) / 2
-            grid.append(middle)
-            best = min(best, score(middle))
-            heapq.heappush(intervals, (floor(left, middle), left, middle))
-            heapq.heappush(intervals, (floor(middle, right), middle, right))
-    return sorted(grid, reverse=True)
+def _valleys(score: Score, grid: list[float]) -> list[float]:
+    """The local minima along the descending grid. Its ends count as lam = infinity and 0."""
+    scores = [math.inf, *map(score, grid), math.inf]
+    places = [math.inf, *grid[1:-1], -math.inf]
+    tie = _TIE * min(map(abs, scores))
+    return [at for i, at in enumerate(places) if scores[i] - tie > scores[i + 1] <= scores[i + 2] + tie]
 
 
-def _least(score: Score, grid: list[float], floor: Floor) -> float:
-    """The best of the grid's valleys and the two limits; of equals, a limit, the line first."""
-    best = min(map(score, grid))
-    valleys = [
-        (score(middle), left, right)
-        for right, middle, left in zip(grid, grid[1:], grid[2:], strict=False)
-        if score(middle) <= min(score(left), score(right))
-        and min(floor(left, middle), floor(middle, right)) <= best
-    ]
-    bottoms = [_bottom(score, left, right) for _, left, right in sorted(valleys)[:_VALLEYS]]
-    candidates = [math.inf, -math.inf, *bottoms, *grid]
-    # The grid's lowest point stands in for lam = 0, where close x could overflow.
-    scores = [score(max(log_lam, grid[-1])) for log_lam in candidates]
-    good_enough = min(scores) + _TIE * abs(min(scores))
-    return next(at for at, value in zip(candidates, scores, strict=True) if value <= good_enough)
+def _deepest(score: Score, valleys: list[float], grid: list[float]) -> float:
+    """The bottom of the deepest valley; of equals, the smoothest."""
+    ranked = sorted(valleys, key=score)[:_MOST_VALLEYS]
+    bottoms = []
+    for at in ranked:
+        if math.isinf(at):
+            bottoms.append(at)
+            continue
+        right, _, left = grid[grid.index(at) - 1 :][:3]
+        # A convex valley cannot fall further below a point than it rises beside it.
+        if 2 * score(at) - max(score(left), score(right)) <= score(ranked[0]):
+            bottoms += [_bottom(score, left, right), at]
+    least = min(map(score, bottoms))
+    return max(at for at in bottoms if score(at) <= least + _TIE * abs(least))
 
 
 def _bottom(score: Score, left: float, right: float) -> float:

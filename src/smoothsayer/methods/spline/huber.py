@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._validation import Floats
+from ...wrappers.spline_kernel import Swept
 from .interior_point import InteriorPoint
 from .problem import Problem, Solution
 from .units import times_power_of_two
@@ -22,8 +23,10 @@ from .units import times_power_of_two
 _TRACE = 1e-13
 _NEWTON_STEPS = 12
 _INTERIOR_STEPS = 300
-# Below this fraction of the largest |y|/sigma, the weights of clipped rows could underflow.
-_SMALLEST_THRESHOLD = 1e-50
+# The least c, as fractions of |y|/sigma. Below the first, rounding decides which rows are
+# clipped; below the second, the weights of clipped rows could underflow.
+_LEAST_OF_TYPICAL = 1e-13
+_LEAST_OF_LARGEST = 1e-50
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,8 @@ class _Step:
     """A weighted spline. The weight of a row is its share of 1/sigma^2."""
 
     shares: Floats
-    taylor: Floats
+    pulls: Floats
+    swept: Swept
     variances: Floats
     residuals: Floats
 
@@ -48,16 +52,20 @@ class RobustProblem:
         self._median = float(np.median(plain.y))
         self._deviations = (plain.y - self._median) * self._root_weights
         self._last = np.zeros(plain.y.size)
-        if self.least_weight() < _SMALLEST_THRESHOLD:
+        self._largest = float(np.abs(self._deviations).max())
+        least = max(
+            _LEAST_OF_TYPICAL * float(np.median(np.abs(plain.y) * self._root_weights)),
+            _LEAST_OF_LARGEST * self._largest,
+        )
+        if self._c < least:
             raise ValueError(
-                f"huber is {huber}: it must be at least {_SMALLEST_THRESHOLD} times the largest "
-                "|y - median(y)|/sigma"
+                f"huber is {huber}: beside these y/sigma it is lost in rounding; it must be at "
+                f"least {times_power_of_two(1.01 * least, plain.units.residual):.3g}"
             )
 
-    def least_weight(self) -> float:
-        """About the smallest factor by which the loss can discount a row."""
-        largest = float(np.abs(self._deviations).max())
-        return self._c / largest if largest > self._c else 1.0
+    def slack_lam(self) -> float:
+        # The loss discounts a row by the factor c/|r|, which acts like a greater lam.
+        return self.plain.slack_lam() * (self._c / self._largest if self._largest > self._c else 1)
 
     def root_loss(self, lam: float) -> float:
         return self.solve(lam).root_loss
@@ -69,7 +77,7 @@ class RobustProblem:
         leverages, freedom, inflation = self._influence(step)
         return Solution(
             lam,
-            step.taylor,
+            step.swept.taylor,
             leverages,
             step.variances,
             root_rss=math.sqrt(np.sum(step.residuals**2)),
@@ -79,21 +87,32 @@ class RobustProblem:
         )
 
     def score(self, lam: float) -> float:
-        """The cross-validation score less a constant, which one gross outlier would make huge."""
-        sides = self._sides(self._deviations)
-        constants = np.abs(sides) * self._loss(self._deviations)
+        """The cross-validation score, less the constant of `_excess_loss`."""
         step = self._optimum(lam)
         if step is None:
-            root = self.plain.root_gcv(self.plain.sums(lam))
-            return root * root - float(constants.mean())
-        inflation = self._influence(step)[2]
-        errors = step.residuals + inflation
+            constants = np.abs(self._sides(self._deviations)) * self._loss(self._deviations)
+            return self.plain.score(lam) - float(constants.mean())
+        return self._excess_loss(step.swept.taylor[:, 0], self._influence(step)[2])
+
+    def left_out_loss(self, lam: float) -> float:
+        """The loss if each site is predicted from the others, while they stay clipped or not."""
+        step = self._optimum(lam)
+        rows = self._last.size
+        shares, pulls = (step.shares, step.pulls) if step else (np.ones(rows), np.zeros(rows))
+        left_out = self._weighted(lam, shares, pulls, left_out=True).swept.left_out
+        return self._excess_loss(left_out, 0.0)
+
+    def _excess_loss(self, site_values: Floats, inflation: Floats | float) -> float:
+        """The mean loss less a constant, by which one gross outlier would drown the other rows."""
+        values = self.plain.sites.spread(site_values)
+        errors = (self.plain.y - values) * self._root_weights + inflation
         # For a row clipped on the same side of the fit and of the median, y itself drops out.
-        drops = (self._median - self.plain.sites.spread(step.taylor[:, 0])) * self._root_weights
+        sides = self._sides(self._deviations)
+        drops = (self._median - values) * self._root_weights + inflation
         excess = np.where(
             sides * self._sides(errors) > 0,
-            2 * self._pulls(self._deviations) * (drops + inflation),
-            self._loss(errors) - constants,
+            2 * self._pulls(self._deviations) * drops,
+            self._loss(errors) - np.abs(sides) * self._loss(self._deviations),
         )
         return float(excess.mean())
 
@@ -113,21 +132,30 @@ class RobustProblem:
         That growth is a row's pull times h/(1 - h); as in plain GCV, h is the mean leverage.
         """
         leverages = step.shares * self.plain.weights * self.plain.sites.spread(step.variances)
-        freedom = max(float(np.sum(step.shares * (1 - leverages))), sys.float_info.epsilon)
-        return leverages, freedom, self._pulls(step.residuals) * (leverages.sum() / freedom)
+        df = float(leverages.sum())
+        freedom = float(np.sum(step.shares * (1 - leverages)))
+        # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
+        window = float(np.quantile(np.abs(step.residuals), min((1 + df / leverages.size) / 2, 1)))
+        if window > self._c:
+            freedom = (leverages.size - df) / 2 * self._c / window
+        freedom = max(freedom, sys.float_info.epsilon)
+        return leverages, freedom, self._pulls(step.residuals) * (df / freedom)
 
-    def _weighted(self, lam: float, shares: Floats, pulls: Floats) -> _Step:
+    def _weighted(self, lam: float, shares: Floats, pulls: Floats, left_out: bool = False) -> _Step:
         """The spline on which each row acts with its share of the residual, plus its pull."""
         plain = self.plain
         weights = shares * plain.weights
-        site_y, site_weights = plain.sites.pool(plain.y, weights)
-        site_y = site_y + plain.sites.total(pulls * self._root_weights) / site_weights
-        swept = plain.sweep(site_y, 1 / site_weights, lam)
+        site_weights = plain.sites.total(weights)
+        # Pooling by differences from one row would lose all digits if that row is an outlier.
+        site_y = plain.sites.total(weights * plain.y + pulls * self._root_weights) / site_weights
+        swept = plain.sweep(site_y, 1 / site_weights, lam, left_out=left_out)
         residuals = (plain.y - plain.sites.spread(swept.taylor[:, 0])) * self._root_weights
-        return _Step(shares, swept.taylor, swept.leverage / site_weights, residuals)
+        return _Step(shares, pulls, swept, swept.leverage / site_weights, residuals)
 
     def _optimum(self, lam: float) -> _Step | None:
         """The minimiser, or None if it clips no row and so is the least-squares spline."""
+        if lam == 0 and not self.plain.ties:
+            return None
         step = self._newton(lam, self._last) or self._from_the_interior(lam)
         self._last = step.residuals
         return None if (step.shares == 1).all() else step

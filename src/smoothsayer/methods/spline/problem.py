@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..._validation import Floats
-from ...wrappers.spline_kernel import Sweeper, Swept
+from ...wrappers.spline_kernel import Swept, sweep
 from .._abscissae import Sites
 from .units import Units
 
 # Products of three variances must stay within double precision.
 _LARGEST_SIGMA_RATIO = 1e100
+_NEARLY_ZERO = 1e-200
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +41,14 @@ class Problem:
                 f"their ratio must be at most {_LARGEST_SIGMA_RATIO}"
             )
         self.sites = sites
-        self.units = units = Units.suiting(sites.x, y, sigma)
-        self.y = (y - units.level) * 2.0**-units.y
-        self.weights = np.square(2.0**units.sigma / sigma)
+        self.units = units = Units.suiting(sites.x, y, sigma[[least, greatest]])
+        self.y = y - units.level
+        self.y *= 2.0**-units.y
+        self.weights = 2.0**units.sigma / sigma
+        self.weights *= self.weights
         self.site_y, site_weights = sites.pool(self.y, self.weights)
         self.site_variances = 1 / site_weights
-        self.sweep = Sweeper(np.diff(sites.x * 2.0**-units.x))
+        self.sweep = partial(sweep, np.diff(sites.x * 2.0**-units.x))
         self.ties = y.size - sites.x.size
         # The scatter within ties, which no curve can remove.
         self.root_floor = self.root_rss(self.site_y) if self.ties else 0.0
@@ -56,6 +60,11 @@ class Problem:
         """A lam at which the spline has less than 1/48 of a degree of freedom beyond a line."""
         ends = self.sites.x[[0, -1]] * 2.0**-self.units.x
         return float(self.weights.sum() * (ends[1] - ends[0]) ** 3)
+
+    def slack_lam(self) -> float:
+        """A lam at which the spline has at most one degree of freedom less than the interpolant."""
+        # Those degrees are lam * slack, and slack is greatest as lam goes to 0.
+        return max(1 / self.sums(_NEARLY_ZERO).slack, _NEARLY_ZERO)
 
     def sums(self, lam: float) -> Swept:
         return self.sweep(self.site_y, self.site_variances, lam, curve=False)
@@ -71,6 +80,14 @@ class Problem:
             self.misfit(swept) if self.ties else (math.sqrt(swept.squares), swept.slack)
         )
         return math.sqrt(self.y.size) * root_rss / freedom if self.y.size > 2 else math.inf
+
+    def score(self, lam: float) -> float:
+        return self.root_gcv(self.sums(lam)) ** 2
+
+    def left_out_loss(self, lam: float) -> float:
+        """The misfit if each site is predicted from the others."""
+        swept = self.sweep(self.site_y, self.site_variances, lam, curve=False, left_out=True)
+        return self.root_rss(swept.left_out)
 
     def root_loss(self, lam: float) -> float:
         return self.misfit(self.sums(lam))[0] if lam else self.root_floor
