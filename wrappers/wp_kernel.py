@@ -80,18 +80,16 @@ def descend(
     zeros: Floats,
     movable: bool,
     controls: Floats,
-    origin: Floats,
+    states: Floats,
     tolerance: float,
     rival: float,
     max_steps: int,
 ) -> Descent:
-    """Newton's method from the start given by ``zeros``, ``controls`` and the state ``origin``."""
+    """Newton's method from the start given by ``zeros``, ``controls`` and ``states``."""
     rule = basis(controls.shape[1], penalty_order)
-    states = np.zeros((nodes.size, origin.size))
-    states[0] = origin
     # Older f2py refuses an empty array.
     padded = zeros if zeros.size else np.zeros(1)
-    moved, controls, summary, steps, status = kernel("wp").wp_descend(
+    moved, controls, states, summary, steps, status = kernel("wp").wp_descend(
         zeros.size, movable, nodes, first_row, y, weights, clip, lam, sign,
         rule.abscissae, rule.weights, rule.inside, rule.at_end,
         tolerance, rival, max_steps, padded, controls, states,

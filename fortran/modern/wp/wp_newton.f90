@@ -18,13 +18,14 @@ module wp_newton
     integer, parameter :: out_of_memory = -1, bad_argument = -2
 
     integer, parameter :: max_dampings = 24, max_halvings = 8
-    real(dp), parameter :: least_damping = 1.0_dp / 256
+    real(dp), parameter :: least_damping = 1.0_dp / 256, least_radius = 1.0e-4_dp
 
 contains
 
-    ! See wp_model for the problem. `w`, `controls` and the first column of `states` hold the start,
-    ! and all three return the last iterate, which is never worse but for rounding. The descent has
-    ! converged when a Newton step promises less than `tolerance` times the objective.
+    ! See wp_model for the problem. `w`, `controls` and `states` hold the start, and return the last
+    ! iterate. Of the start's states, h counts only at the first node, and f and its derivatives need
+    ! only be roughly those of the controls. The descent has converged when a Newton step promises
+    ! less than `tolerance` times the objective.
     subroutine wp_descend(nu, k, q, points, cells, rows, zeros, movable, nodes, first, y, weight, &
                           clip, lam, sign, abscissa, gauss, inside, at_end, tolerance, rival, &
                           max_steps, w, controls, states, summary, steps, status) bind(c)
@@ -81,7 +82,7 @@ contains
         call integrate(problem, curve, finite)
         if (.not. finite) return
 
-        call descend(problem, tolerance, rival, max_steps, curve, steps, status)
+        call descend(problem, states, tolerance, rival, max_steps, curve, steps, status)
         reached = score_of(problem, curve)
         summary = [reached%misfit, reached%penalty, reached%size]
         w = curve%w
@@ -89,14 +90,14 @@ contains
         states = curve%states
     end subroutine wp_descend
 
-    subroutine descend(problem, tolerance, rival, max_steps, curve, steps, status)
+    subroutine descend(problem, intended, tolerance, rival, max_steps, curve, steps, status)
         type(model), intent(in) :: problem
-        real(dp), intent(in) :: tolerance, rival
+        real(dp), intent(in) :: intended(:, :), tolerance, rival
         integer, intent(in) :: max_steps
         type(path), intent(inout) :: curve
         integer, intent(out) :: steps, status
         real(dp), allocatable :: cost(:, :), gains(:, :, :), step(:)
-        real(dp) :: damping, promised, at_origin, enough, length, change
+        real(dp) :: damping, promised, at_origin, enough, length, change, radius, stride, prospect
         type(path) :: trial
         type(score) :: now
         logical :: found, shifted, settled
@@ -110,9 +111,12 @@ contains
         if (stat == 0) call allocate_path(problem, trial, stat)
         if (stat /= 0) return
 
+        call remove_drift(problem, intended, cost, gains, trial, curve)
         damping = 0
+        radius = 1
         length = 0
         change = 0
+        shifted = .false.
         do while (steps < max_steps)
             steps = steps + 1
             now = score_of(problem, curve)
@@ -123,7 +127,8 @@ contains
             do attempt = 1, max_dampings
                 call sweep(problem, curve, damping, cost, gains, promised, found)
                 if (found) call step_at_origin(problem, cost(problem%q + 1:, problem%q + 1:), curve%w, &
-                                               now%size + now%resolution, step, at_origin, shifted, found)
+                                               now%size + now%resolution, radius, step, stride, &
+                                               at_origin, shifted, found)
                 if (found) then
                     promised = promised + at_origin
                     ! A modified model understates what is left to gain, so it must promise far less.
@@ -133,6 +138,11 @@ contains
                     if (found) call exchange(curve, trial)
                     status = converged
                     if (settled) return
+                    if (length < 1) then
+                        radius = max(min(radius, stride * max(length, 0.25_dp)), radius / 16, least_radius)
+                    else if (-change > promised / 2) then
+                        radius = min(2 * radius, 1.0_dp)
+                    end if
                     if (found) exit
                 end if
                 damping = max(4 * damping, merge(1.0_dp, 0.25_dp, steps == 1))
@@ -141,9 +151,10 @@ contains
             if (.not. found) return
 
             status = outrun
-            if (steps > 2 .and. length == 1 .and. now%misfit + now%penalty - 20 * max(promised, -change) > rival) return
+            prospect = max(promised, -change) * merge(100, 20, shifted)
+            if (steps > 2 .and. length == 1 .and. now%misfit + now%penalty - prospect > rival) return
             if (length == 1) then
-                damping = damping / 4
+                damping = min(damping / 4, 1.0_dp)
                 if (damping < least_damping .or. promised <= enough) damping = 0
             else if (length < 0.3_dp) then
                 damping = max(damping, min(4 * damping, 1.0_dp), 0.25_dp)
@@ -151,6 +162,33 @@ contains
         end do
         status = out_of_steps
     end subroutine descend
+
+    ! Small errors in f^(nu) add up, so a start can end far from the states intended for it. Steer it
+    ! along them by feedback, if that helps. `cost`, `gains` and `trial` are work space.
+    pure subroutine remove_drift(problem, intended, cost, gains, trial, curve)
+        type(model), intent(in) :: problem
+        real(dp), intent(in) :: intended(:, :)
+        real(dp), intent(out), contiguous :: cost(:, :), gains(:, :, :)
+        type(path), intent(inout) :: trial, curve
+        type(score) :: drifting, steered
+        real(dp) :: promised
+        logical :: found
+
+        drifting = score_of(problem, curve)
+        curve%states(problem%k + 1:, :) = intended(problem%k + 1:, :)
+        steered = score_of(problem, curve)
+        found = drifting%misfit > steered%misfit + 0.01_dp * steered%size
+        if (found) call sweep(problem, curve, 1.0_dp, cost, gains, promised, found)
+        trial%w(:) = curve%w
+        trial%states(:, 1) = curve%states(:, 1)
+        if (found) call integrate(problem, trial, found, curve, gains, 0.0_dp)
+        if (found) steered = score_of(problem, trial)
+        if (found .and. steered%misfit + steered%penalty < drifting%misfit + drifting%penalty) then
+            call exchange(curve, trial)
+        else
+            call integrate(problem, curve, found)
+        end if
+    end subroutine remove_drift
 
     ! Halve the step until the objective falls by a fair share of what was promised.
     pure subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, change, found)

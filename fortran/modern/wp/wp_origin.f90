@@ -7,18 +7,18 @@ module wp_origin
     public :: step_at_origin
 
     integer, parameter :: max_shifts = 60
-    ! The model is trusted for this change in h, and for this share of a mean gap between zeros.
+    ! The model is trusted at most for this change in h, and for this share of a mean gap between zeros.
     real(dp), parameter :: reach_of_h = 4, reach_of_zeros = 0.5_dp
 
 contains
 
     ! Minimise the quadratic `cost` in (state, free zeros, 1), keeping the zeros in [0, 1]. Its
-    ! diagonal is raised, starting from a small share of `size`, until it is convex and the step
-    ! is within reach; `shifted` says whether that was needed, and `found` whether it helped.
-    pure subroutine step_at_origin(problem, cost, w, size, step, decrease, shifted, found)
+    ! diagonal is raised, starting from a small share of `size`, until it is convex and `stride`,
+    ! the step as a share of the reach, is within `radius`. `shifted` says whether that was needed.
+    pure subroutine step_at_origin(problem, cost, w, size, radius, step, stride, decrease, shifted, found)
         type(model), intent(in) :: problem
-        real(dp), intent(in) :: cost(:, :), w(:), size
-        real(dp), intent(out) :: step(:), decrease
+        real(dp), intent(in) :: cost(:, :), w(:), size, radius
+        real(dp), intent(out) :: step(:), stride, decrease
         logical, intent(out) :: shifted, found
         real(dp) :: raised(ubound(cost, 1), ubound(cost, 1)), reach(ubound(step, 1))
         real(dp) :: lower(ubound(step, 1)), upper(ubound(step, 1)), shift
@@ -46,9 +46,10 @@ contains
                 end do
             end if
             call step_in_box(raised, lower, upper, step, decrease, found)
-            if (found) found = all(abs(step) <= reach)
+            stride = maxval(abs(step) / reach)
+            found = found .and. stride <= radius
             if (found) exit
-            shift = max(4 * shift, 1.0e-8_dp * size)
+            shift = max(4 * shift, 1.0e-10_dp * size)
         end do
         shifted = shift > 0
     end subroutine step_at_origin

@@ -1,6 +1,6 @@
 """A Wp curve on [0, 1], as the kernel represents it (see ``wp_model.f90``)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb, factorial
 
 import numpy as np
@@ -23,7 +23,7 @@ class Curve(Frozen):
     penalty_order: int
     nodes: Floats
     controls: Floats  # (cells, q): the Legendre coefficients of h^(k) in each cell.
-    states: Floats  # h to h^(k-1), then f to f^(nu-1), at each node or only at the first.
+    states: Floats  # h to h^(k-1), then f to f^(nu-1), at each node.
 
     @property
     def derivative(self) -> int:
@@ -51,17 +51,26 @@ class Curve(Frozen):
 
     def on_mesh(self, nodes: Floats, q: int) -> "Curve":
         """A start with nearly the same h on other cells, which have ``q`` controls each."""
+        if q >= self.controls.shape[1] and np.array_equal(nodes, self.nodes):
+            controls = np.zeros((nodes.size - 1, q))
+            controls[:, : self.controls.shape[1]] = self.controls
+            return replace(self, controls=controls)
         k, h, widths = self.penalty_order, self.h(), np.diff(nodes)
         rule = basis(q, k)
         values = h(nodes[:-1, None] + widths[:, None] * rule.abscissae, k)
         controls = (values * rule.weights) @ rule.legendre * np.sqrt(widths)[:, None]
         # The mean is known exactly, also where an old node lies inside a new cell.
         controls[:, 0] = np.diff(h(nodes, k - 1)) / np.sqrt(widths)
-        return Curve(self.sign, self.zeros, k, nodes, controls, self.states[:1])
+        states = [h(nodes, j) for j in range(k)]
+        states += [self._evaluate(h, nodes, j) for j in range(self.derivative)]
+        return Curve(self.sign, self.zeros, k, nodes, controls, np.column_stack(states))
 
     def evaluate(self, x: Floats, nu: int) -> Floats:
         """The ``nu``-th derivative at the points of a vector in [0, 1]."""
-        values, h = np.empty(x.size), self.h()
+        return self._evaluate(self.h(), x, nu)
+
+    def _evaluate(self, h: PPoly, x: Floats, nu: int) -> Floats:
+        values = np.empty(x.size)
         for start in range(0, x.size, _CHUNK):
             part = slice(start, start + _CHUNK)
             if nu < self.derivative:
@@ -89,7 +98,7 @@ class Curve(Frozen):
     def _differentiated(self, h: PPoly, x: Floats, order: int) -> Floats:
         """A derivative of f^(nu), by Leibniz's rule."""
         slopes = [h(x, j) for j in range(1, order + 1)]
-        values = [self.sign * np.exp(np.maximum(h(x), -700))]
+        values = [self.sign * np.exp(np.clip(h(x), -700, 400))]
         for j in range(order):
             values.append(sum(comb(j, i) * slopes[i] * values[j - i] for i in range(j + 1)))
         for zero in self.zeros:

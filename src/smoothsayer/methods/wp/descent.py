@@ -17,7 +17,7 @@ class Accuracy(NamedTuple):
     tolerance: float  # On the objective, relative.
     last_term: float  # What the last control may add to h in a cell.
     swing: float  # How far h may move in a cell, so that the quadrature of exp(h) holds.
-    max_steps: int
+    max_steps: int  # On all meshes together, roughly.
     max_meshes: int
 
 
@@ -41,6 +41,7 @@ class Solution:
     penalty: float
     size: float  # The objective with clipped residuals, by which tolerances scale.
     status: Status
+    steps: int
 
     @property
     def objective(self) -> float:
@@ -65,13 +66,13 @@ def _descend(problem: Problem, start: Curve, accuracy: Accuracy, rival: float) -
         zeros=start.zeros,
         movable=problem.zeros is None,
         controls=start.controls,
-        origin=start.states[0],
+        states=start.states,
         tolerance=accuracy.tolerance,
         rival=rival,
         max_steps=accuracy.max_steps,
     )
     curve = replace(start, zeros=np.sort(found.zeros), controls=found.controls, states=found.states)
-    return Solution(curve, found.misfit, found.penalty, found.size, found.status)
+    return Solution(curve, found.misfit, found.penalty, found.size, found.status, found.steps)
 
 
 def _pieces_needed(curve: Curve, accuracy: Accuracy) -> Indices:
@@ -82,6 +83,9 @@ def _pieces_needed(curve: Curve, accuracy: Accuracy) -> Indices:
     # The last term shrinks with the power q + k - 1 of the width.
     excess = (terms[:, -1] / accuracy.last_term) ** (1 / (accuracy.q + k - 1))
     excess = np.maximum(excess, swing / accuracy.swing)
+    # Where exp(h) is negligible, so are its errors. The product of m factors spans up to e^(2m).
+    h = curve.states[:, 0]
+    excess[np.maximum(h[1:], h[:-1]) + terms.sum(axis=1) < h.max() - 50 - 2 * curve.zeros.size] = 0
     return np.where(excess > 1, np.ceil(np.minimum(1.5 * excess, 16)), 1).astype(np.intp)
 
 
@@ -100,6 +104,7 @@ def minimise(problem: Problem, start: Curve, accuracy: Accuracy, rival: float = 
             return solution
         if nodes.size > max_cells:
             break
+        accuracy = accuracy._replace(max_steps=max(accuracy.max_steps - solution.steps, 20))
         finer = _descend(problem, curve.on_mesh(nodes, accuracy.q), accuracy, rival)
         if finer.status == Status.OVERFLOWED:
             break

@@ -6,6 +6,7 @@ from math import factorial
 import numpy as np
 
 from ..._validation import Floats
+from ..monotonic import piecewise_monotonic
 from .curve import Curve
 from .starts import LinearModel, Shape
 
@@ -49,11 +50,33 @@ def _pruned(model: LinearModel, top: Floats, sign: int) -> Shape:
     return shape
 
 
+def _monotonic_shape(model: LinearModel, sign: int) -> Shape:
+    """The peaks and troughs of the best piecewise monotonic fit: the limit of small lam."""
+    sample, count = model.problem.sample, model.problem.max_zeros
+    rising = sign * (-1) ** count > 0
+    fit = piecewise_monotonic(
+        sample.y,
+        count + 1,
+        x=sample.x,
+        weights=np.maximum(sample.weights * sample.trust, 1e-12),
+        first="increasing" if rising else "decreasing",
+    )
+    sites = sample.x[sample.site_starts]
+    steps = np.diff(fit.fitted[sample.site_starts])
+    moving = np.flatnonzero(steps)
+    turns = np.flatnonzero(np.diff(np.sign(steps[moving])))
+    zeros = (sites[moving[turns] + 1] + sites[moving[turns + 1]]) / 2
+    return Shape(int(np.sign(steps[moving[-1]])) if moving.size else sign, zeros)
+
+
 def first_shapes(model: LinearModel) -> Iterator[Shape]:
     problem = model.problem
     if problem.zeros is not None:
         yield from (Shape(sign, problem.zeros) for sign in problem.signs)
         return
+    if problem.derivative == 1:
+        monotonic = (_monotonic_shape(model, sign) for sign in problem.signs)
+        yield from (shape for shape in monotonic if shape.sign in problem.signs)
     pilots = list(model.pilots(_BANDWIDTHS / (problem.max_zeros + problem.derivative)))
     pilots.append(model.polynomial_pilot(problem.max_zeros))
     shapes = [_pruned(model, top, sign) for top in pilots for sign in problem.signs]
