@@ -31,7 +31,8 @@ class FaithfulSolution(Frozen):
     """DSCOMP's result in the terms of `thin_plate_spline`.
 
     ``gcv`` is equation 2.3.15 and ``df`` the trace of A. A multiplier is the rate at which the
-    objective changes with its bound. ``gcv_lams`` leaves out any lambda that had no solution.
+    objective changes with its bound. ``gcv_lams`` leaves out any lambda that had no solution,
+    and is empty if there was no search.
     """
 
     fitted: Floats
@@ -84,7 +85,7 @@ def fit_faithful(
     else:
         result = run(start=start, nvalle=nvalle, nvalri=nvalri, ioptv=int(search))
         lamvec, voflam, iactch = result.lamvec, result.voflam, result.iactch
-    _report_trouble(result, iactch)
+    _report_trouble(result, lamvec, voflam, iactch)
 
     chosen = lam if not search and 0 < lam < math.inf else result.lam
     gcv = np.where(voflam < 1e300, voflam / n**2, np.inf)  # DSC-12, DSC-23
@@ -96,8 +97,8 @@ def fit_faithful(
         df=n - result.trace,
         active=result.active[:k],
         multipliers=np.where(result.active[:k] != 0, 2 * chosen * result.coef[n : n + k], 0.0),
-        gcv_lams=10.0 ** lamvec[solved] if search else np.array([chosen]),
-        gcv_values=gcv[solved],
+        gcv_lams=10.0 ** lamvec[solved & search],
+        gcv_values=gcv[solved & search],
         result=result,
     )
 
@@ -144,15 +145,23 @@ def _search_one_by_one(
     return best, voflam, iactch
 
 
-def _report_trouble(result: DscompResult, iactch: Indices) -> None:
+def _report_trouble(result: DscompResult, lamvec: Floats, voflam: Floats, iactch: Indices) -> None:
     if result.error > _USELESS:
         raise status.DscompSolverError(status.spoilt_message(result.error), result.ierr)
-    if result.ierr:
-        warnings.warn(status.spoilt_message(result.error), SmoothingWarning, stacklevel=4)
-    if failed := np.count_nonzero(iactch > 1):
-        warnings.warn(
-            f"DSCOMP found no solution at {failed} of {len(iactch)} values of lambda"
-            f" ({status.qp_faults(iactch)}) and chose among the rest; {status.ADVICE}",
-            SmoothingWarning,
-            stacklevel=4,
+    remarks = [status.spoilt_message(result.error)] if result.ierr else []
+    if failed := np.count_nonzero(voflam < 0):
+        remarks.append(
+            f"DSCOMP found no solution at {failed} of {len(voflam)} values of lambda"
+            f" ({status.qp_faults(iactch) or 'singular equations'}) and chose among the rest;"
+            f" {status.ADVICE}"
         )
+    least = result.voflam[result.indlam - 1]
+    if len(lamvec) > 1 and least in (voflam[0], voflam[-1]):
+        side = "upper" if least == voflam[-1] else "lower"
+        remarks.append(
+            f"lam = {result.lam:.3g} is on the {side} edge of DSCOMP's grid, so a better value may"
+            " lie beyond it: look at gcv_values, or give lam"
+        )
+    for remark in remarks:
+        # The frames are this one, fit_faithful, its caller and thin_plate_spline.
+        warnings.warn(remark, SmoothingWarning, stacklevel=5)
