@@ -72,6 +72,9 @@ C        NOBS travels with lambda instead of in COMMON (DSC-26).
          IF (INFORM .GT. 0) THEN
             VOFLAM(IVAL) = -1D0
             IACTCH(IVAL) = MIN(INFORM, 5) + 1
+C           The listing carries an unfinished solve over to the next
+C           lambda in the unknowns; here it is in ISTATE (DSC-27).
+            IF (INFORM .EQ. 3) START = .TRUE.
             GO TO 50
          END IF
 

@@ -125,7 +125,16 @@ C     IPIV, Y and U are described in qpfactors.f.  The rest is scratch.
       LOGICAL ADDED, HOLDS
       EXTERNAL DNRM2
 
+C     The free minimiser, -G, sets the scale for the tolerance.
       CALL QPINTO(N, NFREE, R, SCALE, IPIV, CVEC, 1, G)
+      CALL DCOPY(NFREE, G, 1, V, 1)
+      DO 5 I = 1, N
+         X(I) = 0D0
+    5 CONTINUE
+      CALL QPBACK(N, NFREE, R, SCALE, IPIV, V, X)
+      CALL DGEMV('N', NCLIN, N, 1D0, A, NROWA, X, 1, 0D0, AX, 1)
+      SIZE = DNRM2(NCLIN, AX, 1)
+
       DO 10 J = 1, NCLIN
          IF (ISTATE(J) .EQ. 0) GO TO 10
          CALL QPINTO(N, NFREE, R, SCALE, IPIV, A(J,1), NROWA, V)
@@ -134,7 +143,6 @@ C     IPIV, Y and U are described in qpfactors.f.  The rest is scratch.
          IF (.NOT. ADDED) ISTATE(J) = 0
    10 CONTINUE
       BEST = -1D0
-      SIZE = 0D0
       NBEST = 0
       NSTALL = 0
 

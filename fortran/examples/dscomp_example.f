@@ -15,7 +15,7 @@ C     is evaluated by DSEVAL.  The outcomes are made up.
      +   WMACH(15), COEF(NTOTAL+2), HHAT(NOBS), XTAB(1,NTAB), H(NTAB),
      +   WORK(LWORK), ZERO, FINITY, THETAM
       CHARACTER*(NOBS) LABELS
-      DATA LABELS /'000000001001011011111111'/
+      DATA LABELS /'000001011111111010000000'/
 
       DO 10 I = 1, NOBS
          X(1,I) = (I - 0.5D0) / NOBS
@@ -26,7 +26,7 @@ C     is evaluated by DSEVAL.  The outcomes are made up.
          BL(NTOTAL+I) = 0D0
          BU(NTOTAL+I) = 1D0
    20 CONTINUE
-      LAMVEC(1) = 1D-3
+      LAMVEC(1) = 1D-4
       NVALLE = 15
       NVALRI = 10
       ITMAX = 0
