@@ -1,0 +1,1 @@
+"""Villalobos (1983): constrained thin-plate splines and posterior probabilities."""
