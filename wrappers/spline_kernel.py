@@ -31,13 +31,14 @@ def sweep(
 ) -> Swept:
     """The spline of data that are scaled to be near 1."""
     noise, bend = min(lam, 1.0), 1 / max(lam, 1.0)
-    table = np.empty((y.size, 5))
+    table = np.empty((y.size, 5), order="F")
     forecasts, squares, slack = kernel("spline").spline_solve(
-        left_out * y.size, curve, gaps, y, variance, noise, bend, table.T
+        left_out * y.size, curve, gaps, y, variance, noise, bend, table
     )
     if not curve:
         table = np.empty((0, 5))
-    if math.isnan(squares + slack) or not np.isfinite(table).all():
+    # The third derivative is the first to overflow.
+    if not (math.isfinite(squares + slack) and np.isfinite(table[:, 3]).all()):
         raise ValueError(
             "x has values so close, for its range, that a spline this near to interpolation "
             "overflows: merge them or smooth more"

@@ -38,7 +38,7 @@ contains
   ! The spline, the diagonal of its hat matrix, and the two sums by which lam is chosen. The sums
   ! are divided by powers of `noise`, which keeps them meaningful at lam = 0.
   !
-  ! Column i of `table` first holds the points after i as seen from x(i). If `curve` is not 0, it
+  ! Row i of `table` first holds the points after i as seen from x(i). If `curve` is not 0, it
   ! ends as f, f', f''/2 and f'''/6 just right of x(i), and the leverage.
   subroutine spline_solve(n, k, curve, gap, y, variance, noise, bend, table, left_out, squares, &
                           slack) bind(c)
@@ -48,7 +48,7 @@ contains
     real(wp), intent(in) :: gap(n - 1)    ! x(i+1) - x(i), positive
     real(wp), intent(in) :: y(n), variance(n)
     real(wp), value :: noise, bend        ! lam = noise/bend
-    real(wp), intent(out) :: table(5, n)
+    real(wp), intent(out) :: table(n, 5)
     real(wp), intent(out) :: left_out(k)  ! f(x(i)) if point i is left out
     real(wp), intent(out) :: squares      ! sum((y - f)**2/variance) / noise**2
     real(wp), intent(out) :: slack        ! sum(1 - leverage) / noise
@@ -72,11 +72,11 @@ contains
           passed = with_point(before, y(i), own)
         end if
         if (direction < 0) then
-          table(:, i) = [before%spread, before%reach, before%inertia, before%level, before%torque]
+          table(i, :) = [before%spread, before%reach, before%inertia, before%level, before%torque]
           cycle
         end if
 
-        after = side(table(1, i), table(2, i), table(3, i), table(4, i), table(5, i))
+        after = side(table(i, 1), table(i, 2), table(i, 3), table(i, 4), table(i, 5))
         if (i == 1 .or. i == n) then
           others = from_one_side(merge(after, before, i == 1))
         else
@@ -91,13 +91,13 @@ contains
         if (k > 0) left_out(i) = others%mean/others%scale
         if (curve == 0) cycle
 
-        table(5, i) = others%spread/total
-        table(1, i) = table(5, i)*y(i) + own*(others%mean/total)
+        table(i, 5) = others%spread/total
+        table(i, 1) = table(i, 5)*y(i) + own*(others%mean/total)
         if (i < n) then
-          call derivatives(passed, after, bend, table(2, i), table(3, i), table(4, i))
+          call derivatives(passed, after, bend, table(i, 2), table(i, 3), table(i, 4))
         else
           ! Past the last point the spline is the line that the left side prefers.
-          table(2:4, i) = [-passed%torque/passed%inertia, 0.0_wp, 0.0_wp]
+          table(i, 2:4) = [-passed%torque/passed%inertia, 0.0_wp, 0.0_wp]
         end if
       end do
     end do

@@ -7,6 +7,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ Score = Callable[[float], float]
 _STIFFER, _SLACKER = 1e2, 1e-4
 # Each component of the fit fades over about four units of log lam, and so does the score.
 _SPACING = 2.0
+_HALVED = 4
 _MOST_VALLEYS = 3
 _STENCIL = 2e-3
 # Scores that differ by less are equal but for rounding.
@@ -50,6 +52,9 @@ def lam_by_gcv(problem: Problem | RobustProblem) -> float:
     def is_rough(log_lam: float) -> bool:
         return bool(problem.solve(lam_at(log_lam)).leverages.sum() > max(line.size / 2, 2) + 0.5)
 
+    # Halving the spacing where the score is least separates valleys that almost merge.
+    lowest = sorted(pairwise(grid), key=lambda ends: min(map(score, ends)))[:_HALVED]
+    grid = sorted([*grid, *(sum(ends) / 2 for ends in lowest)], reverse=True)
     valleys = _valleys(score, grid)
     best = _deepest(score, valleys, grid)
     if is_rough(best) and (smooth := [at for at in valleys if not is_rough(at)]):

@@ -36,7 +36,7 @@ class _Step:
     shares: Floats
     pulls: Floats
     swept: Swept
-    variances: Floats
+    site_variances: Floats
     residuals: Floats
 
 
@@ -78,8 +78,9 @@ class RobustProblem:
         return Solution(
             lam,
             step.swept.taylor,
+            step.swept.leverage,
+            step.site_variances,
             leverages,
-            step.variances,
             root_rss=math.sqrt(np.sum(step.residuals**2)),
             root_loss=math.sqrt(self._loss(step.residuals).sum()),
             root_gcv=math.sqrt(self._loss(step.residuals + inflation).mean()),
@@ -131,7 +132,8 @@ class RobustProblem:
 
         That growth is a row's pull times h/(1 - h); as in plain GCV, h is the mean leverage.
         """
-        leverages = step.shares * self.plain.weights * self.plain.sites.spread(step.variances)
+        variances = self.plain.sites.spread(step.swept.leverage * step.site_variances)
+        leverages = step.shares * self.plain.weights * variances
         df = float(leverages.sum())
         freedom = float(np.sum(step.shares * (1 - leverages)))
         # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
@@ -145,12 +147,12 @@ class RobustProblem:
         """The spline on which each row acts with its share of the residual, plus its pull."""
         plain = self.plain
         weights = shares * plain.weights
-        site_weights = plain.sites.total(weights)
+        variances = 1 / plain.sites.total(weights)
         # Pooling by differences from one row would lose all digits if that row is an outlier.
-        site_y = plain.sites.total(weights * plain.y + pulls * self._root_weights) / site_weights
-        swept = plain.sweep(site_y, 1 / site_weights, lam, left_out=left_out)
+        site_y = plain.sites.total(weights * plain.y + pulls * self._root_weights) * variances
+        swept = plain.sweep(site_y, variances, lam, left_out=left_out)
         residuals = (plain.y - plain.sites.spread(swept.taylor[:, 0])) * self._root_weights
-        return _Step(shares, pulls, swept, swept.leverage / site_weights, residuals)
+        return _Step(shares, pulls, swept, variances, residuals)
 
     def _optimum(self, lam: float) -> _Step | None:
         """The minimiser, or None if it clips no row and so is the least-squares spline."""

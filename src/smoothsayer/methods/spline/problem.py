@@ -13,7 +13,7 @@ from .units import Units
 
 # Products of three variances must stay within double precision.
 _LARGEST_SIGMA_RATIO = 1e100
-_NEARLY_ZERO = 1e-200
+_NEARLY_ZERO = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +22,9 @@ class Solution:
 
     lam: float
     taylor: Floats  # Row i holds f, f', f''/2 and f'''/6 just right of site i.
+    site_leverages: Floats
+    site_variances: Floats  # Of the pooled y, if sigma is the standard deviation of y.
     leverages: Floats  # For each row.
-    variances: Floats  # Of f at each site, if sigma is the standard deviation of y.
     root_rss: float
     root_loss: float
     root_gcv: float
@@ -48,7 +49,7 @@ class Problem:
         self.weights *= self.weights
         self.site_y, site_weights = sites.pool(self.y, self.weights)
         self.site_variances = 1 / site_weights
-        self.sweep = partial(sweep, np.diff(sites.x * 2.0**-units.x))
+        self.sweep = partial(sweep, units.gaps(sites.x))
         self.ties = y.size - sites.x.size
         # The scatter within ties, which no curve can remove.
         self.root_floor = self.root_rss(self.site_y) if self.ties else 0.0
@@ -94,13 +95,18 @@ class Problem:
 
     def solve(self, lam: float) -> Solution:
         swept = self.sweep(self.site_y, self.site_variances, lam)
-        variances = swept.leverage * self.site_variances
-        leverages = self.weights * self.sites.spread(variances)
-        if self.y.size == 2:  # A line passes through both, whatever rounding says.
-            return Solution(lam, swept.taylor, leverages, variances, 0.0, 0.0, math.inf, math.nan)
+        leverages = self.sites.spread(swept.leverage)
+        if self.ties:
+            leverages *= self.weights * self.sites.spread(self.site_variances)
         root_rss, freedom = self.misfit(swept)
-        scatter = root_rss / math.sqrt(freedom) if freedom else math.nan
-        root_gcv = self.root_gcv(swept)
         return Solution(
-            lam, swept.taylor, leverages, variances, root_rss, root_rss, root_gcv, scatter
+            lam,
+            swept.taylor,
+            swept.leverage,
+            self.site_variances,
+            leverages,
+            root_rss=root_rss,
+            root_loss=root_rss,
+            root_gcv=self.root_gcv(swept),
+            scatter=root_rss / math.sqrt(freedom) if freedom else math.nan,
         )

@@ -49,7 +49,8 @@ class SplineFit(Frozen):
     # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
     _units: Units
     _taylor: Floats
-    _variances: Floats
+    _site_leverages: Floats
+    _site_variances: Floats
     _scatter: float
 
     def __repr__(self) -> str:
@@ -126,7 +127,8 @@ class SplineFit(Frozen):
             raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
         else:
             factor, exponent = self._scatter, self._units.y
-        return self._sites.spread(np.ldexp(factor * np.sqrt(self._variances), exponent))
+        deviations = np.sqrt(self._site_leverages * self._site_variances)
+        return self._sites.spread(np.ldexp(factor * deviations, exponent))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and the spline, on ``ax`` or in a new figure."""
@@ -171,6 +173,7 @@ def in_callers_units(
         _y=y,
         _units=units,
         _taylor=solution.taylor,
-        _variances=solution.variances,
+        _site_leverages=solution.site_leverages,
+        _site_variances=solution.site_variances,
         _scatter=solution.scatter,
     )

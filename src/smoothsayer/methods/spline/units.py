@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..._validation import Floats
 
 # Two to this power and its reciprocal are both normal numbers.
@@ -50,6 +52,13 @@ class Units:
     def residual(self) -> int:
         """The unit of (y - f)/sigma."""
         return self.y - self.sigma
+
+    def gaps(self, sites: Floats) -> Floats:
+        if self.x == _LARGEST_EXPONENT:  # A gap could overflow before it is scaled.
+            return np.diff(sites * 2.0**-self.x)
+        gaps = np.diff(sites)
+        gaps *= 2.0**-self.x
+        return gaps
 
     def sum_of_squares(self, root: float) -> float:
         """In the caller's units, a sum of squared residuals whose root is given in these."""
