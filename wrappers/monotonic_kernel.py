@@ -19,12 +19,12 @@ def search_turns(y: Floats, weights: Floats, k: int) -> tuple[Indices, Floats]:
 
 
 def fit_sections(
-    y: Floats, weights: Floats, centre: float, scale: float, bounds: Indices
-) -> tuple[Floats, Floats, float]:
-    """Fitted values, multipliers, and the sum of squares of ``(y - centre) * scale``."""
-    fitted, multipliers = np.empty_like(y), np.empty_like(y)
+    y: Floats, weights: Floats, centre: float, scale: float, bounds: Indices, *, dual: bool = False
+) -> tuple[Floats, float]:
+    """The fit, or with ``dual`` its multipliers; and the objective of ``(y - centre) * scale``."""
+    values = np.empty_like(y)
     objective, status = kernel("monotonic").monotonic_fit(
-        y, weights, centre, scale, bounds + 1, fitted, multipliers
+        y, weights, centre, scale, bounds + 1, dual, values
     )
     _require_memory(status)
-    return fitted, multipliers, objective
+    return values, objective

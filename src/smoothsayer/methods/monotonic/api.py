@@ -82,21 +82,18 @@ def piecewise_monotonic(
         k = choose_k(*problem.scaled())
     solution = solve(problem, k)
     _require_finite(solution.objective + scatter)
-    fitted, multipliers = solution.fitted, solution.multipliers
-    if sites is not None:
-        fitted, multipliers = sites.spread(fitted), sites.spread(multipliers)
     return MonotonicFit(
-        fitted=fitted,
+        fitted=solution.fitted if sites is None else sites.spread(solution.fitted),
         objective=solution.objective + scatter,
         objectives=None if solution.objectives is None else solution.objectives + scatter,
         turning_points=first_rows(sites, solution.bounds[1:-1]),
-        multipliers=multipliers,
         k=k,
         first=first,
         engine=engine,
         _y=data,
         _axis=axis,
         _sites=sites,
+        _site_multipliers=solution.multipliers,
     )
 
 

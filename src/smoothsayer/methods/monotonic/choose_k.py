@@ -21,13 +21,13 @@ def _noise_variance(y: Floats, weights: Floats) -> float:
 
 
 def choose_k(y: Floats, weights: Floats) -> int:
-    """The k that minimises ``objective + 2 variance log(n) k``.
+    """The k that minimises ``objective + 3 variance log(n) k``.
 
-    The largest of n squared normal errors is about 2 variance log(n), which is what a section can
-    gain by chasing noise.
+    That is what a section gains by chasing noise: its turning point takes the largest of n squared
+    errors, about 2 variance log(n), and a monotone fit to noise gains about variance log(n).
     """
     n = y.size
-    price = 2 * math.log(n) * _noise_variance(y, weights) if n > 2 else 0.0
+    price = 3 * math.log(n) * _noise_variance(y, weights) if n > 2 else 0.0
     most = min(n, MAX_TABLE_SIZE // n)
     tried = 2 * _LOOK_AHEAD
     while True:

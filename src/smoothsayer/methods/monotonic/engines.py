@@ -1,7 +1,9 @@
 """The two engines, on sorted data with one value for each site."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +11,29 @@ from ..._validation import Floats, Indices
 from ...wrappers.demetriou import l2wpma
 from ...wrappers.monotonic_kernel import fit_sections, search_turns
 
+_HARMLESS_EXPONENT = 100
+
 
 @dataclass(frozen=True)
 class Solution:
     fitted: Floats
-    multipliers: Floats
+    multipliers: Callable[[], Floats]  # On demand: they would weigh on a one-section fit.
     objective: float
     bounds: Indices
     objectives: Floats | None
 
 
 def _exponent(largest: float) -> int:
-    """A power of two near ``largest``, whose reciprocal is a normal number too."""
-    return min(max(math.frexp(largest)[1], -1000), 1000)
+    """The power of two to divide by: 0 for ordinary sizes, which saves a pass over the data."""
+    exponent = math.frexp(largest)[1]
+    return 0 if abs(exponent) < _HARMLESS_EXPONENT else min(max(exponent, -1000), 1000)
+
+
+def _times_power_of_two(values: Floats, exponent: int) -> Floats:
+    if not exponent:
+        return values
+    with np.errstate(over="ignore", under="ignore"):
+        return np.ldexp(values, exponent)
 
 
 class Problem:
@@ -34,24 +46,18 @@ class Problem:
         nearest, furthest = sorted((low, high), key=abs)
         one_sign = low > 0 or high < 0
         self.centre = nearest if one_sign and abs(furthest) / 2 <= abs(nearest) else 0.0
-        self.y_exponent = _exponent(abs(furthest - self.centre))
+        self.y_exponent = _exponent(abs(furthest))
         self.scale = math.ldexp(1 if rising else -1, -self.y_exponent)
-        self.weight_exponent = 0 if weights is None else _exponent(float(weights.max()))
-        self.weights = np.ones(1) if weights is None else np.ldexp(weights, -self.weight_exponent)
+        weights = np.ones(1) if weights is None else weights
+        self.weight_exponent = _exponent(float(weights.max()))
+        self.weights = _times_power_of_two(weights, -self.weight_exponent)
 
     def scaled(self) -> tuple[Floats, Floats]:
         """Data that start by rising, and their weights."""
         return (self.y - self.centre) * self.scale, np.broadcast_to(self.weights, self.y.shape)
 
-    def unscale_sums(self, sums: Floats | float) -> Floats:
-        with np.errstate(over="ignore", under="ignore"):
-            return np.asarray(np.ldexp(sums, 2 * self.y_exponent + self.weight_exponent))
-
-    def unscale_multipliers(self, multipliers: Floats) -> Floats:
-        if not self.weight_exponent:
-            return multipliers
-        with np.errstate(over="ignore", under="ignore"):
-            return np.ldexp(multipliers, self.weight_exponent, out=multipliers)
+    def unscale_sums(self, sums: Floats) -> Floats:
+        return _times_power_of_two(sums, 2 * self.y_exponent + self.weight_exponent)
 
 
 def solve_modern(problem: Problem, k: int) -> Solution:
@@ -59,27 +65,32 @@ def solve_modern(problem: Problem, k: int) -> Solution:
         bounds, objectives = np.array([0, problem.y.size - 1]), np.zeros(1)
     else:
         bounds, objectives = search_turns(*problem.scaled(), k)
-    fitted, multipliers, objective = fit_sections(
+    fitted, objectives[-1] = fit_sections(
         problem.y, problem.weights, problem.centre, problem.scale, bounds
     )
-    # The sums of the search differ from this one by rounding, and must not be seen to rise.
-    objectives[-1] = objective
+    # The sums of the search differ from the last by rounding, and must not be seen to rise.
     objectives = problem.unscale_sums(np.maximum.accumulate(objectives[::-1])[::-1])
-    multipliers = problem.unscale_multipliers(multipliers)
+    multipliers = partial(_modern_multipliers, problem, bounds)
     return Solution(fitted, multipliers, float(objectives[-1]), bounds, objectives)
+
+
+def _modern_multipliers(problem: Problem, bounds: Indices) -> Floats:
+    values, _ = fit_sections(
+        problem.y, problem.weights, problem.centre, problem.scale, bounds, dual=True
+    )
+    return _times_power_of_two(values, problem.weight_exponent)
 
 
 def solve_faithful(problem: Problem, k: int) -> Solution:
     # Powers of two leave every rounding of the published arithmetic as it is; centring would not.
-    y = np.ldexp(problem.y, -problem.y_exponent)
+    y = _times_power_of_two(problem.y, -problem.y_exponent)
     weights = np.broadcast_to(problem.weights, y.shape)
     output = l2wpma(y, k, wf=weights, iorder=0 if problem.scale > 0 else -1)
-    with np.errstate(over="ignore", under="ignore"):
-        fitted, multipliers = np.ldexp(np.array([output.y, output.par]), problem.y_exponent)
+    exponent = problem.y_exponent + problem.weight_exponent
     return Solution(
-        fitted,
-        problem.unscale_multipliers(multipliers),
-        float(problem.unscale_sums(output.ss)),
+        _times_power_of_two(output.y.astype(float), problem.y_exponent),
+        partial(_times_power_of_two, output.par.astype(float), exponent),
+        float(problem.unscale_sums(np.array([output.ss]))[0]),
         output.itheta.astype(np.intp) - 1,
         None,
     )

@@ -1,6 +1,8 @@
 """The result of `piecewise_monotonic`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,9 +39,6 @@ class MonotonicFit(Frozen):
         The rows t_1, ..., t_(k-1) where one section hands over to the next, in ascending x. One
         that is an end of the data marks an empty section. Data that need fewer than k sections
         have fewer.
-    multipliers
-        For each row, the Lagrange multiplier of the constraint between its x and the x before:
-        not negative where the fit rises, not positive where it falls.
     k, first, engine
         The parameters used.
     """
@@ -48,13 +47,24 @@ class MonotonicFit(Frozen):
     objective: float
     objectives: Floats | None
     turning_points: Indices
-    multipliers: Floats
     k: int
     first: str
     engine: str
     _y: Floats
     _axis: Axis
     _sites: Sites | None
+    _site_multipliers: Callable[[], Floats]
+
+    @cached_property
+    def multipliers(self) -> Floats:
+        """For each row, the Lagrange multiplier of the constraint between its x and the x before.
+
+        They are not negative where the fit rises, and not positive where it falls.
+        """
+        values = self._site_multipliers()
+        values = values if self._sites is None else self._sites.spread(values)
+        values.setflags(write=False)
+        return values
 
     @property
     def peaks(self) -> Indices:
