@@ -8,7 +8,7 @@ ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
-BUILD := $(PIP) install --no-build-isolation --no-deps
+BUILD := $(PIP) install --no-build-isolation --no-deps --no-compile
 PYTEST := "$(BIN)/python" -m pytest -q -n auto --dist worksteal
 export PATH := $(BIN):$(PATH)
 
@@ -18,7 +18,7 @@ SOURCES := $(shell { find $(SOURCE_PATHS) \( -name build -o -name __pycache__ \)
 	-exec cksum {} + | sort; git rev-parse HEAD 2>/dev/null; } | cksum | cut -d' ' -f1)
 NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f1)
 
-.PHONY: reproduce test install test-checked lint format clean
+.PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format bench docs lock clean
 .NOTPARALLEL:
 
 reproduce: install
@@ -33,6 +33,21 @@ install: $(VENV)/installed-$(SOURCES)
 test-checked: $(NEEDS).test build/checked-$(SOURCES)
 	PYTHONPATH="$(CURDIR)/build/checked-site" $(PYTEST) -m fortran $(ARGS)
 
+# The Fortran without Python, optimised and with warnings as errors; then its example programs.
+test-fortran:
+	@tools/need-system-package gfortran
+	@tools/need-system-package lapack
+	$(MAKE) -s -j2 -C fortran WERROR=-Werror all run
+
+# Both install the last commit, outside the checkout.
+test-oldest: $(NEEDS).lint
+	@tools/need-system-package gfortran
+	"$(BIN)/python" tools/try_install.py sdist
+
+test-git: $(NEEDS).base
+	@tools/need-system-package gfortran
+	"$(BIN)/python" tools/try_install.py git
+
 lint: $(NEEDS).lint install
 	ruff check .
 	ruff format --check .
@@ -41,6 +56,23 @@ lint: $(NEEDS).lint install
 format: $(NEEDS).lint
 	ruff format $(or $(ARGS),.)
 	ruff check --fix $(or $(ARGS),.)
+
+# ARGS may name some of the scripts in benchmarks/. Run it on a quiet machine.
+bench: $(NEEDS).test install build/checked-$(SOURCES)
+	"$(BIN)/python" tools/bench.py $(ARGS)
+
+# The parts of the manual that are made from the package: errata, scoreboard and picture.
+docs: install
+	"$(BIN)/python" tools/errata_page.py
+	"$(BIN)/python" tools/front_page.py
+
+lock:
+	rm -rf build/lock
+	$(PYTHON) -m venv build/lock
+	$(PYTHON) tools/requirements.py test lint > build/lock/wanted.txt
+	build/lock/bin/python -m pip install --quiet --no-compile -r build/lock/wanted.txt
+	{ echo '# The versions that the Makefile installs. `make lock` renews them.'; \
+		build/lock/bin/python -m pip freeze; } > requirements.lock
 
 clean:
 	rm -rf build dist fortran/build $(VENV)
@@ -53,7 +85,7 @@ $(VENV)/pyvenv.cfg:
 $(NEEDS).base $(NEEDS).test $(NEEDS).lint: $(NEEDS).%: | $(VENV)/pyvenv.cfg
 	@echo "Installing Python packages ($*)." >&2
 	@"$(BIN)/python" tools/requirements.py $(filter-out base,$*) > $@.txt
-	@$(PIP) install -r $@.txt $(if $(LOCK),-c $(LOCK))
+	@$(PIP) install --no-compile -r $@.txt $(if $(LOCK),-c $(LOCK))
 	@mv $@.txt $@
 
 $(VENV)/installed-$(SOURCES): $(NEEDS).base

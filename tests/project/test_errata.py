@@ -1,0 +1,36 @@
+"""Each departure from a source has one entry, a comment where it happens, and a test."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from smoothsayer import _reference
+
+ROOT = Path(__file__).parents[2]
+CODE = {".py", ".f", ".f90", ".c", ".pyf"}
+
+
+def identifiers(*folders, suffixes=CODE):
+    files = [p for f in folders for p in (ROOT / f).rglob("*") if p.suffix in suffixes]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    found = re.findall(r"(?<![A-Za-z0-9])(L2W|SMO|DSC|WP)[-_](\d+)", text, flags=re.IGNORECASE)
+    return {f"{prefix.upper()}-{number}" for prefix, number in found}
+
+
+@pytest.mark.parametrize(
+    "folders", [("src", "wrappers", "pascal_port", "fortran"), ("tests",)], ids=["code", "tests"]
+)
+def test_the_identifiers_in_use_are_exactly_the_entries(folders):
+    assert identifiers(*folders) == set(_reference.errata())
+
+
+def test_claims_and_pages_cite_entries_that_exist():
+    cited = {name for claim in _reference.published().values() for name in claim.get("errata", ())}
+    assert cited | identifiers("docs", suffixes={".md"}) == set(_reference.errata())
+
+
+def test_the_page_is_up_to_date():
+    page = runpy.run_path(str(ROOT / "tools/errata_page.py"))["page"]()
+    assert (ROOT / "docs/errata.md").read_text(encoding="utf-8") == page, "run `make docs`"
