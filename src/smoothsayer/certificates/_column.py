@@ -14,7 +14,7 @@ ROUNDINGS = 64
 
 
 def arithmetic_error(y: Floats, tolerance: float, epsilon: float = EPSILON) -> float:
-    """What a sound program may be off by: a share of the data's range, and roundings of its size."""
+    """What a sound program may be off by: a share of the data's range, and some roundings."""
     return float(tolerance * np.ptp(y) + ROUNDINGS * epsilon * np.abs(y).max())
 
 

@@ -9,7 +9,7 @@ from .._validation import Floats
 from ._certificate import GLOBAL_OPTIMUM, Certificate, Condition, scaled
 from ._column import Column, orthogonality
 from ._inference import closest_lam
-from .solvers.spline import Problem, at_bound, at_lam, pose
+from .solvers.spline import Problem, at_bound, at_lam, is_unique, pose
 
 # Half of double precision: a stable algorithm does far better, and no blunder comes as close.
 TOLERANCE = 1e-8
@@ -22,9 +22,12 @@ def _continuity(problem: Problem, column: Column, lam: float) -> Condition:
     def turns(pull: Floats) -> Floats:
         moment = np.append(0, np.cumsum(gaps * np.cumsum(pull)[:-1]))
         return (
-            gaps[:-1] * (moment[:-2] + 2 * moment[1:-1])
-            + gaps[1:] * (2 * moment[1:-1] + moment[2:])
-        ) / 6
+            np.asarray(
+                gaps[:-1] * (moment[:-2] + 2 * moment[1:-1])
+                + gaps[1:] * (2 * moment[1:-1] + moment[2:])
+            )
+            / 6
+        )
 
     pull, doubt = column.pull(rows, problem.corner)
     values, slack = column.values[rows.first], column.slack[rows.first]
@@ -41,7 +44,7 @@ def _continuity(problem: Problem, column: Column, lam: float) -> Condition:
 
 def _bound(problem: Problem, column: Column, s: float, lam: float) -> Condition:
     rows = problem.rows
-    squares = rows.squares(column.values)
+    squares = problem.misfit(rows.y - column.values)
     allowance = rows.weights @ (column.slack * (2 * np.abs(rows.y - column.values) + column.slack))
     return scaled(
         "sum of squares",
@@ -62,13 +65,16 @@ def examine(column: Column, arguments: dict[str, Any]) -> Certificate:
     else:
         lam = closest_lam(lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, column)
         solution = at_lam(problem, lam)
-        inferred = {"lam": lam, "s": rows.squares(solution.fitted)}
+        inferred = {"lam": lam, "s": solution.misfit}
     line = np.vander((rows.sites - rows.sites[0]) / np.ptp(rows.sites) - 0.5, 2)
     conditions += [
         orthogonality(line, *column.pull(rows, problem.corner), 1),
         _continuity(problem, column, solution.lam),
-        column.distance(solution.fitted, "the values are those of the exact minimiser"),
     ]
+    # Where Huber's loss has many minimisers, the conditions above still suffice.
+    if is_unique(problem, solution):
+        statement = "the values are those of the exact minimiser"
+        conditions.append(column.distance(solution.fitted, statement))
     return Certificate(
         "spline", GLOBAL_OPTIMUM, tuple(conditions), solution.fitted, solution.objective, inferred
     )

@@ -30,7 +30,7 @@ _CAVEAT = "Wp's criterion is not convex: a stationary point need not be the leas
 def _moments(mesh: Mesh, sites: Floats, pull: Floats, top: Floats) -> Floats:
     """Column j: the integral from each node to 1 of (t - node)^j / j! * top(t) * M(t), j <= k.
 
-    M(t) is the sum of (x_i - t)^(nu - 1) / (nu - 1)! * pull_i over x_i > t. All runs from the right.
+    M(t) is the sum of (x_i - t)^(nu - 1) / (nu - 1)! * pull_i over x_i > t.
     """
     lengths, kicks = mesh.lengths[::-1], np.zeros(mesh.nodes.size)
     kicks[np.searchsorted(mesh.nodes, sites)] = pull

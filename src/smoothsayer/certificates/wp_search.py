@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._validation import Floats
 from ._column import Column
@@ -14,6 +15,8 @@ from .wp_shape import visible_inflections
 
 _REACH = 0.025  # The move of an inflection point that counts like a factor e in lam.
 _NORMAL_MAD = 0.6745
+# How hard each start is drawn to the column, and its lam for each row if none is stated.
+_STARTS = (1, 1e-5), (30, 1e-3), (1000, 1e-7)
 
 
 def rough_scale(residuals: Floats) -> float:
@@ -44,7 +47,7 @@ class _Search:
     latest: Iterate
     optimise_inflections: bool = False
 
-    def _unknown(self) -> np.typing.NDArray[np.bool_]:
+    def _unknown(self) -> NDArray[np.bool_]:
         problem, count = self.problem, self.latest.criterion.inflections.size
         placed = problem.inflections is not None or self.optimise_inflections
         scale = problem.huber is not None and problem.scale is None
@@ -60,7 +63,8 @@ class _Search:
         full[self._unknown()] = values
         stiffest = STIFFEST * self.problem.rows.weights.sum()
         lam = self.problem.lam or min(np.exp(full[0]), stiffest)
-        roots = np.clip(full[2:] * _REACH, 0, 1)
+        # A little play lets the search settle on a point that lies at an end of the range.
+        roots = np.clip(full[2:] * _REACH, -1e-3, 1 + 1e-3)
         return self.problem.criterion(lam, roots, self.latest.criterion.sign, np.exp(full[1]))
 
     def _misfit(self, values: Floats) -> Floats:
@@ -68,10 +72,10 @@ class _Search:
         self.latest = move_inflections(found) if self.optimise_inflections else found
         return self.column.misfit(self.latest.fitted)
 
-    def run(self) -> Iterate:
+    def run(self, *, walk: bool = False) -> Iterate:
         values = self._parameters()[self._unknown()]
         if values.size:
-            if self.problem.lam is None and not self.optimise_inflections:
+            if walk and self.problem.lam is None:
                 values = walk_downhill(self._misfit, values)
             values = closest(self._misfit, values)
         self._misfit(values)
@@ -81,14 +85,14 @@ class _Search:
 def nearest_stationary(problem: Problem, column: Column) -> Iterate | None:
     """Stationary in f, for the lam, scale and inflection points that suit the column best."""
     best, least = None, np.inf
-    lam = problem.lam or 1e-5 * problem.rows.weights.sum() / 100 ** (problem.k - 1)
     scale = rough_scale(problem.rows.y - column.values)
-    for pull in 1, 30, 1000:
+    for pull, guess in _STARTS:
+        lam = problem.lam or guess * problem.rows.weights.sum() / 100 ** (problem.k - 1)
         for roots, sign in _shapes(problem, column):
             criterion = problem.criterion(lam, roots, sign, scale)
             try:
                 start = downhill_of(problem, criterion, column.values, pull)
-                found = _Search(problem, column, start).run()
+                found = _Search(problem, column, start).run(walk=pull == 1)
             except NoMinimumError:
                 continue
             distance = np.abs(column.misfit(found.fitted)).max()

@@ -45,8 +45,8 @@ def pose(
     return Problem(rows, as_integer("k", k, at_least=1), 1 if rises else -1)
 
 
-def _pool(y: Sequence[float], w: Sequence[float]) -> tuple[list[float], Floats]:
-    """Pool adjacent violators: the least cost of a rising fit to each prefix, and the last fit."""
+def _pool(y: Sequence[float], w: Sequence[float]) -> tuple[list[float], list[float], list[int]]:
+    """Pool adjacent violators: the cost of the rising fit to each prefix, and the last blocks."""
     means, weights, ends = [-np.inf], [0.0], [0]
     cost, costs = 0.0, [0.0]
     for end, (mean, weight) in enumerate(zip(y, w, strict=True), 1):
@@ -61,15 +61,15 @@ def _pool(y: Sequence[float], w: Sequence[float]) -> tuple[list[float], Floats]:
         weights.append(weight)
         ends.append(end)
         costs.append(cost)
-    return costs, np.repeat(means[1:], np.diff(ends))
+    return costs, means[1:], ends
 
 
 def fit_pieces(y: Floats, w: Floats, cuts: Sequence[int], direction: int) -> Floats:
     """The best fit whose pieces run from each of ``cuts`` to the next."""
     fitted = np.empty(y.size)
     for start, end in pairwise(cuts):
-        rising = _pool((direction * y[start:end]).tolist(), w[start:end].tolist())[1]
-        fitted[start:end] = direction * rising
+        _, means, ends = _pool((direction * y[start:end]).tolist(), w[start:end].tolist())
+        fitted[start:end] = direction * np.repeat(means, np.diff(ends))
         direction = -direction
     return fitted
 
@@ -93,8 +93,8 @@ def _tabulate(
             before = least[parity:k:2, j]
             after, starts = least[parity + 1 :: 2, j:], start[parity + 1 :: 2, j:]
             if np.isfinite(before).any():
-                costs = np.array(_pool(signed[parity][cut:], weights[cut:])[0])
-                offers = before[:, None] + costs[cuts[j:] - cut]
+                costs = _pool(signed[parity][cut:], weights[cut:])[0]
+                offers = before[:, None] + np.array(costs)[cuts[j:] - cut]
                 starts[offers < after] = j
                 np.minimum(after, offers, out=after)
     return least, start
@@ -117,7 +117,7 @@ def _refuse_if_large(n: int, cuts: int, k: int) -> None:
 
 
 def optima(problem: Problem, *, every: bool = False) -> list[Floats]:
-    """An optimal fit; with ``every``, one through each optimal cut, which shows any other optimum."""
+    """An optimal fit; with ``every``, one through each optimal cut, which shows any rival."""
     rows, k, direction = problem.rows, problem.k, problem.direction
     y, w = rows.pooled()
     cuts = _possible_cuts(y)

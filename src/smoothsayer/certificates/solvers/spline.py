@@ -28,6 +28,10 @@ class Problem:
     lam: float | None
     s: float | None
 
+    def misfit(self, residuals: Floats) -> float:
+        """The weighted sum of squares, or its robust form."""
+        return float(2 * self.rows.weights @ huber_loss(residuals, self.corner))
+
     @property
     def typical_lam(self) -> float:
         """Smooths over about a tenth of the range."""
@@ -38,6 +42,7 @@ class Problem:
 class Solution:
     fitted: Floats
     lam: float
+    misfit: float
     objective: float
 
 
@@ -60,9 +65,10 @@ def pose(
         )
     if s is not None and lam is not None:
         raise ValueError("s and lam are both given: give at most one of them")
+    corner = np.inf if huber is None else as_number("huber", huber, above=0, infinite=True)
     return Problem(
         rows,
-        deviations * (np.inf if huber is None else as_number("huber", huber, above=0)),
+        deviations * corner,
         None if lam is None else as_number("lam", lam, at_least=0, infinite=True),
         None if s is None else as_number("s", s, at_least=0, infinite=True),
     )
@@ -164,34 +170,36 @@ def at_lam(problem: Problem, lam: float) -> Solution:
     f, force, _ = _reinsch(rows.sites, *rows.pooled(), lam)
     if np.isfinite(problem.corner).any():
         f, force = _robust(problem, lam, f, force)
-    loss = huber_loss(rows.y - rows.centre - f[rows.site], problem.corner)
-    return Solution(f[rows.site] + rows.centre, lam, float(2 * rows.weights @ loss + f @ force))
+    misfit = problem.misfit(rows.y - rows.centre - f[rows.site])
+    return Solution(f[rows.site] + rows.centre, lam, misfit, misfit + float(f @ force))
 
 
 def at_bound(problem: Problem, s: float) -> Solution:
-    """The smoothest spline whose weighted sum of squares is at most ``s``."""
-    rows = problem.rows
-    y, w = rows.pooled()
-    within_ties = float(rows.weights @ (rows.y - rows.centre - y[rows.site]) ** 2)
-    if np.isfinite(problem.corner).any():
-        raise ValueError("s and huber are both given: give lam with huber, or neither s nor lam")
-    if s < within_ties * (1 - 1e-9):
-        raise ValueError(f"s is {s}: tied x make {within_ties} the least possible sum of squares")
-    if s <= within_ties:
-        return at_lam(problem, 0.0)
+    """The smoothest spline whose misfit is at most ``s``."""
+    roughest, line = at_lam(problem, 0.0), at_lam(problem, math.inf)
+    least = roughest.misfit
+    if s < least * (1 - 1e-9):
+        raise ValueError(f"s is {s}: tied x make {least} the least possible sum of squares")
+    if s <= least or s >= line.misfit * (1 - 1e-14):
+        return roughest if s <= least else line
 
     def excess(log_lam: float) -> float:
-        force = _reinsch(rows.sites, y, w, math.exp(log_lam))[1]
-        return math.log(max(force @ (force / w) / (s - within_ties), 1e-300))
+        gained = at_lam(problem, math.exp(log_lam)).misfit - least
+        return math.log(max(gained / (s - least), 1e-300))
 
-    if math.isinf(s) or excess(math.inf) <= 1e-14:
-        return at_lam(problem, math.inf)
     low = high = math.log(problem.typical_lam)
     while excess(low) > 0:
         low, high = low - 8, low
     while excess(high) <= 0:
         low, high = high, high + 8
-    return at_lam(problem, math.exp(brentq(excess, low, high, xtol=1e-13)))
+    return at_lam(problem, math.exp(brentq(excess, low, high, xtol=1e-12)))
+
+
+def is_unique(problem: Problem, solution: Solution) -> bool:
+    """Huber's loss leaves a line free, unless residuals inside the corner pin it at two sites."""
+    rows = problem.rows
+    inside = np.abs(rows.y - solution.fitted) < problem.corner * (1 - 1e-6)
+    return np.unique(rows.site[inside]).size >= (2 if solution.lam else rows.sites.size)
 
 
 def gcv_score(problem: Problem, lam: float) -> float:

@@ -1,5 +1,6 @@
 """Wp's problem, a start for Newton's method, and the search over inflection points."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..._validation import (
 from ...methods._abscissae import Axis, as_abscissae
 from .rows import Rows
 from .wp_mesh import Mesh, accumulate, apply, powers
-from .wp_newton import Criterion, Iterate, NoMinimumError, follow, minimise
+from .wp_newton import MOST_STEPS, Criterion, Iterate, NoMinimumError, follow, minimise
 
 MOST_SITES = 20_000
 _LEAST_CELLS = 48
@@ -145,17 +146,26 @@ def _start(criterion: Criterion, mesh: Mesh, target: Floats, knots: int) -> Floa
     return curve
 
 
-def downhill_of(problem: Problem, criterion: Criterion, target: Floats, pull: float = 1) -> Iterate:
+def downhill_of(
+    problem: Problem,
+    criterion: Criterion,
+    target: Floats,
+    pull: float = 1,
+    *,
+    finer: bool = False,
+    steps: int = MOST_STEPS,
+) -> Iterate:
     """The local minimum reached from values ``target``.
 
     If ``target`` is stationary, it stays so when its residuals and lam are both divided by
-    ``pull``. Solving that problem first draws the start into the target's own basin.
+    ``pull``. Solving that problem first draws the start into the target's own basin. A ``finer``
+    start follows the target more closely.
     """
     mesh, rows = first_mesh(problem), criterion.rows
-    knots = min(2 * criterion.inflections.size + (4 if pull == 1 else 12), rows.sites.size)
+    knots = min(2 * criterion.inflections.size + (12 if finer or pull > 1 else 4), rows.sites.size)
     curve = _start(criterion, mesh, target, knots)
     if pull == 1:
-        return minimise(criterion, mesh, curve)
+        return minimise(criterion, mesh, curve, steps=steps)
     nearer = target + np.clip(rows.y - target, -criterion.corner, criterion.corner) / pull
     tighter = replace(
         criterion, rows=replace(rows, y=nearer), lam=criterion.lam / pull, corner=rows.y + np.inf
@@ -167,22 +177,25 @@ def downhill_of(problem: Problem, criterion: Criterion, target: Floats, pull: fl
 def move_inflections(at: Iterate) -> Iterate:
     """Newton's method on the least objective as a function of the inflection points, in [0, 1]."""
 
-    def moved(step: Floats) -> Iterate:
-        return follow(at, replace(at.criterion, inflections=at.criterion.inflections + step))
+    def moved(to: Floats) -> Iterate:
+        return follow(at, replace(at.criterion, inflections=to))
 
     for _ in range(40):
         w, slopes = at.criterion.inflections, at.slopes()
-        free = np.eye(w.size)[~((w <= 0) & (slopes > 0) | (w >= 1) & (slopes < 0))]
-        if not free.size:
-            return at
-        hessian = np.array([free @ (moved(1e-5 * unit).slopes() - slopes) / 1e-5 for unit in free])
-        curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
-        step = -(axes @ (axes.T @ free @ slopes / (np.abs(curvatures) + 1e-300))) @ free
-        size = float(np.abs(step).max())
+        pinned = (w <= 1e-3) & (slopes > 0) | (w >= 1 - 1e-3) & (slopes < 0)
+        free, step = np.eye(w.size)[~pinned], np.where(pinned, w.round() - w, 0)
+        if free.size:
+            hessian = np.array(
+                [free @ (moved(w + 1e-5 * e).slopes() - slopes) / 1e-5 for e in free]
+            )
+            curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
+            step -= (axes @ (axes.T @ free @ slopes / (np.abs(curvatures) + 1e-300))) @ free
+        size = float(np.abs(step).max(initial=0))
         for length in 0.05 / max(size, 0.05) * 0.5 ** np.arange(8):
-            trial = moved(np.clip(w + length * step, 0, 1) - w)
-            if size < 1e-5 or trial.objective < at.objective:
-                break
+            with suppress(NoMinimumError):
+                trial = moved(np.clip(w + length * step, 0, 1))
+                if size < 1e-5 or np.ptp([0, 1, *w]) > 1 or trial.objective < at.objective:
+                    break
         else:
             break
         at = trial

@@ -124,7 +124,7 @@ class Mesh:
 
         def derivative(points: Floats) -> Floats:
             local = 2 * (points - self.nodes[cell, None]) / self.lengths[cell, None] - 1
-            return apply(legendre.legvander(local, TERMS - 1), series)
+            return apply(np.asarray(legendre.legvander(local, TERMS - 1), dtype=float), series)
 
         return finer, finer.represent(curve[0, : self.nu + self.k], derivative)
 

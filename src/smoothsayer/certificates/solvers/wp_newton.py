@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 
-from ..._validation import Floats
+from ..._validation import Floats, Indices
 from .rows import Rows, huber_loss
 from .wp_mesh import TERMS, Mesh, apply, taylor_shift
 
-_MOST_STEPS = 300
+MOST_STEPS = 300
 _MOST_REFINEMENTS = 8
 
 
@@ -46,9 +46,9 @@ class Iterate:
     load: Floats  # The multiplier of f^(nu) at each Gauss point, times its quadrature weight.
 
     @property
-    def node_of_row(self) -> np.typing.NDArray[np.intp]:
+    def node_of_row(self) -> Indices:
         rows = self.criterion.rows
-        return np.searchsorted(self.mesh.nodes, rows.sites)[rows.site]
+        return np.asarray(np.searchsorted(self.mesh.nodes, rows.sites)[rows.site])
 
     @property
     def fitted(self) -> Floats:
@@ -140,10 +140,10 @@ def _step(at: Iterate, factor: Floats, exact: bool) -> tuple[Iterate, float] | N
     return None
 
 
-def _descend(at: Iterate) -> Iterate:
+def _descend(at: Iterate, steps: int) -> Iterate:
     factor = at.criterion.factor(at.mesh.points)
     at = replace(at, curve=at.mesh.integrate(at.curve, factor))
-    for count in range(_MOST_STEPS):
+    for count in range(steps):
         moved = _step(at, factor, True) or _step(at, factor, False)
         if moved is None or not np.isfinite(moved[0].curve).all():
             break
@@ -156,13 +156,17 @@ def _descend(at: Iterate) -> Iterate:
 
 
 def minimise(
-    criterion: Criterion, mesh: Mesh, curve: Floats, load: Floats | None = None
+    criterion: Criterion,
+    mesh: Mesh,
+    curve: Floats,
+    load: Floats | None = None,
+    steps: int = MOST_STEPS,
 ) -> Iterate:
     """The local minimum downhill of ``curve``, on a mesh refined until it resolves h."""
     with np.errstate(all="ignore"):  # A trial step may overflow; it is then refused.
         for _ in range(_MOST_REFINEMENTS):
             load = np.zeros(mesh.points.shape) if load is None else load
-            found = _descend(Iterate(criterion, mesh, curve, load))
+            found = _descend(Iterate(criterion, mesh, curve, load), steps)
             finer = mesh.refined(found.curve)
             if finer is None:
                 return found

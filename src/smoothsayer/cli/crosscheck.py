@@ -1,0 +1,102 @@
+"""``smoothsayer crosscheck``: judge another implementation of a method."""
+
+import argparse
+import json
+import shlex
+
+from ..certificates._certify import METHODS
+from ..crosscheck import Report, crosscheck
+from ..crosscheck.families import DEFAULT_SEED
+from ..crosscheck.report import without_home
+from ..crosscheck.runner import DEFAULT_TIMEOUT
+from .terminal import printable, progress, remark
+
+_EPILOG = """\
+A function gets the keyword arguments of the method and returns the fitted values. A command
+reads them as one JSON object per line, and answers each with a line {"fitted": [...]} or
+{"unsupported": "why"}. Exit status: 0 no case failed, 1 one did or none passed, 2 bad input.
+
+example:
+  smoothsayer crosscheck spline --python smoothsayer:smoothing_spline
+  smoothsayer crosscheck monotonic --command "./my_program --quiet" --precision single"""
+
+
+def add_suite_options(parser: argparse.ArgumentParser) -> None:
+    """The options that choose cases."""
+    parser.allow_abbrev = False
+    add = parser.add_argument
+    add("method", metavar="METHOD", choices=METHODS, help=", ".join(METHODS))
+    add("--family", action="append", default=[], metavar="NAME", help="only these; may be repeated")
+    add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="draw other hard cases")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = _EPILOG
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add(
+        "--python", metavar="MODULE:FUNCTION", help="a function; MODULE may be a path to a .py file"
+    )
+    add("--command", metavar="CMD", help="a program and its arguments, run without a shell")
+    add_suite_options(parser)
+    add = parser.add_argument
+    add(
+        "--precision",
+        choices=("double", "single"),
+        default="double",
+        help="single widens the tolerances, and skips the cases that need double precision",
+    )
+    add(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help="the time limit for each case (default: %(default)g)",
+    )
+    add(
+        "--save",
+        default="crosscheck-failures",
+        metavar="DIR",
+        help="where failed cases are saved (default: %(default)s)",
+    )
+    add("--replay", metavar="FILE", help="run the cases in a file of saved failures or vectors")
+    add("--no-shrink", action="store_true", help="show failed cases as they are")
+    add("--json", action="store_true", help="print the report as JSON")
+
+
+def _words(command: str) -> list[str]:
+    try:
+        return shlex.split(command)
+    except ValueError as error:
+        raise ValueError(f"--command cannot be split into words: {error}") from None
+
+
+def _save(report: Report, folder: str) -> str | None:
+    try:
+        path = report.save_failures(folder)
+    except OSError as error:  # The verdict matters more than the file.
+        remark(f"the failed cases could not be saved in {folder}: {error.strerror}")
+        return None
+    return path and str(path)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with progress() as show:
+        report = crosscheck(
+            arguments.method,
+            _words(arguments.command) if arguments.python is None else arguments.python,
+            precision=arguments.precision,
+            families=arguments.family,
+            seed=arguments.seed,
+            timeout=arguments.timeout,
+            shrink=not arguments.no_shrink,
+            replay=arguments.replay,
+            progress=show,
+        )
+    saved = None if arguments.replay else _save(report, arguments.save)
+    if arguments.json:
+        print(json.dumps(report.as_json() | {"replay": saved and without_home(saved)}, indent=2))
+    else:
+        print(printable(str(report)), flush=True)
+    if saved:
+        remark(f"saved the failed cases; to run them again, add --replay {shlex.quote(saved)}")
+    return 0 if report.passed else 1

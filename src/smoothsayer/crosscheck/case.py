@@ -1,0 +1,54 @@
+"""A test case, and its arguments in the form that crosses a pipe."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from .._validation import Floats
+
+Arguments = dict[str, Any]
+Evidence = Literal["published", "recorded", "computed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The fields are those of the vector format, whose schema describes them."""
+
+    id: str
+    family: str
+    evidence: Evidence
+    origin: str
+    arguments: Arguments
+    expected: Floats
+    tolerance: float
+    tolerance_reason: str
+    single_tolerance: float | None
+    unique: bool | None
+    objective: float | None
+
+    @property
+    def spread(self) -> float:
+        """The size against which digits of agreement are counted."""
+        y = response(self.arguments)
+        return float(np.ptp(y) or np.abs(y).max() or 1.0)
+
+
+def response(arguments: Arguments) -> Floats:
+    values: Floats = arguments["z" if "z" in arguments else "y"]
+    return values
+
+
+def as_lists(arguments: Arguments) -> Arguments:
+    return {
+        name: value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        for name, value in arguments.items()
+    }
+
+
+def as_arrays(arguments: Arguments) -> Arguments:
+    """New float arrays in place of lists and arrays."""
+    return {
+        name: np.array(value, dtype=float) if isinstance(value, list | np.ndarray) else value
+        for name, value in arguments.items()
+    }
