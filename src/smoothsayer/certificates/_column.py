@@ -13,9 +13,14 @@ EPSILON = float(np.finfo(float).eps)
 ROUNDINGS = 64
 
 
+def spread(y: Floats) -> float:
+    """The range of the data, or the size of data that are constant."""
+    return float(np.ptp(y) or np.abs(y).max())
+
+
 def arithmetic_error(y: Floats, tolerance: float, epsilon: float = EPSILON) -> float:
     """What a sound program may be off by: a share of the data's range, and some roundings."""
-    return float(tolerance * np.ptp(y) + ROUNDINGS * epsilon * np.abs(y).max())
+    return float(tolerance * spread(y) + ROUNDINGS * epsilon * np.abs(y).max())
 
 
 @dataclass(frozen=True)

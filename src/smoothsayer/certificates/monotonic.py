@@ -8,7 +8,7 @@ import numpy as np
 
 from .._validation import Floats
 from ._certificate import GLOBAL_OPTIMUM, Certificate, Condition, scaled
-from ._column import Column
+from ._column import Column, spread
 from .solvers.monotonic import SAME_OBJECTIVE, Problem, fit_pieces, optima, pose
 
 # Block means are good to about n roundings; this leaves room for n = 1e5 and for running sums.
@@ -85,7 +85,7 @@ def examine(column: Column, arguments: dict[str, Any]) -> Certificate:
     reached = rows.squares(own)
     # Moving block means by the slack changes the objective to second order only. A program whose
     # values are off by a share of the range cannot rank objectives closer than that share either.
-    share = max(SAME_OBJECTIVE, 0.1 * column.noise / (np.ptp(rows.y) or 1.0))
+    share = max(SAME_OBJECTIVE, 0.1 * column.noise / (spread(rows.y) or 1))
     allowance = share * least + float(rows.weights @ (2 * column.slack) ** 2)
     conditions = (
         *column.ties(rows),

@@ -21,13 +21,8 @@ def _continuity(problem: Problem, column: Column, lam: float) -> Condition:
 
     def turns(pull: Floats) -> Floats:
         moment = np.append(0, np.cumsum(gaps * np.cumsum(pull)[:-1]))
-        return (
-            np.asarray(
-                gaps[:-1] * (moment[:-2] + 2 * moment[1:-1])
-                + gaps[1:] * (2 * moment[1:-1] + moment[2:])
-            )
-            / 6
-        )
+        before, here, after = moment[:-2], moment[1:-1], moment[2:]
+        return np.asarray((gaps[:-1] * (before + 2 * here) + gaps[1:] * (2 * here + after)) / 6)
 
     pull, doubt = column.pull(rows, problem.corner)
     values, slack = column.values[rows.first], column.slack[rows.first]

@@ -76,7 +76,7 @@ def _save(report: Report, folder: str) -> str | None:
     except OSError as error:  # The verdict matters more than the file.
         remark(f"the failed cases could not be saved in {folder}: {error.strerror}")
         return None
-    return path and str(path)
+    return None if path is None else str(path)
 
 
 def run(arguments: argparse.Namespace) -> int:

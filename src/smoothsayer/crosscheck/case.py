@@ -27,12 +27,6 @@ class Case:
     unique: bool | None
     objective: float | None
 
-    @property
-    def spread(self) -> float:
-        """The size against which digits of agreement are counted."""
-        y = response(self.arguments)
-        return float(np.ptp(y) or np.abs(y).max() or 1.0)
-
 
 def response(arguments: Arguments) -> Floats:
     values: Floats = arguments["z" if "z" in arguments else "y"]

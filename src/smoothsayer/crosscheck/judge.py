@@ -9,9 +9,9 @@ import numpy as np
 from .._validation import Floats
 from ..certificates import Certificate
 from ..certificates._certify import examiner
-from ..certificates._column import Column
+from ..certificates._column import Column, spread
 from .candidate import Candidate, CandidateError, UnsupportedError
-from .case import Case
+from .case import Case, response
 
 Status = Literal["passed", "failed", "unsupported", "skipped"]
 WRONG_VALUES = "wrong values"
@@ -34,7 +34,9 @@ class Outcome:
         """Decimal digits of agreement, counted from the range of the data."""
         if self.error is None:
             return None
-        share = min(max(self.error / self.case.spread, 10**-_MOST_DIGITS), 1)
+        share = min(
+            max(self.error / (spread(response(self.case.arguments)) or 1), 10**-_MOST_DIGITS), 1
+        )
         return abs(math.log10(share))
 
 

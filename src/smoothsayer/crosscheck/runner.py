@@ -48,7 +48,7 @@ def _outcomes(
 
 
 def _worth_showing(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """The smallest failure of each family: first one of each kind, then the smallest of the rest."""
+    """The smallest failure of each kind, then of each family."""
     failed = [outcome for outcome in outcomes if outcome.status == "failed"]
     failed.sort(key=lambda outcome: -outcome.case.expected.size)
     by_kind = {outcome.fault: outcome for outcome in failed}

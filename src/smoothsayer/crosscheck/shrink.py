@@ -47,6 +47,8 @@ def _simpler(method: str, arguments: Arguments) -> Iterator[Arguments]:
 
 def _posed(method: str, original: Case, arguments: Arguments) -> Case | None:
     """The smaller problem with its own answer, and a tolerance no tighter than the original's."""
+    if np.ptp(response(arguments)) == 0 < np.ptp(response(original.arguments)):
+        return None  # Constant data would hide what went wrong.
     try:
         answer = home(method).reference(arguments)
     except (ValueError, RuntimeError):

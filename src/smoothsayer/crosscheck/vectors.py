@@ -46,7 +46,8 @@ def _read_case(method: str, entry: dict[str, Any]) -> Case:
     values["tolerance"] = as_number("tolerance", entry["tolerance"], at_least=0)
     for name in "single_tolerance", "objective":
         values[name] = None if entry[name] is None else as_number(name, entry[name])
-    return Case(**values | {name: str(entry[name]) for name in ("id", "family")})
+    values |= {name: str(entry[name]) for name in ("id", "family")}
+    return Case(**values)
 
 
 def read_vectors(

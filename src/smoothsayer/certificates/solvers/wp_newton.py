@@ -52,7 +52,7 @@ class Iterate:
 
     @property
     def fitted(self) -> Floats:
-        return self.curve[self.node_of_row, 0]
+        return np.asarray(self.curve[self.node_of_row, 0])
 
     @property
     def objective(self) -> float:

@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..._validation import Floats
 from ...certificates._column import ROUNDINGS, arithmetic_error
 from ..case import Arguments, Case, Evidence, as_arrays, response
 
+ROW_ARGUMENTS = ("x", "y", "z", "weights", "sigma")
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 _MOST_REDRAWS = 60
 
@@ -48,7 +49,11 @@ class Tolerances:
         """The case called ``name``, which is its family, a slash and a label."""
         arguments = as_arrays(arguments)
         y, leeway = response(arguments), reference.leeway
-        reason = f"{self.double:g} of the data's range ({self.reason}), plus {ROUNDINGS} roundings"
+        reasons = (
+            f"{self.double:g} of the data's range ({self.reason})",
+            f"{ROUNDINGS} roundings of the largest value",
+            reference.leeway_reason,
+        )
         single = self.single and arithmetic_error(y, self.single, _SINGLE_EPSILON) + leeway
         return Case(
             name,
@@ -58,7 +63,7 @@ class Tolerances:
             arguments,
             reference.fitted,
             arithmetic_error(y, self.double) + leeway,
-            f"{reason} of the largest value{(leeway and ', plus ') or ''}{reference.leeway_reason}",
+            ", plus ".join(filter(None, reasons)),
             single,
             reference.unique,
             reference.objective,
@@ -73,13 +78,11 @@ class Family:
     draw: Callable[[RandomState, Any], Arguments]
     settings: Sequence[Any]
     needs_double: bool = False
-    wider: tuple[float, str] | None = None  # A tolerance of its own, and the reason.
 
     def cases(
         self, reference: Callable[[Arguments], Reference], usual: Tolerances, seed: int
     ) -> Iterator[Case]:
-        share, reason = self.wider or (usual.double, usual.reason)
-        tolerances = Tolerances(share, reason, None if self.needs_double else usual.single)
+        tolerances = replace(usual, single=None) if self.needs_double else usual
         for number, setting in enumerate(self.settings, 1):
             # NumPy promises never to change the stream of RandomState; Generator's may change.
             random = RandomState([seed, zlib.crc32(self.name.encode()), number])
@@ -116,9 +119,6 @@ def shuffled(random: RandomState, arguments: Arguments, extra: int = 0) -> Argum
         name = "z" if "z" in arguments else "y"
         moved[name] = short(moved[name] + random.normal(0, 0.03 * np.ptp(y), order.size))
     return arguments | moved
-
-
-ROW_ARGUMENTS = ("x", "y", "z", "weights", "sigma")
 
 
 def by_gcv(

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.random import RandomState
 
-from ..._reference import recorded
+from ..._reference import published, recorded
 from ...certificates.monotonic import TOLERANCE
 from ...certificates.solvers.monotonic import optima, pose
 from ..case import Arguments, Case
 from .family import Family, Reference, Tolerances, short, shuffled
-from .guide import guide_tables
 
 TOLERANCES = Tolerances(TOLERANCE, "a block mean is good to about n roundings", 1e-5)
 _SINGLE = Tolerances(1e-5, "the original ran in single precision", 1e-5)
@@ -27,18 +26,30 @@ def reference(arguments: Arguments) -> Reference:
     return Reference(fits[0], problem.rows.squares(fits[0]), bool(unique), origin)
 
 
-def stored() -> Iterator[Case]:
-    for label, arguments, printed, origin in guide_tables():
+def _guide_table(number: int) -> Iterator[Case]:
+    table = published()[f"l2wpma.table{number}"]
+    printed = {name: np.array(values, dtype=float) for name, values in table["printed"].items()}
+    data: Arguments = {"y": printed["f"]}
+    if "x" in printed:
+        # The guide's formula (10); its own column of weights has too few digits.
+        inverse_gaps = 1 / np.diff(printed["x"])
+        data["weights"] = np.append(inverse_gaps.mean(), inverse_gaps)
+        data["weights"] /= data["weights"].sum()
+    for k, fit in enumerate(printed["fits"], 1):
         answer = replace(
-            reference(arguments),
-            fitted=printed,
-            origin=origin,
+            reference(data | {"k": k}),
+            fitted=fit,
+            origin=f"{table['source']}, model-transcribed",
             leeway=0.5e-4,
             leeway_reason="half a unit in the fourth printed decimal",
         )
-        yield TOLERANCES.case(f"published/{label}", "published", arguments, answer)
-    file = recorded("l2wpma")
-    for entry in sorted(file["cases"], key=lambda entry: entry["precision"]):
+        yield TOLERANCES.case(f"published/table{number}-k{k}", "published", data | {"k": k}, answer)
+
+
+def stored() -> Iterator[Case]:
+    yield from _guide_table(1)
+    yield from _guide_table(2)
+    for entry in sorted(recorded("l2wpma")["cases"], key=lambda entry: entry["precision"]):
         if entry["k"] < 1:
             continue
         arguments = {"y": entry["f"], "k": entry["k"]}

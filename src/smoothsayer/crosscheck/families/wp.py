@@ -33,13 +33,14 @@ def _minima(problem: Problem) -> Iterator[Iterate]:
 def _straight(problem: Problem) -> Reference | None:
     """The line, if the data bend against the given sign everywhere or not at all."""
     rows = problem.rows
-    plain = problem.nu == 2 and problem.huber is None and problem.inflections is not None
-    if not plain or np.size(problem.inflections) or rows.sites.size < rows.y.size:
+    plain = problem.nu == 2 and problem.huber is None and rows.sites.size == rows.y.size
+    if not plain or problem.inflections is None or problem.inflections.size:
         return None
     bends = np.diff(np.diff(rows.y[rows.first]) / np.diff(rows.sites))
     if np.abs(bends).max() > 1e-12 and (problem.sign is None or (problem.sign * bends).max() > 0):
         return None
-    line = np.polyval(np.polyfit(rows.sites[rows.site], rows.y, 1), rows.sites[rows.site])
+    x = rows.sites[rows.site]
+    line = np.asarray(np.polyval(np.polyfit(x, rows.y, 1), x), dtype=float)
     objective = rows.squares(line) / 2 * problem.y_range**2
     origin = "the least-squares line, the limit when the data never bend the allowed way"
     return Reference(problem.in_units_of_y(line), objective, None, origin)
@@ -146,7 +147,7 @@ def _line(random: RandomState, bend: float) -> Arguments:
 
 
 FAMILIES = (
-    Family("tiny", lambda random, size: _wave(random, *size, 1e-2), [(5, 0), (6, 1), (8, 2)]),
+    Family("tiny", lambda r, size: _wave(r, *size), [(5, 0, 0.01), (6, 1, 0.01), (8, 2, 0.01)]),
     Family("lines", _line, (0, -1)),
     Family(
         "fixed",

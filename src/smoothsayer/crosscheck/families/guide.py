@@ -1,2 +1,0 @@
-def guide_tables():
-    return []
