@@ -14,6 +14,10 @@ maxSmIter = 20
 RelPrec = 0.05
 
 
+class NoCurvatureError(RuntimeError):
+    """The estimate of f'' is zero at a data point, so that h is not defined there."""
+
+
 @dataclass(frozen=True)
 class PreSmuPar:
     """The ten parameters that the listings hand on together. GetPreSmuPar has the defaults."""
@@ -117,7 +121,6 @@ def CompPreSmu(
 
     With ``nWpReq`` = -1 the bandwidth stays at ``par.H``. The Pascal program then offers to drop
     points, and ``nWpKeep`` is the answer: how many are to stay, or None for all.
-    Raises RuntimeError if no h can be had.
     """
     H = par.H
     Hi = False  # Some bandwidth, hHi, has given too many points.
@@ -220,7 +223,7 @@ def CompPreSmu(
     Pw = lwpArg(Xp, w.Wp, w.SignLwp)
     Hf = np.log(f2 / Pw)  # (3.5)
     if not np.isfinite(Hf).all():  # WP-11
-        raise RuntimeError(
+        raise NoCurvatureError(
             "the pre-smoother finds no curvature at some data point, so h has no start: "
             "the data are too straight or too sparse there"
         )

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 MaxN = 256
 MaxWp = 16
-NrODE = 4
+NrODE = 4  # WP-19: nu + 2k, for nu = 2 and k = 1.
 MaxDeriv = 3
 maxDeg = MaxWp + 2
 Big = 1e38

@@ -177,7 +177,7 @@ def MShootSmooth(
 
             Yf = L_ABig.reshape(-1)  # The same storage, which DVERK overwrites.
             Xbeg, iComm = DVERK(fcn, at.Xl, Xn, Yf, ActDVERKtol, MaxFnEval)
-            if iComm.failures > 0:  # WP-21
+            if iComm.failures > 0:  # WP-21: iComm[5].
                 while iComm.successes == 0 and ix_nTolchgs <= 20:
                     ix_nTolchgs += 1
                     ActDVERKtol = 4 * ActDVERKtol

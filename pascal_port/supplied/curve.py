@@ -54,6 +54,13 @@ class Curve:
         )
 
 
+def straight_line(level: float, slope: float) -> Curve:
+    """The limit of h sinking without end, which a sign of 0 stands for."""
+    table = np.zeros((PENALTY + 1, 1))
+    table[[F, DF], 0] = level, slope
+    return Curve(np.zeros(0), 0, np.zeros(1), table, 0.0, 0.0)
+
+
 @np.errstate(all="ignore")
 def tabulate(problem: Problem, Wp: WArr, Ux: UMatrix) -> Curve:
     """Integrate afresh from each data point, in steps that halve until the pieces join.

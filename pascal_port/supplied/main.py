@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..comp_presmu import PreSmuResult
+from ..comp_presmu import NoCurvatureError, PreSmuResult
 from ..constyp import Big, DatArr, MaxWp, UMatrix, WArr, check_limits
 from ..minism import MiniSmWp
 from ..out import Trace, WriStrLn
@@ -15,11 +15,13 @@ from ..presm_ini import PreSmooth
 from ..rho import ExpectRho
 from ..robc import RobCDef
 from .continuation import follow_data
-from .curve import Curve, is_saddle, tabulate
+from .curve import Curve, is_saddle, straight_line, tabulate
 from .problem import Problem, Scaling, Settings
 from .wp_util import lwpArg
 
 _MAD_OF_NORMAL = 0.6745  # As in 5.5.2.
+_ABSURD_CURVATURE = 1e12  # On the unit square, only a division by rounding errors gives this.
+_ROUNDING = 1e-13
 _SEARCHES = 3
 _PROBE = 1e-3  # How far a point is moved to confirm that the search has ended at a minimum.
 
@@ -34,10 +36,23 @@ class MainResult:
 
 
 def _pre_smooth(Xp: DatArr, Yp: DatArr, nWpReq: int, trace: Trace | None) -> PreSmuResult:
-    par, start, _ = PreSmooth(Xp, Yp, nWpReq, trace=trace)
-    if 0 <= nWpReq < len(start.Wp):  # WP-17: run it again, and take its offer to drop points.
-        return PreSmooth(Xp, Yp, -1, vars(par) | {"H": start.H}, nWpReq, trace).start
-    return start
+    """PreSmooth with its defaults or, if a local fit is singular, with plainer parameters."""
+    # Data without noise have a MAD of rounding errors, by which good points get weight zero.
+    unweighted = {"Pre_CRob": Big}
+    Deg = min(max(nWpReq, 1) + 2, len(np.unique(Xp)) - 1)
+    one_window = unweighted | {"H": 2.0, "Deg": Deg}
+    for request, changes in ((nWpReq, {}), (nWpReq, unweighted), (-1, one_window)):
+        try:
+            par, start, _ = PreSmooth(Xp, Yp, request, changes, trace=trace)
+            if 0 <= nWpReq < len(start.Wp):  # WP-17: run it again, and let it drop points.
+                start = PreSmooth(Xp, Yp, -1, vars(par) | {"H": start.H}, nWpReq, trace).start
+        except NoCurvatureError:
+            pass
+        else:
+            if np.abs(start.f2).max() < _ABSURD_CURVATURE:
+                return start
+        WriStrLn(trace, "the pre-smoother has failed with these parameters")
+    raise RuntimeError("the pre-smoother finds no curvature in the data, so h has no start")
 
 
 def _with_other_sign(
@@ -151,7 +166,11 @@ def Main(
     if (distinct := len(np.unique(x))) < 4:
         raise ValueError(f"x has {distinct} distinct values: the published Wp program needs 4")
     units = Scaling.of(x, y)
-    Xp, Yp, Lambda = units.unit_x(x), units.unit_y(y), units.Lambda(lam)
+    Xp, Yp = units.unit_x(x), units.unit_y(y)
+    slope, level = np.polyfit(Xp, Yp, 1)
+    if np.abs(Yp - level - slope * Xp).max() <= _ROUNDING:  # WP-11: no h fits such data.
+        return MainResult(units, straight_line(level, slope), scale or 0.0, False, "")
+    Lambda = units.Lambda(lam)
     start = _pre_smooth(Xp, Yp, nWpReq, trace)
 
     if Wp is not None:

@@ -24,7 +24,7 @@ class Scaling:
     @classmethod
     def of(cls, x: DatArr, y: DatArr) -> "Scaling":
         x1, y1 = float(x.min()), float(y.min())
-        units = cls(x1, float(x.max()) - x1, y1, float(y.max()) - y1)
+        units = cls(x1, float(x.max()) - x1, y1, (float(y.max()) - y1) or 1.0)
         for name, span in (("x", units.xRange), ("y", units.yRange)):
             if not 0 < span < math.inf:
                 raise ValueError(

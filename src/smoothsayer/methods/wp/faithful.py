@@ -17,7 +17,8 @@ class FaithfulSolution(Frozen):
     """A solution of Euler's equation, in the data's units.
 
     ``objective`` is the criterion (3.6), not the program's version of it. If the solution is not
-    the minimum that was sought, ``converged`` is False and ``fault`` says why.
+    the minimum that was sought, ``converged`` is False and ``fault`` says why. Data on a
+    straight line get that line, with ``sign`` 0 and no inflections.
     """
 
     inflections: Floats
@@ -69,7 +70,7 @@ def fit_faithful(
     units, curve = result.units, result.curve
     found = units.x1 + units.xRange * curve.Wp
     return FaithfulSolution(
-        inflections=np.sort(found if inflections is None else inflections),
+        inflections=np.sort(inflections if inflections is not None and curve.SignLwp else found),
         sign=curve.SignLwp,
         scale=result.scale,
         objective=units.yRange * curve.criterion * units.yRange,
