@@ -107,7 +107,7 @@ def _drawing(rerun: Rerun, family: str) -> Drawing:
         style.draw_legend(ax)
 
     brackets = "" if family == "Wp" else " In brackets: the number of inflection points."
-    return Drawing(f"The {family} fit to the first of our own draws.{brackets}", draw)
+    return Drawing(f"The {family} fit to the first of our own draws.{brackets}", draw, (9, 4.6))
 
 
 def _method(reruns: Sequence[Rerun]) -> str:
