@@ -51,30 +51,35 @@ def moments(diagonal: Floats, below: Floats, z: Floats, shifts: Floats) -> Float
     return np.asarray(rows)
 
 
-def mirror(matrix: Floats) -> None:
-    """Copy the upper triangle of a Fortran-ordered matrix into its lower triangle."""
-    _compiled.thin_plate_mirror(matrix)
-
-
 class Forces(NamedTuple):
     """The solution of the dual problem, in the terms of ``thin_plate_dual.f90``."""
 
     side: Integers
-    force: Floats
     tilt: Floats
-    member: Integers
-    basis: Floats
-    lifted: Floats
+    leverage: float
+    mix: Floats
+
+    @property
+    def force(self) -> Floats:
+        return -self.mix[:-1, 0]
 
 
 def forces(
-    bending: Floats, polynomial: Floats, free: Floats, lower: Floats, upper: Floats, guess: Integers
+    matrix: Floats,
+    ridge: Floats,
+    trend: Floats,
+    root: float,
+    lower: Floats,
+    upper: Floats,
+    guess: Integers,
 ) -> Forces | None:
-    """Solve the dual problem, or return None if rounding has made it non-convex."""
-    side, force, tilt, active, member, basis, lifted, status = _compiled.thin_plate_forces(
-        bending, polynomial, free, lower, upper, guess
+    """Solve the dual problem, or return None if rounding has made it non-convex.
+
+    It completes the Fortran-ordered ``matrix`` in place, and adds ``ridge`` to its diagonal.
+    """
+    side, tilt, leverage, active, mix, status = _compiled.thin_plate_forces(
+        matrix, ridge, trend, root, lower, upper, guess
     )
     if not _succeeded(status):
         return None
-    held = slice(active)
-    return Forces(side, force, tilt, member[held] - 1, basis[held, held], lifted[:, held])
+    return Forces(side, tilt, leverage, mix[:, : active + 1].copy(order="F"))

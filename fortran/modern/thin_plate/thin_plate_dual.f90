@@ -13,45 +13,53 @@ module thin_plate_dual
    use, intrinsic :: iso_c_binding, only: c_double, c_int
    implicit none
    private
-   public :: thin_plate_forces, thin_plate_mirror
+   public :: thin_plate_forces
 
    integer, parameter :: wp = c_double
+   real(wp), parameter :: mild_cancellation = 1e-3_wp
    integer(c_int), parameter :: done = 0, indefinite = 1, no_memory = 2, cycling = 3
 
 contains
 
+   ! matrix   On entry, the upper triangle of [S, -free; -free', any], as one BLAS call leaves it.
+   !          On exit it is complete, with ridge added to the diagonal of S.
+   ! trend    P is root * trend.
    ! side     +1 at the lower bound, -1 at the upper, 0 free. On entry, a guess.
    ! tilt     P b.
-   ! active   the number of active bounds; member(:active) are their indices.
-   ! basis    Z, upper triangular in its leading block, with rows in the order of member.
-   ! lifted   P Z.
-   subroutine thin_plate_forces(k, m, bending, polynomial, free, lower, upper, side, force, tilt, &
-                                active, member, basis, lifted, status) bind(c)
+   ! leverage The sum of the squares of P Z.
+   ! mix      Its first active + 1 columns are [-b, Z; 1, 0], with Z spread over all k rows.
+   subroutine thin_plate_forces(k, m, matrix, ridge, trend, root, lower, upper, side, tilt, &
+                                leverage, active, mix, status) bind(c)
       integer(c_int), intent(in) :: k, m
-      real(wp), intent(in) :: bending(k, k), polynomial(m, k), free(k), lower(k), upper(k)
+      real(wp), intent(inout) :: matrix(k + 1, k + 1)
+      real(wp), intent(in) :: ridge(k), trend(m, k), root, lower(k), upper(k)
       integer(c_int), intent(inout) :: side(k)
-      real(wp), intent(out) :: force(k), tilt(m), basis(k, k), lifted(m, k)
-      integer(c_int), intent(out) :: active, member(k), status
+      real(wp), intent(out) :: tilt(m), leverage, mix(k + 1, k + 1)
+      integer(c_int), intent(out) :: active, status
 
-      ! gram is S on the active set. b, step and the scratch vectors follow the order of member.
-      real(wp), allocatable :: gram(:, :), b(:), step(:), image(:), along(:), values(:), step_tilt(:)
+      ! member lists the active bounds. In its order are b, the rows of Z (basis, upper triangular),
+      ! S on the active set (gram) and the vectors of a step. lifted is P Z.
+      real(wp), allocatable :: basis(:, :), gram(:, :), lifted(:, :), polynomial(:, :), free(:)
+      real(wp), allocatable :: b(:), step(:), image(:), along(:), values(:), step_tilt(:)
+      integer, allocatable :: member(:)
       real(wp) :: curvature
       integer :: j, iteration, failure
 
-      force = 0
       tilt = 0
+      leverage = 0
       active = 0
-      member = 0
-      allocate (gram(k, k), b(k), step(k), image(k), along(k), values(k), step_tilt(m), stat=failure)
+      allocate (basis(k, k), gram(k, k), lifted(m, k), polynomial(m, k), free(k), b(k), step(k), &
+                image(k), along(k), values(k), step_tilt(m), member(k), stat=failure)
       status = merge(done, no_memory, failure == 0)
       if (status /= done) return
 
+      call unpack_problem()
       call start_from_guess()
       do iteration = 1, 100 + 20*k
          if (status /= done) return
          j = most_violated()
          if (j == 0) then
-            force(member(:active)) = b(:active)
+            call pack_solution()
             return
          end if
          call enforce(j)
@@ -59,6 +67,31 @@ contains
       status = cycling
 
    contains
+
+      subroutine unpack_problem()
+         integer :: row, column
+
+         do column = 1, k
+            matrix(column, column) = matrix(column, column) + ridge(column)
+            do row = column + 1, k + 1
+               matrix(row, column) = matrix(column, row)
+            end do
+         end do
+         free(:) = -matrix(:k, k + 1)
+         polynomial(:, :) = root*trend
+      end subroutine unpack_problem
+
+      subroutine pack_solution()
+         integer :: i
+
+         mix(:, :active + 1) = 0
+         mix(k + 1, 1) = 1
+         do i = 1, active
+            mix(member(i), 1) = -b(i)
+            mix(member(:i), i + 1) = basis(:i, i)
+         end do
+         leverage = sum(lifted(:, :active)**2)
+      end subroutine pack_solution
 
       ! Hold the guessed bounds and all equalities, then release those that pull the wrong way.
       subroutine start_from_guess()
@@ -86,9 +119,9 @@ contains
          real(wp) :: excess, largest, rounding
          integer :: i
 
-         values = free
+         values(:) = free
          do i = 1, active
-            call add_multiple(k, b(i), bending(:, member(i)), values)
+            call add_multiple(k, b(i), matrix(:, member(i)), values)
          end do
          worst = 0
          largest = 0
@@ -98,7 +131,7 @@ contains
             excess = max(lower(i) - values(i), values(i) - upper(i))
             if (excess <= largest) cycle
             rounding = 1 + abs(free(i)) + sum(abs(polynomial(:, i)*tilt)) &
-                       + sum(abs(bending(member(:active), i)*b(:active)))
+                       + sum(abs(matrix(member(:active), i)*b(:active)))
             if (excess <= 16*epsilon(excess)*rounding) cycle
             worst = i
             largest = excess
@@ -136,31 +169,34 @@ contains
       end subroutine enforce
 
       ! The change of the active forces that keeps their values fixed under a unit force at `new`,
-      ! and the curvature along it. Gram-Schmidt is applied twice, which restores orthogonality.
+      ! and the curvature along it. After heavy cancellation, Gram-Schmidt is applied again.
       subroutine find_step(new)
          integer, intent(in) :: new
+         real(wp) :: whole
          integer :: i, pass
 
-         gram(:active, active + 1) = bending(member(:active), new)
+         gram(:active, active + 1) = matrix(member(:active), new)
          image(:active) = gram(:active, active + 1)
          step(:active) = 0
-         step_tilt = polynomial(:, new)
+         step_tilt(:) = polynomial(:, new)
+         whole = matrix(new, new) + sum(step_tilt**2)
+         curvature = whole
          do pass = 1, 2
             do i = 1, active
                along(i) = inner(i, basis(:, i), image) + dot_product(lifted(:, i), step_tilt)
             end do
             do i = 1, active
                call add_multiple(i, -along(i), basis(:, i), step)
-               step_tilt = step_tilt - along(i)*lifted(:, i)
+               step_tilt(:) = step_tilt - along(i)*lifted(:, i)
             end do
-            if (pass == 2) exit
+            curvature = curvature - sum(along(:active)**2)
+            if (pass == 2 .or. curvature > mild_cancellation*whole) exit
             do i = 1, active
                call add_multiple(active, step(i), gram(:, i), image)
             end do
-            curvature = bending(new, new) + inner(active, gram(:, active + 1), step) &
+            curvature = matrix(new, new) + inner(active, gram(:, active + 1), step) &
                         + inner(active, image, step) + sum(step_tilt**2)
          end do
-         curvature = curvature - sum(along(:active)**2)
          if (.not. curvature > 0) status = indefinite
       end subroutine find_step
 
@@ -172,10 +208,10 @@ contains
          scale = 1/sqrt(curvature)
          basis(:active, active + 1) = scale*step(:active)
          basis(active + 1, :active) = 0
-         gram(active + 1, :active) = bending(member(:active), new)
+         gram(active + 1, :active) = matrix(member(:active), new)
          active = active + 1
          basis(active, active) = scale
-         gram(active, active) = bending(new, new)
+         gram(active, active) = matrix(new, new)
          lifted(:, active) = scale*step_tilt
          member(active) = new
       end subroutine hold
@@ -240,19 +276,6 @@ contains
       end function is_inequality
 
    end subroutine thin_plate_forces
-
-   ! Complete a symmetric matrix from its upper triangle, as BLAS leaves it.
-   pure subroutine thin_plate_mirror(k, matrix) bind(c)
-      integer(c_int), intent(in) :: k
-      real(wp), intent(inout) :: matrix(k, k)
-      integer :: i, j
-
-      do j = 1, k
-         do i = j + 1, k
-            matrix(i, j) = matrix(j, i)
-         end do
-      end do
-   end subroutine thin_plate_mirror
 
    pure subroutine add_multiple(n, factor, x, y)
       integer, intent(in) :: n

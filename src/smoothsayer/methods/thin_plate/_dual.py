@@ -10,6 +10,7 @@ the data and what that leaves of the point, and S0 is the same between the point
 conditioned, and only its middle term has to be formed again for a new shift.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,8 +28,9 @@ from ._system import System
 # Past these shifts nothing changes in double precision, and their squares are still in range.
 _LEAST_SHIFT, _GREATEST_SHIFT = 1e-60, 1e100
 # With bounds, the limit of an infinite shift is approached as 1 / shift while rounding error grows
-# as its root. At this multiple of the kernel's size, both are below 1e-9.
-_STIFFEST = 1e12
+# as its root; or as the shift itself, if the active points are in line. These multiples of the
+# kernel's size balance the two.
+_STIFFEST, _STIFFEST_IN_LINE = 1e12, 1e7
 _FARTHEST = 1e6  # Diameters of the data; beyond this the kernel's cancellation leaves no digit.
 
 
@@ -63,112 +65,109 @@ class Dual:
         refuse_where("at", bounds.at, np.abs(at) > _FARTHEST, cause)
         self.lower_rows, self.upper_rows = bounds.tightest(at)
         self.points = at[self.lower_rows]
-        self.stiffest = _GREATEST_SHIFT
+        self._stiffest = _GREATEST_SHIFT
         if len(at):
             with np.errstate(over="ignore"):
                 self.lower = (bounds.lower[self.lower_rows] - data.level) / data.scale
                 self.upper = (bounds.upper[self.upper_rows] - data.level) / data.scale
             self._project_points()
-            self._find_points_on_sites()
 
     def _project_points(self) -> None:
         system, data = self.system, self.system.data
         polynomials = data.space.polynomials(self.points).T
         p = self._p = blas.dtrsm(1.0, system.triangle, polynomials, trans_a=True)
-        head, tail = system.split(
-            data.space.kernel(self.points, data.sites).T * data.weights[:, None]
-        )
+        head, tail = system.split((data.space.kernel(self.points, data.sites) * data.weights).T)
         self._head = head
-        self._w = tail - system.coupling @ p
-        self._s0 = data.space.kernel(self.points, self.points).T
+        # With the data's tail beside W and a border on S0, the product that `solve` forms for the
+        # middle term also gives minus the values of the unconstrained fit.
+        self._w = np.empty((len(tail), len(self.points) + 1))
+        self._w[:, :-1], self._w[:, -1] = tail - system.coupling @ p, system.tail
+        self._treat_points_on_sites()
         half = head - system.corner @ p / 2
-        self._s0 = blas.dsyr2k(-1.0, p, half, 1.0, self._s0, trans=True, overwrite_c=True)
-        self._rounding = EPSILON * (1 + 2 * np.abs(p * half).sum(axis=0))
-        stiffness = self._s0.diagonal() / (p * p).sum(axis=0)
-        self.stiffest = _STIFFEST * max(system.trace, float(stiffness.max()))
+        s0 = data.space.kernel(self.points, self.points).T
+        s0 = blas.dsyr2k(-1.0, p, half, 1.0, s0, trans=True, overwrite_c=True)
+        self._s0 = np.zeros((len(s0) + 1, len(s0) + 1), order="F")
+        self._s0[:-1, :-1], self._s0[:-1, -1] = s0, -system.head @ p
+        self._rounding = EPSILON * (1 + 2 * np.abs(p * half).sum(axis=0) + np.abs(s0.diagonal()))
+        stiffness = np.delete((s0.diagonal() - self._rounding) / (p * p).sum(axis=0), self._on_site)
+        heaviest = system.trace * (data.weights[0] / data.weights[len(p)]) ** 2
+        self._stiffest = _STIFFEST * float(stiffness.max(initial=heaviest))
 
-    def _find_points_on_sites(self) -> None:
-        """For a point on a site, W = B V, which `_bending` uses to avoid all cancellation."""
-        data = self.system.data
+    def _treat_points_on_sites(self) -> None:
+        """For a point on a site W = B V, and its row of the matrix is shift V'(B + shift I)^-1 W.
+
+        The general formula would lose that row to cancellation when the shift is small.
+        """
+        system, data = self.system, self.system.data
         first, of_row = distinct_rows(np.vstack([data.sites, self.points]))
         twin = first[of_row[len(data.sites) :]]
-        self._on_site = np.flatnonzero(twin < len(data.sites))
-        self._their_sites = twin[self._on_site]
-        if self._on_site.size:
-            unit = np.zeros((len(data.sites), self._on_site.size), order="F")
-            unit[self._their_sites, np.arange(self._on_site.size)] = 1
-            self._v = self.system.split(unit / data.weights[:, None])[1]
+        on_site = self._on_site = np.flatnonzero(twin < len(data.sites))
+        self._site_variances = data.weights[twin[on_site]] ** -2
+        if on_site.size:
+            unit = np.zeros((len(data.sites), on_site.size), order="F")
+            unit[twin[on_site], np.arange(on_site.size)] = np.sqrt(self._site_variances)
+            self._p[:, on_site], self._v = system.split(unit)
+            self._w[:, on_site] = system.form.multiply(self._v)
 
     def solve(self, shift: float, guess: Trial | None = None) -> Trial | None:
         """The solution at ``shift``, or None if rounding error hides so small a shift."""
-        shift = min(max(shift, _LEAST_SHIFT), self.stiffest)
+        shift = min(max(shift, _LEAST_SHIFT), self._stiffest)
         factor = self.system.form.factor(shift)
         if factor is None:
             return None
-        tail = factor.forward(self.system.tail[:, None])
         if not len(self.points):
-            return Trial(
-                shift, factor, factor.backward(tail)[:, 0], np.zeros_like(self.system.head)
-            )
+            bent = factor.backward(factor.forward(self.system.tail[:, None]))[:, 0]
+            return Trial(shift, factor, bent, np.zeros_like(self.system.head))
 
         w = factor.forward(self._w)
-        free = self.system.head @ self._p + tail[:, 0] @ w
-        forces = self._find_forces(shift, factor, w, free, guess)
-        held = w[:, forces.member]
-        columns = np.empty((len(w), 1 + held.shape[1]))
-        columns[:, 0] = tail[:, 0] - held @ forces.force[forces.member]
-        columns[:, 1:] = held @ forces.basis
-        columns = factor.backward(columns)
-        lost = np.square(columns[:, 1:]).sum() + np.square(forces.lifted).sum() / shift
-        bent, tilt = columns[:, 0].copy(), forces.tilt / np.sqrt(shift)
-        return Trial(shift, factor, bent, tilt, forces, float(lost))
+        forces = self._find_forces(shift, factor, w, guess)
+        in_line_limit = self._stiffest * _STIFFEST_IN_LINE / _STIFFEST
+        if shift > in_line_limit and self._in_line(forces):
+            return self.solve(in_line_limit, guess)
+        columns = factor.backward(blas.dgemm(1.0, forces.mix, w.T, trans_a=True).T)
+        squares = np.einsum("ij,ij->j", columns, columns)
+        lost = float(squares[1:].sum()) + forces.leverage / shift
+        return Trial(shift, factor, columns[:, 0], forces.tilt / math.sqrt(shift), forces, lost)
 
-    def _bending(self, shift: float, factor: Factor, w: Floats) -> tuple[Floats, Floats]:
-        """``S0 - W'(B + shift I)^-1 W``, and the rounding error of its diagonal."""
-        bending = blas.dsyrk(-1.0, w.T, 1.0, self._s0)
-        thin_plate_kernel.mirror(bending)
-        rounding = self._rounding + EPSILON * np.abs(self._s0.diagonal())
+    def _in_line(self, forces: Forces) -> bool:
+        """Whether the active points determine fewer polynomials than as many others would."""
+        if not forces.side.any():
+            return False
+        polynomials = self.system.data.space.polynomials(self.points[forces.side != 0])
+        return bool(np.linalg.matrix_rank(polynomials, tol=1e-12) < min(polynomials.shape))
+
+    def _find_forces(self, shift: float, factor: Factor, w: Floats, guess: Trial | None) -> Forces:
+        matrix, ridge = blas.dsyrk(-1.0, w.T, 1.0, self._s0), self._rounding
         if self._on_site.size:
-            on_site = self._on_site
-            rows = factor.forward(shift * self._v).T @ w
-            rows[:, on_site] = (rows[:, on_site] + rows[:, on_site].T) / 2
-            bending[on_site], bending[:, on_site] = rows, rows.T
-            size = shift / self.system.data.weights[self._their_sites] ** 2
-            rounding[on_site] = np.minimum(rounding[on_site], EPSILON * size)
-        return bending, rounding
-
-    def _find_forces(
-        self, shift: float, factor: Factor, w: Floats, free: Floats, guess: Trial | None
-    ) -> Forces:
-        bending, rounding = self._bending(shift, factor, w)
-        side = guess.forces.side if guess and guess.forces else np.zeros(len(free), np.intc)
-        polynomial = np.sqrt(shift) * self._p
-        diagonal = np.einsum("ii->i", bending)
+            on_site, ridge = self._on_site, ridge.copy()
+            rows = factor.forward(shift * self._v).T @ w[:, :-1]
+            matrix[on_site, :-1], matrix[:-1, on_site] = rows, rows.T
+            ridge[on_site] = np.minimum(ridge[on_site], EPSILON * shift * self._site_variances)
+        side = guess.forces.side if guess and guess.forces else np.zeros(len(ridge), np.intc)
         # Crowded points make the matrix singular to working precision. A ridge the size of its
         # rounding error restores convexity; the finished surface is checked against the bounds.
         for _ in range(10):
-            diagonal += rounding
             forces = thin_plate_kernel.forces(
-                bending, polynomial, free, self.lower, self.upper, side
+                matrix, ridge, self._p, math.sqrt(shift), self.lower, self.upper, side
             )
             if forces is not None:
                 return forces
-            rounding = 8 * rounding
+            ridge = 8 * ridge
         raise RuntimeError("the bounds could not be met: the points of at are too crowded for m")
 
     def finish(self, trial: Trial) -> tuple[Surface, Floats]:
-        """The surface of ``trial``, and its values at the sites."""
+        """The surface of ``trial``, and its values at the sites in the units of ``data.means``."""
         system, data, shift = self.system, self.system.data, trial.shift
         residuals = shift * system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
         knots, radial = data.sites, residuals / shift * data.weights
         tilt, bent, pull = trial.tilt, trial.bent, np.zeros_like(trial.tilt)
         if trial.forces is not None:
-            force = trial.forces.force.copy()
+            force = trial.forces.force
             if force[self._on_site].any():
                 # A force on a site nearly cancels that site's coefficient: solve for their sum.
                 pressed = shift * (self._v @ force[self._on_site])
                 force[self._on_site] = 0
-                right = (system.tail - self._w @ force + pressed)[:, None]
+                right = (system.tail - self._w[:, :-1] @ force + pressed)[:, None]
                 bent = trial.factor.backward(trial.factor.forward(right))[:, 0]
                 tilt = self._p @ force
                 radial = system.join(-tilt[:, None], bent[:, None])[:, 0] * data.weights
@@ -180,8 +179,8 @@ class Dual:
         )
         trend = blas.dtrsv(system.triangle, rest)
         surface = Surface(data.space, knots, radial, trend, data.level, data.scale)
-        fitted = data.level + data.scale * (data.means - residuals / data.weights)
+        values = data.means - residuals / data.weights
         # The residual of a site with next to no weight is not resolved beside the others.
         faint = data.weights < 1e-4 * data.weights[0]
-        fitted[faint] = surface.at_scaled(data.sites[faint])
-        return surface, fitted
+        values[faint] = surface.unscaled(data.sites[faint])
+        return surface, values

@@ -30,6 +30,7 @@ class Reduction(Protocol):
 
     def rotate(self, columns: Floats) -> Floats: ...
     def unrotate(self, columns: Floats) -> Floats: ...
+    def multiply(self, columns: Floats) -> Floats: ...
     def factor(self, shift: float) -> Factor | None: ...
 
 
@@ -44,6 +45,9 @@ class Cholesky:
 
     def unrotate(self, columns: Floats) -> Floats:
         return columns
+
+    def multiply(self, columns: Floats) -> Floats:
+        return np.asarray(blas.dsymm(1.0, self._matrix, columns, lower=True))
 
     def factor(self, shift: float) -> "CholeskyFactor | None":
         shifted = self._matrix.copy(order="F")
@@ -91,6 +95,12 @@ class Tridiagonal:
         if len(columns) > 1:
             result[1:] = reflect(self._reflectors, self._tau, columns[1:], back=back)
         return result
+
+    def multiply(self, columns: Floats) -> Floats:
+        product = self.diagonal[:, None] * columns
+        product[1:] += self.below[1:, None] * columns[:-1]
+        product[:-1] += self.below[1:, None] * columns[1:]
+        return product
 
     def factor(self, shift: float) -> Factor | None:
         return thin_plate_kernel.factor(self.diagonal, self.below, shift)

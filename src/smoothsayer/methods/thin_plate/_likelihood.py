@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linprog, minimize_scalar
-from scipy.special import expit
+from scipy.special import expit, xlogy
 
 from ..._validation import Floats
 from ._dual import Dual, Trial
 from ._factors import Cholesky, CholeskyFactor
 from ._problem import Bounds, Design, Observations
-from ._search import Edge
-from ._space import EPSILON, Surface
+from ._search import NEGLIGIBLE_DF, Edge
+from ._space import Surface
 from ._system import System
 
 _MOST_NEWTON_STEPS = 200
@@ -21,7 +21,8 @@ _MOST_NEWTON_STEPS = 200
 _LEAST_VARIANCE = 1e-14
 _STEP = math.log(10) / 2
 _HOPELESS = 10.0  # A marginal likelihood exp(10) below the best so far ends the descent.
-_NEGLIGIBLE_DF = 1e-3
+_PERFECT = 1.0  # So does a deviance this small: every label is then fitted.
+_DECISIVE = 5.0
 
 
 def separating_margin(design: Design, z: Floats) -> float:
@@ -119,8 +120,8 @@ class Likelihood:
     def choose(self) -> tuple[Estimate, Edge, Floats, Floats]:
         """The estimate of greatest marginal likelihood, and the shifts and criteria tried."""
         flat = self._weighted_problem(np.zeros(len(self._trials))).system
-        top = math.log(flat.trace / _NEGLIGIBLE_DF)
-        bottom = math.log(flat.resolution / math.sqrt(math.sqrt(EPSILON)))
+        top = math.log(flat.trace / NEGLIGIBLE_DF)
+        bottom = math.log(flat.resolution * 1e3)
         tried: dict[float, Estimate] = {}
 
         def criterion(log_shift: float) -> float:
@@ -129,23 +130,36 @@ class Likelihood:
             tried[log_shift] = self.minimise(math.exp(log_shift), start)
             return tried[log_shift].criterion
 
-        def best() -> float:
-            return min(tried, key=lambda log_shift: tried[log_shift].criterion)
-
-        criterion(top)
+        least = criterion(top)
         for log_shift in np.arange(top - _STEP, bottom, -_STEP):
             try:
-                if criterion(log_shift) > tried[best()].criterion + _HOPELESS:
-                    break
+                least = min(least, criterion(log_shift))
             except RuntimeError:  # The search ends where the estimates stop being computable.
                 break
-        edge: Edge = "upper" if best() == top else "lower" if best() == min(tried) else None
+            latest = tried[log_shift]
+            if latest.criterion > least + _HOPELESS or self._deviance(latest) < _PERFECT:
+                break
+
+        grid = sorted(tried, reverse=True)
+        values = np.array([tried[log_shift].criterion for log_shift in grid])
+        # Laplace's approximation flatters a fit that separates the classes, and falls without end
+        # as lam does. So a descent to the lower edge must beat every true minimum by a margin.
+        merits = np.where(np.diff(values, append=np.inf) >= 0, values, np.inf)
+        merits[-1] += _DECISIVE
+        place = int(np.argmin(merits))
+        edge: Edge = "upper" if place == 0 else "lower" if place == len(grid) - 1 else None
+        chosen = grid[place]
         if edge is None:
-            around = best() - _STEP, best() + _STEP
-            minimize_scalar(criterion, bounds=around, method="bounded", options={"xatol": 1e-3})
+            around, options = (chosen - _STEP, chosen + _STEP), {"xatol": 1e-3}
+            chosen = minimize_scalar(criterion, bounds=around, method="bounded", options=options).x
         in_order = sorted(tried)
         criteria = np.array([tried[log_shift].criterion for log_shift in in_order])
-        return tried[best()], edge, np.exp(in_order), criteria
+        return tried[chosen], edge, np.exp(in_order), criteria
+
+    def _deviance(self, estimate: Estimate) -> float:
+        counts = np.array([self._ones, self._trials - self._ones])
+        saturated = -xlogy(counts, counts / self._trials).sum()
+        return 2 * float(self._objective(0, estimate.log_odds, estimate.coefficients) - saturated)
 
 
 def _half_log_volume(dual: Dual, trial: Trial) -> float:

@@ -1,7 +1,7 @@
 """The modern engine: choose lam, solve, check the surface, and return to the caller's units."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,8 @@ from ._search import Choice, choose_constrained, choose_unconstrained, score
 from ._space import EPSILON, Surface
 from ._system import System
 
-_ROUGH, _USELESS = 1e-6, 1e-2  # Errors, relative to the range of the fit, to warn of and to refuse.
+_ROUGH, _USELESS = 1e-6, 1e-2  # Errors, as shares of the fit's range, to warn of and to refuse.
+_SITES_CHECKED = 50
 _MOST_SITES_SCORED_AT_ONCE = 500
 EDGE_REMARKS = {
     "lower": "cross-validation is least at the lower edge of the search for lam, so the fit may "
@@ -41,7 +42,7 @@ class Solution(Frozen):
     _data: Observations
     _bounds: Bounds
     _shift: float
-    _known_score: tuple[float, float] | None = field(default=None)
+    _known_score: tuple[float, float] | None
 
     @cached_property
     def _score(self) -> tuple[float, float]:
@@ -88,7 +89,7 @@ class Engine:
         dual = Dual(self.system, bounds)
         if self.start is None:
             return self._at_given_lam(dual)
-        return self.finish(
+        return chosen_solution(
             dual, choose_constrained(dual, self.start) if len(bounds.at) else self.start
         )
 
@@ -106,17 +107,18 @@ class Engine:
         scored = len(self.data.sites) <= _MOST_SITES_SCORED_AT_ONCE
         return _solution(dual, trial, lam, (np.empty(0), np.empty(0)), remarks, scored)
 
-    def finish(self, dual: Dual, choice: Choice) -> Solution:
-        """The solution at a shift chosen by cross-validation."""
-        data = self.data
-        trial = choice.trial or solve_or_stiffen(dual, choice.shift)
-        lam = float(data.lams(trial.shift))
-        exact = not (trial.bent.any() or trial.tilt.any())  # Then every lam gives this fit.
-        remarks = [EDGE_REMARKS[choice.edge]] if choice.edge and not exact else []
-        if not 0 < lam < math.inf:
-            remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
-        curve = data.lams(choice.shifts), data.in_gcv_units(choice.scores)
-        return _solution(dual, trial, lam, curve, remarks, scored=True)
+
+def chosen_solution(dual: Dual, choice: Choice) -> Solution:
+    """The solution at a shift chosen by cross-validation."""
+    data = dual.system.data
+    trial = choice.trial or solve_or_stiffen(dual, choice.shift)
+    lam = float(data.lams(trial.shift))
+    exact = not (trial.bent.any() or trial.tilt.any())  # Then every lam gives this fit.
+    remarks = [EDGE_REMARKS[choice.edge]] if choice.edge and not exact else []
+    if not 0 < lam < math.inf:
+        remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
+    curve = data.lams(choice.shifts), data.in_gcv_units(choice.scores)
+    return _solution(dual, trial, lam, curve, remarks, scored=True)
 
 
 def _solution(
@@ -128,14 +130,14 @@ def _solution(
     scored: bool,
 ) -> Solution:
     data = dual.system.data
-    surface, fitted = dual.finish(trial)
+    surface, values = dual.finish(trial)
     return Solution(
         surface,
-        fitted[data.of_row],
+        data.level + data.scale * values[data.of_row],
         lam,
         *_active_and_multipliers(dual, trial),
         *curve,
-        (*remarks, *_check(dual, surface, fitted)),
+        (*remarks, *_check(dual, trial, surface, values)),
         data,
         dual.bounds,
         trial.shift,
@@ -148,7 +150,7 @@ def _active_and_multipliers(dual: Dual, trial: Trial) -> tuple[NDArray[np.intp],
     data, count = dual.system.data, len(dual.bounds.at)
     active, multipliers = np.zeros(count, np.intp), np.zeros(count)
     if trial.forces is not None:
-        held = trial.forces.member
+        held = np.flatnonzero(trial.forces.side)
         force = trial.forces.force[held]
         equality = dual.lower[held] == dual.upper[held]
         at_lower = np.where(equality, force >= 0, trial.forces.side[held] > 0)
@@ -160,23 +162,28 @@ def _active_and_multipliers(dual: Dual, trial: Trial) -> tuple[NDArray[np.intp],
     return active, multipliers
 
 
-def _check(dual: Dual, surface: Surface, fitted: Floats) -> list[str]:
-    """Judge the finished surface: the cancellation in its sum, and the bounds themselves."""
-    error = EPSILON * float(np.abs(surface.radial).sum())
-    size = max(1.0, float(np.abs((fitted - surface.level) / surface.scale).max()))
-    if len(dual.points):
-        unscaled = Surface(surface.space, surface.knots, surface.radial, surface.trend, 0.0, 1.0)
-        values = unscaled.at_scaled(dual.points)
-        size = max(size, float(np.abs(values).max()))
-        excess = float(np.maximum(dual.lower - values, values - dual.upper).max())
-        if not excess <= _USELESS * size:
+def _check(dual: Dual, trial: Trial, surface: Surface, values: Floats) -> list[str]:
+    """Judge the finished surface against the bounds, and against its ``values`` at some sites."""
+    if not np.isfinite(values).all():
+        raise RuntimeError("the fit overflows double precision: rescale z and the bounds")
+    some = slice(None, None, 1 + len(values) // _SITES_CHECKED)
+    found = surface.unscaled(np.vstack([dual.points, dual.system.data.sites[some]]))
+    at_points, at_sites = found[: len(dual.points)], found[len(dual.points) :]
+    size = max(1.0, float(np.abs(found).max()))
+    cancellation = EPSILON * float(np.abs(surface.radial).sum())
+    error = max(cancellation, float(np.abs(at_sites - values[some]).max()))
+    if trial.forces is not None:
+        side = trial.forces.side
+        above, below = at_points - dual.upper, dual.lower - at_points
+        misses = np.maximum(
+            np.where(side < 0, abs(above), above), np.where(side > 0, abs(below), below)
+        )
+        if not misses.max() <= _USELESS * size:
             raise RuntimeError(
                 "the bounds could not be met in double precision: points of at with conflicting "
                 "bounds are too close to each other, or to x for so small a lam"
             )
-        error = max(error, excess)
-    if not (np.isfinite(fitted).all() and math.isfinite(error)):
-        raise RuntimeError("the fit overflows double precision: rescale z and the bounds")
+        error = max(error, float(misses.max()))
     if error <= _ROUGH * size:
         return []
     return [

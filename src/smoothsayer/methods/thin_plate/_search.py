@@ -20,7 +20,7 @@ Edge = Literal["lower", "upper"] | None
 STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
 WINDOW = range(10, -16, -1)  # unconstrained choice to 10 above it.
 _MARGIN = 5  # The grid grows until its minimum is this many steps from each end.
-_NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the interpolant.
+NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the interpolant.
 _MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
 _PLAINLY_BETTER = 10
 _FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error.
@@ -62,7 +62,7 @@ def _curve(system: System[Tridiagonal], shifts: Floats) -> tuple[Floats, Floats,
 
 
 def _whole_range(system: System[Tridiagonal]) -> Floats:
-    top = system.trace / _NEGLIGIBLE_DF
+    top = system.trace / NEGLIGIBLE_DF
     return np.asarray(top / STEP ** np.arange(int(math.log(top / system.resolution, STEP)), -1, -1))
 
 
@@ -70,7 +70,7 @@ def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
     """The lowest local minimum that does not nearly interpolate, if there is one."""
     shifts = _whole_range(system)
     scores, slopes, freedom = _curve(system, shifts)
-    start = int(np.max(np.flatnonzero(freedom < _NEGLIGIBLE_DF / 2), initial=-1)) + 1
+    start = int(np.max(np.flatnonzero(freedom < NEGLIGIBLE_DF / 2), initial=-1)) + 1
     shifts, scores, slopes, freedom = (part[start:] for part in (shifts, scores, slopes, freedom))
 
     def slope(part: float, i: int) -> float:
@@ -146,7 +146,8 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
 
     The score jumps wherever the active set changes, so it is not refined between grid points.
     """
-    most_df = _MOST_DF * len(dual.system.data.sites)
+    data = dual.system.data
+    most_df = _MOST_DF * len(data.sites)
     lowest, highest = float(start.shifts[0]), float(start.shifts[-1])
     scan = Scan(dual)
 
@@ -157,8 +158,11 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
     grid = [shift for shift in grid if lowest <= shift <= highest]
     df = [scan.visit(shift) for shift in grid][-1]
     top, bottom = grid[0], grid[-1]
-    # A start at an end of the range says nothing of where the bounds put the minimum.
-    while (near(bottom) or start.edge == "upper") and df <= most_df and bottom / STEP >= lowest:
+    # A start at an end of the range says nothing of where the bounds put the minimum. On labels, a
+    # score that is still falling at the bottom of the grid is heading for the spurious minimum.
+    while df <= most_df and bottom / STEP >= lowest:
+        if start.edge != "upper" and (data.two_valued or not near(bottom)):
+            break
         bottom /= STEP
         df = scan.visit(bottom)
     while (near(top) or start.edge == "lower") and top * STEP <= highest:

@@ -97,7 +97,8 @@ class Space(Frozen):
     def polynomials(self, points: Floats) -> Floats:
         """Products of Chebyshev polynomials, which are well conditioned on the data's box."""
         table = chebvander(points / self.reach, self.m - 1)
-        return np.asarray(table[:, np.arange(self.d), _degrees(self.m, self.d)].prod(axis=2))
+        factors = table[:, np.arange(self.d), _degrees(self.m, self.d)]
+        return np.ascontiguousarray(factors.prod(axis=2))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,9 +114,11 @@ class Surface(Frozen):
 
     def evaluate(self, points: Floats) -> Floats:
         """Values at (p, d) coordinates."""
-        return self.at_scaled(self.space.scaled(points))
+        with np.errstate(over="ignore"):
+            return self.level + self.scale * self.unscaled(self.space.scaled(points))
 
-    def at_scaled(self, points: Floats) -> Floats:
+    def unscaled(self, points: Floats) -> Floats:
+        """The sum in brackets, at points in the space's own coordinates."""
         values = np.empty(len(points))
         rows = max(1, BLOCK_ENTRIES // len(self.knots))
         with np.errstate(over="ignore", invalid="ignore"):
@@ -125,4 +128,4 @@ class Surface(Frozen):
                 values[start : start + rows] = np.einsum(
                     "ij,j->i", self.space.kernel(block, self.knots), self.radial
                 ) + np.einsum("ij,j->i", self.space.polynomials(block), self.trend)
-            return self.level + self.scale * values
+        return values

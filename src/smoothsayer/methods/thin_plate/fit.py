@@ -93,7 +93,7 @@ class ThinPlateFit(Frozen):
         """The cross-validation curve, with the chosen lam marked."""
         from ...plots.thin_plate import draw_gcv
 
-        if len(self.gcv_lams) < 2:
+        if not len(self.gcv_lams):
             raise ValueError("lam was given, so there is no cross-validation curve to plot")
         return draw_gcv(ax, self.gcv_lams, self.gcv_values, self.lam)
 
@@ -117,14 +117,15 @@ def as_fit(
     at: Floats,
 ) -> ThinPlateFit:
     modern = isinstance(solution, Solution)
+    curve = slice(None if len(solution.gcv_lams) > 1 else 0)
     return ThinPlateFit(
         solution.fitted,
         float(solution.lam),
         space.m,
         solution.active,
         solution.multipliers,
-        solution.gcv_lams,
-        solution.gcv_values,
+        solution.gcv_lams[curve],
+        solution.gcv_values[curve],
         "modern" if modern else "faithful",
         solution,
         1.0 if modern else space.units,
