@@ -1,0 +1,106 @@
+"""The tools behind the claims of the thesis, and that those claims can fail."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from smoothsayer import _reference
+from smoothsayer.reproduce.claims.wp import damped_sine, housing, rivals
+from smoothsayer.reproduce.evidence import Verdict
+from smoothsayer.reproduce.registry import Run, select
+
+MONTHS = np.arange(108)
+
+
+def evidence_for(claim_id, printed=None, run=None):
+    (claim,) = select([claim_id])
+    return claim.compute(printed or claim.printed, run or Run())
+
+
+@pytest.mark.parametrize(
+    ("claim_id", "name", "mended"),
+    [
+        ("wp.second-difference", "divisor", 1),  # WP-31
+        ("wp.fig2.1-2.5", "of_f2", "4"),  # WP-32
+        ("wp.expect-rho", "constant", "-1/2"),  # WP-33
+        (
+            "wp.weights-example2",  # WP-30
+            "examples",
+            [{"m": 3, "nu": 2, "weights": [-1, 16, -30, 16, -1], "over": 12}],
+        ),
+    ],
+)
+def test_an_erratum_is_reproduced_once_it_is_mended(claim_id, name, mended):
+    printed = _reference.published()[claim_id]["printed"]
+    assert evidence_for(claim_id).verdict == Verdict.ERRATUM
+    assert evidence_for(claim_id, printed | {name: mended}).verdict == Verdict.REPRODUCED
+
+
+def test_table_5_1_notices_one_wrong_digit():
+    """WP-28: so the repaired digits are the only ones that fit."""
+    row = _reference.published()["wp.table5.1"]["printed"]["rows"][7]
+    assert evidence_for("wp.table5.1", {"rows": [row]}).verdict == Verdict.REPRODUCED
+    row["numerator"] = row["numerator"].replace("541", "547")
+    assert evidence_for("wp.table5.1", {"rows": [row]}).verdict == Verdict.DIFFERS
+
+
+def test_lowess_agrees_with_statsmodels():
+    """Recorded from lowess(y, x, 7/12, 3) of statsmodels 0.15.0, to ten decimals."""
+    x = np.array([0, 1, 2.5, 3, 4.5, 6, 7, 7.5, 9, 11, 12, 13.5])
+    y = np.array([0.3, 1.1, 1.9, 2.6, 2.4, 9, 1.7, 1.1, 0.2, -0.9, -0.4, 0.6])
+    expected = [0.4683527021, 1.0354914175, 1.8368884383, 2.0851316949, 2.1948843742, 1.8523904499]
+    expected += [1.3997093364, 1.1354156655, 0.4329521465, 0.006796212, -0.040745266, -0.0583992826]
+    assert rivals.lowess(x, y, 7)[0] == pytest.approx(expected, abs=1e-10)
+
+
+def test_an_even_number_of_steps_hides_the_breakdown():
+    y = np.random.default_rng(0).uniform(size=225)
+    y[112] = 1e7
+    kept = [rivals.lowess(np.arange(225.0), y, 113, steps)[0][112] == 1e7 for steps in range(5)]
+    assert kept == [False, True, False, True, False]
+
+
+def test_the_rivals_are_tuned_as_the_thesis_tunes_them():
+    """WP-29: the second spline has Wp's variance."""
+    x, (y,) = damped_sine.X, damped_sine.noisy_draws(0, 1)
+    equal = rivals.spline_with_variance(x, y, 0.0038)
+    assert np.mean((y - equal.fitted) ** 2) == pytest.approx(0.0038)
+    stiff = rivals.spline_with_inflections(x, y, 3)
+    assert stiff.n_inflections == rivals.sign_changes(np.diff(stiff.fitted, 2)) == 3
+    assert rivals.spline_with_variance(x, y, 0.8 * stiff.variance).n_inflections > 3
+
+
+def test_seasons_are_removed_from_a_straight_trend_exactly():
+    trend, seasons = 9 + MONTHS / 30, np.sin(np.pi * (MONTHS + 0.3) / 6)
+    assert housing.seasonally_adjusted((trend + seasons) ** 2) == pytest.approx(trend)
+
+
+def write_series(path, values):
+    path.write_text("month,starts\n" + "".join(f"{i},{v}\n" for i, v in enumerate(values)))
+    return path
+
+
+def test_a_given_series_is_redrawn_labelled_and_still_not_compared(tmp_path):
+    roots = 11 + np.sin(MONTHS / 8) + np.random.default_rng(0).normal(0, 0.3, 108)
+    run = Run(housing_starts=write_series(tmp_path / "made-up.csv", roots**2))
+    evidence = evidence_for("wp.housing-starts", run=run)
+    assert evidence.verdict == Verdict.NO_DATA
+    assert len(evidence.drawings) == 6
+    for drawing in evidence.drawings:
+        figure = Figure()
+        drawing.draw(figure)
+        assert "approximate" in drawing.caption
+        assert "APPROXIMATE" in figure.axes[0].get_xlabel()
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([80.5] * 107, "has 107 rows"),
+        ([80.5] * 107 + [-1], "line 109"),
+        (["", *[9] * 107], "line 2"),
+    ],
+)
+def test_a_wrong_series_is_refused(tmp_path, values, message):
+    with pytest.raises(ValueError, match=message):
+        housing.read_starts(write_series(tmp_path / "wrong.csv", values))
