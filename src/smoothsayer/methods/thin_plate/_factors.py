@@ -100,7 +100,7 @@ class Tridiagonal:
         product = self.diagonal[:, None] * columns
         product[1:] += self.below[1:, None] * columns[:-1]
         product[:-1] += self.below[1:, None] * columns[1:]
-        return product
+        return np.asarray(product)
 
     def factor(self, shift: float) -> Factor | None:
         return thin_plate_kernel.factor(self.diagonal, self.below, shift)

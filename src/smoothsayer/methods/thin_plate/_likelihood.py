@@ -15,6 +15,7 @@ from ._search import NEGLIGIBLE_DF, Edge
 from ._space import Surface
 from ._system import System
 
+LEAST_MARGIN = 1e-7  # Above the linear programme's tolerance; a real margin is at least 1 / n.
 _MOST_NEWTON_STEPS = 200
 # Raising a tiny variance shortens the step there but does not move the solution, and it keeps the
 # working response, a residual over that variance, within reach of double precision.

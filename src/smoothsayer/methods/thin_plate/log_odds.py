@@ -12,7 +12,7 @@ from ..._results import Frozen
 from ..._validation import Floats, as_choice, as_number
 from .._abscissae import Axis
 from ._labels import read_labels
-from ._likelihood import Likelihood, separating_margin
+from ._likelihood import LEAST_MARGIN, Likelihood, separating_margin
 from ._points import read_sites, values_at
 from ._problem import Design
 from ._space import Surface, lowest_smooth_order
@@ -21,7 +21,6 @@ from .fit import warn_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEAST_MARGIN = 1e-7  # Above the linear programme's tolerance; a real margin is at least 1 / n.
 _STIFFEST = 1e100
 _EDGE_REMARKS = {
     "lower": "the marginal likelihood is greatest at the lower edge of the search for lam: "
@@ -109,7 +108,7 @@ def log_odds_spline(
     lam = None if lam is None else as_number("lam", lam, above=0, infinite=True)
     m = lowest_smooth_order(len(axes)) if m is None else m
     design = Design.of(sites, m, as_choice("standardize", standardize, (False, True)))
-    if separating_margin(design, labels) > _LEAST_MARGIN:
+    if separating_margin(design, labels) > LEAST_MARGIN:
         raise ValueError(
             f"the classes in z are separable by a polynomial of degree below m = {m}, so no "
             "estimate exists (the existence condition of Villalobos 1983, Theorem 5.2.1): the "

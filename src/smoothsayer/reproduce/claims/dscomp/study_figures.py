@@ -1,0 +1,203 @@
+"""The figures of sections 4.1 and 4.2, redrawn from new samples: the report's are lost."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...._validation import Floats
+from ....certificates import certify
+from ...evidence import Comparison, Drawing, Evidence, holds, lost
+from ...registry import Printed, Run, claim
+from .populations import BIVARIATE, UNIVARIATE, Populations, normal_posterior
+from .simulation import MEASURES, RARE, SEED, Results, Setting, Splines, fit_splines, generator
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Sample = tuple[Floats, Floats, Splines]
+_TYPES = (1, 2, 3, 4)
+_FIGURES = {1: "14 to 4.1.17", 2: "18 to 4.1.21", 3: "22 to 4.1.27", 4: "28 to 4.1.33"}
+_MEANINGS = (
+    "right, forced",
+    "right, with doubt",
+    "wrong, with doubt",
+    "as the truth, forced",
+    "strong agreement",
+    "strong disagreement",
+)
+_UNIVARIATE_REPLICATES = 21
+_NO_DIFFERENCE = 0.05  # The share of points on which two rules may differ and be called the same.
+
+
+def _legend(figure: "Figure", ax: Any) -> None:
+    figure.legend(
+        *ax.get_legend_handles_labels(), loc="outside upper center", ncols=6, frameon=False
+    )
+
+
+def _draw_measures(means: Floats, ticks: list[int], name: str, figure: "Figure") -> None:
+    from ....plots import style
+
+    looks = [("L", ":", style.SECOND), ("Q", "--", style.MARK), ("S", "-", style.FIT)]
+    panels = figure.subplots(2, 3, sharex=True)
+    for i, ax in enumerate(panels.flat):
+        for j, (model, dashes, color) in enumerate(looks):
+            ax.plot(ticks, means[:, i, j], f"o{dashes}", color=color, markersize=4, label=model)
+        ax.set_title(f"{MEASURES[i]}: {_MEANINGS[i]}", fontsize="medium")
+        ax.set(xticks=ticks, xlabel=name if i > 2 else "", ylabel="" if i % 3 else "per cent")
+    _legend(figure, panels[0, 0])
+
+
+def measure_drawings(results: dict[Setting, Results]) -> list[Drawing]:
+    def drawing(caption: str, settings: list[Setting], varied: int, name: str) -> Drawing:
+        means = np.array([results[setting].scores.mean(axis=0) for setting in settings])
+        ticks = [setting[varied] for setting in settings]
+        return Drawing(caption, partial(_draw_measures, means, ticks, name), (7.5, 4.8))
+
+    by_type, by_size = [(kind, 140) for kind in _TYPES], [(3, n) for n in (50, 90, 140)]
+    return [
+        drawing("Figures 4.1.2 to 4.1.7: our means for n = 140.", by_type, 0, "type"),
+        drawing("Figures 4.1.8 to 4.1.13: our means for type 3.", by_size, 1, "n"),
+    ]
+
+
+def _draw_densities(figure: "Figure") -> None:
+    from ....plots import style
+    from ....plots.thin_plate import sample_surface
+
+    boxes = {
+        1: [[-3, -4], [5, 4]],
+        2: [[-5, -10], [15, 10]],
+        3: [[-5, -6], [7, 6]],
+        4: [[-10] * 2, [10] * 2],
+    }
+    for kind, ax in zip(_TYPES, figure.subplots(1, 4), strict=True):
+        populations = BIVARIATE[kind]
+        for mixture, color in ((populations.first, style.MARK), (populations.second, style.FIT)):
+            *grid, values = sample_surface(mixture.density, np.array(boxes[kind], float))
+            levels = values.max() * np.array([0.1, 0.4, 0.7])
+            ax.contour(*grid, values, levels, colors=color, linewidths=0.9)
+        ax.set(title=f"type {kind}", aspect="equal")
+
+
+def _draw_gcv(ax: Any, splines: Splines) -> None:
+    """As in the report, the symbol changes wherever the set of active constraints does."""
+    fit = splines.bounded
+    changed = splines.search.changed if splines.search else np.zeros(len(fit.gcv_lams))
+    crosses = np.cumsum(changed) % 2 == 0
+    for marker, shown in (("+", crosses), ("o", ~crosses)):
+        points = np.log10(fit.gcv_lams[shown]), fit.gcv_values[shown]
+        ax.plot(*points, marker, color="black", markersize=4, markerfacecolor="none")
+    ax.set(xlabel="log10 lambda", title="approximate GCV")
+
+
+def _draw_type(kind: int, x: Floats, z: Floats, splines: Splines, figure: "Figure") -> None:
+    from ....plots import style
+    from ....plots.thin_plate import PROBABILITY_LEVELS, draw_classes, sample_surface
+
+    truth = sample_surface(BIVARIATE[kind].posterior, x)
+    spline = sample_surface(splines.bounded.evaluate, x)
+    quadratic = sample_surface(partial(normal_posterior, x, z, pooled=False), x)
+    _draw_gcv(figure.add_subplot(2, 3, 1), splines)
+    panels = [
+        (2, "spline and data", spline, "-"),
+        (3, "spline", spline, "-"),
+        (6, "quadratic", quadratic, "-."),
+    ]
+    for place, title, estimate, dashes in panels:
+        ax = figure.add_subplot(2, 3, place, title=title)
+        levels = [0.5] if place == 2 else PROBABILITY_LEVELS
+        ax.contour(*truth, levels, colors=style.DATA, linestyles="--", linewidths=0.9)
+        ax.contour(*estimate, levels, colors="black", linestyles=dashes, linewidths=0.9)
+        if place == 2:
+            draw_classes(ax, list(x.T), z, ["A2", "A1"])
+    for place, title, (across, up, values) in ((4, "true", truth), (5, "spline", spline)):
+        solid: Any = figure.add_subplot(2, 3, place, projection="3d", title=title)
+        solid.plot_surface(*np.meshgrid(across, up), values, cmap="viridis", rcount=30, ccount=30)
+        solid.set(xticks=[], yticks=[], zticks=[0, 1])
+
+
+def _fitted_sample(populations: Populations, n: int, rng: np.random.Generator) -> Sample:
+    x, z = populations.draw(rng, n)
+    return x, z, fit_splines(x, z)
+
+
+def _typical(samples: list[Sample]) -> Sample:
+    return sorted(samples, key=lambda sample: sample[2].bounded.df)[len(samples) // 2]
+
+
+def _optimal(label: str, x: Floats, z: Floats, splines: Splines) -> Comparison:
+    fit = splines.bounded
+    bounds: dict[str, Any] = {"at": splines.at, "lower": 0, "upper": 1} if len(splines.at) else {}
+    passed = certify("thin-plate", fit.fitted, x=x, z=z, lam=fit.lam, **bounds).holds
+    return holds(label, "is the optimum", "certified" if passed else "not certified", passed)
+
+
+@claim("dscomp.figures-4.1")
+def _bivariate_figures(printed: Printed, run: Run) -> Evidence:
+    run.seed("Villalobos' Monte Carlo study", SEED)
+    rows = [lost("Figure 4.1.1", "lost", "redrawn from Table 4.1")]
+    caption = "Figure 4.1.1: density contours of A1 (orange) and A2 (blue)."
+    drawings, safeguards = [Drawing(caption, _draw_densities, (9, 2.7))], []
+    for kind in _TYPES:
+        streams = [generator((kind, 140), replicate) for replicate in range(5)]
+        x, z, splines = _typical([_fitted_sample(BIVARIATE[kind], 140, rng) for rng in streams])
+        name = f"Figures 4.1.{_FIGURES[kind]}"
+        rows.append(
+            lost(name, "lost", f"redrawn, with {splines.bounded.df:.1f} degrees of freedom")
+        )
+        caption = (
+            f"{name}: type {kind}, the one of our first five replicates with the median degrees "
+            "of freedom. Contours are at 0.5, and on the right also at 0.1 and 0.9; those of the "
+            "true probability are dashed. Crosses are from A1."
+        )
+        drawings.append(Drawing(caption, partial(_draw_type, kind, x, z, splines), (9, 5.8)))
+        safeguards.append(_optimal(f"the spline for type {kind}", x, z, splines))
+    return Evidence(rows, drawings=drawings, safeguards=safeguards)
+
+
+def _draw_line(
+    populations: Populations, x: Floats, z: Floats, splines: Splines, figure: "Figure"
+) -> None:
+    from ....plots import style
+    from ....plots.thin_plate import draw_classes
+
+    line = np.linspace(x.min(), x.max(), 500)[:, None]
+    fits = {"unconstrained": splines.free, "constrained": splines.bounded}
+    for ax, (title, fit) in zip(figure.subplots(1, 2, sharey=True), fits.items(), strict=True):
+        draw_classes(ax, [x[:, 0], z], z, ["A2", "A1"])
+        ax.plot(line, populations.posterior(line), color=style.DATA, label="true")
+        quadratic = normal_posterior(x, z, line, pooled=False)
+        ax.plot(line, quadratic, "--", color=style.SECOND, label="quadratic")
+        ax.plot(line, fit.evaluate(line), "-.", color="black", label="spline")
+        ax.set_title(title)
+    _legend(figure, ax)
+
+
+@claim("dscomp.figures-4.2")
+def _univariate_figures(printed: Printed, run: Run) -> Evidence:
+    rng = np.random.default_rng(run.seed("Villalobos' univariate examples", SEED))
+    rows, drawings, safeguards = [], [], []
+    for number, (populations, n) in enumerate(UNIVARIATE, 1):
+        label = f"example {number}"
+        samples = [_fitted_sample(populations, n, rng) for _ in range(_UNIVARIATE_REPLICATES)]
+        test = populations.draw(rng, 1000)[0]
+        strays, agrees = [], []
+        for _, _, splines in samples:
+            strays.append(len(splines.at) > 0)
+            verdicts = [fit.evaluate(test) > 0.5 for fit in (splines.free, splines.bounded)]
+            agrees.append(np.mean(verdicts[0] != verdicts[1]) <= _NO_DIFFERENCE)
+        caption = (
+            f"Figures 4.2.{2 * number - 1} and 4.2.{2 * number}: of {len(samples)} samples, the "
+            "one with the median degrees of freedom."
+        )
+        drawings.append(Drawing(caption, partial(_draw_line, populations, *_typical(samples))))
+        safeguards.append(_optimal(f"the spline for {label}", *_typical(samples)))
+        for statement, seen in (
+            ("the unconstrained spline leaves [0, 1]", strays),
+            (f"both splines classify alike (all but {_NO_DIFFERENCE:.0%} of points)", agrees),
+        ):
+            found = f"so in {sum(seen)} of {len(seen)} samples"
+            rows.append(holds(label, statement, found, bool(np.mean(seen) >= RARE), sampled=True))
+    return Evidence(rows, drawings=drawings, safeguards=safeguards)
