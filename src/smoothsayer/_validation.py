@@ -32,9 +32,15 @@ def as_plain_array(name: str, values: ArrayLike) -> NDArray[Any]:
         index = np.argwhere(np.ma.getmaskarray(np.ma.asarray(values)))[0]
         raise ValueError(f"{_place(name, index)} is masked: drop missing values first")
     try:
-        return np.asarray(values)
+        array = np.asarray(values)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype.kind == "U" and not isinstance(values, np.ndarray):
+        # One word in a list turns all its numbers into text, which would hide the culprit.
+        items = np.asarray(values, dtype=object)
+        if not all(isinstance(item, str) for item in items.flat):
+            return items
+    return array
 
 
 def _objects_as_floats(name: str, array: NDArray[Any]) -> Floats:

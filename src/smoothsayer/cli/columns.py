@@ -87,60 +87,62 @@ def _undecided(table: Table, flags: str, candidates: Sequence[int]) -> ValueErro
 
 
 def _likely_x(table: Table, candidates: Sequence[int]) -> int | None:
-    for is_likely in (
-        lambda index: table.names[index].casefold() == "x",
-        table.holds_dates,
-        lambda index: _X_NAME.fullmatch(table.names[index]),
-    ):
+    def is_named_like_x(index: int) -> bool:
+        # Years that repeat are only part of x, as beside a column of months.
+        sample = table.sample(index)
+        return bool(_X_NAME.fullmatch(table.names[index])) and len(set(sample)) == len(sample)
+
+    for is_likely in (lambda i: table.names[i].casefold() == "x", table.holds_dates, is_named_like_x):
         if len(found := [index for index in candidates if is_likely(index)]) == 1:
             return found[0]
     return None
 
 
-def _guess_y(table: Table, candidates: list[int], *, x_given: bool, several: bool) -> int:
+def _guess_y(table: Table, candidates: list[int], method: str, *, x_given: bool) -> int:
     by_name = {table.names[index].casefold(): index for index in candidates}
-    for name in ("z", "y") if several else ("y",):
+    for name in ("z", "y") if method == "thin-plate" else ("y",):
         if name in by_name:
             return by_name[name]
-    if not candidates or (len(candidates) > 2 - x_given and not several):
+    if not candidates or (len(candidates) > (1 if x_given else 2) and method != "thin-plate"):
         raise _undecided(table, "--y" if x_given else "--x and --y", candidates)
-    only = candidates[0]
-    if len(candidates) == 1 and (
-        table.holds_dates(only) or _DATE_NAME.fullmatch(table.names[only])
-    ):
-        raise table.source.error(f"there is only {quoted(table.names[only])} to smooth: give --y")
-    x = None if x_given or len(candidates) == 1 else _likely_x(table, candidates)
+    if len(candidates) == 1:
+        name = table.names[candidates[0]]
+        if table.holds_dates(candidates[0]) or _DATE_NAME.fullmatch(name):
+            raise table.source.error(f"there is only {quoted(name)} to smooth: give --y")
+        return candidates[0]
+    x = None if x_given else _likely_x(table, candidates)
     return [index for index in candidates if index != x][-1]
 
 
-def _guess_x(table: Table, candidates: list[int], *, several: bool) -> Sequence[str | int]:
-    if not candidates:
-        return ["row"]
-    if several or len(candidates) == 1:
+def _guess_x(table: Table, candidates: list[int], method: str, y: Variable) -> Sequence[str | int]:
+    if method == "thin-plate" and candidates:
         return candidates
-    if (x := _likely_x(table, candidates)) is None:
-        raise _undecided(table, "--x (--x row is the row number)", candidates)
-    return [x]
+    if (x := _likely_x(table, candidates)) is not None:
+        return [x]
+    # Monotonic sections need no x, so a column to the right of y is not pressed into service.
+    if len(candidates) == 1 and (method != "monotonic" or candidates[0] < y.sources[0]):
+        return candidates
+    if not candidates or method == "monotonic":
+        return ["row"]
+    raise _undecided(table, "--x (--x row is the row number)", candidates)
 
 
 def choose_variables(
-    table: Table, x: Sequence[str] | None, y: str | None, taken: Collection[int], *, several: bool
+    table: Table, x: Sequence[str] | None, y: str | None, taken: Collection[int], method: str
 ) -> tuple[list[Variable], Variable]:
-    """x (``several`` columns, or one) and y as given, or as the columns not ``taken`` suggest."""
-    if x and several:
+    """The columns of x, and y: as given, or as the columns that are not ``taken`` suggest."""
+    if x and method == "thin-plate":
         x = [part for name in x for part in ([name] if name in table.names else name.split(","))]
     xs = [abscissae_in(table, name) for name in x or ()]
     used = {*taken, *(index for variable in xs for index in variable.sources)}
     if y is None:
         candidates = _candidates(table, used, needed=1 if x else 2)
-        response = _response_in(
-            table, _guess_y(table, candidates, x_given=bool(x), several=several)
-        )
+        response = _response_in(table, _guess_y(table, candidates, method, x_given=bool(x)))
     else:
         response = _response_in(table, y)
     if not x:
         candidates = _candidates(table, {*used, *response.sources}, needed=1)
-        xs = [abscissae_in(table, name) for name in _guess_x(table, candidates, several=several)]
+        xs = [abscissae_in(table, name) for name in _guess_x(table, candidates, method, response)]
     if y is None or not x:
         names = ", ".join(quoted(each.name) if each.sources else "the row number" for each in xs)
         table.source.remark(f"smoothing {quoted(response.name)} against {names}")

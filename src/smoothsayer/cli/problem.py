@@ -118,7 +118,7 @@ def load_problem(arguments: argparse.Namespace, extra: Sequence[str] = ()) -> Pr
     named = ["fitted", *(name for name in bounds if name and not is_number(name))]
     taken |= {index for index in map(table.find, named) if index is not None}
     is_surface = method == "thin-plate"
-    x, y = choose_variables(table, arguments.x, arguments.y, taken, several=is_surface)
+    x, y = choose_variables(table, arguments.x, arguments.y, taken, method)
     origins |= {"x": x[0], "z" if is_surface else "y": y}
     rows = _complete_rows(table, [*x[1:], *origins.values(), *others.values()])
 

@@ -70,6 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
         with problem.naming_lines():
             fit = run_long(f"fitting {len(problem.rows):,} rows", lambda: function(**keywords))
         remark(repr(fit))
+        if arguments.method == "wp" and len(fit.inflections):
+            remark(f"inflections: {' '.join(map(str, fit.inflections))}")
         if arguments.plot is not None:
             from .picture import write_picture  # Matplotlib is slow to import.
 
