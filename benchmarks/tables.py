@@ -63,7 +63,9 @@ def writing_times(path: Path) -> list[float]:
         with path.open("wb") as stream:
             write_csv(stream, ["x", "y"], [number_cells(x), number_cells(y)])
 
-    return best_times(write, lambda: pd.DataFrame({"x": x, "y": y}).to_csv(path, index=False), rounds=2)
+    return best_times(
+        write, lambda: pd.DataFrame({"x": x, "y": y}).to_csv(path, index=False), rounds=2
+    )
 
 
 def refusal_time(path: Path) -> float:

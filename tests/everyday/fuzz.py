@@ -104,7 +104,11 @@ def smooth(draw):
 
 
 def dscomp(draw):
-    dim, m, ncons = draw.rarely(draw.pick(1, 2, 2, 3), 0, 4, 7), draw.count(2, 3), draw.pick(0, 1, 9)
+    dim, m, ncons = (
+        draw.rarely(draw.pick(1, 2, 2, 3), 0, 4, 7),
+        draw.count(2, 3),
+        draw.pick(0, 1, 9),
+    )
     x, s, z = draw.points(draw.n, dim).T, draw.points(ncons, dim).T, draw.values()
     s = x[:, :ncons] if draw.rng.random() < 0.2 else s
     bounds, xtab = draw.bounds(s.shape[1]), draw.points(draw.pick(0, 1, 5), dim).T
@@ -118,7 +122,9 @@ def dscomp(draw):
         "istate": draw.pick(None, draw.rng.integers(0, draw.rarely(3, 9), s.shape[1])),
         "itmax": draw.count(0, 0),
     }
-    yield lambda: wrappers.dseval(x, m, s, xtab, wrappers.dscomp(x, s, z, m, *bounds, **options).coef)
+    yield lambda: wrappers.dseval(
+        x, m, s, xtab, wrappers.dscomp(x, s, z, m, *bounds, **options).coef
+    )
     coef, curve = draw.values(draw.n + ncons + draw.pick(2, 3, 4, 6)), draw.values()
     powers = draw.pick(None, draw.rng.integers(-1, 4, (dim, draw.pick(2, 3))))
     yield lambda: wrappers.dseval(x, m, s, xtab, coef, powers)
@@ -198,7 +204,11 @@ def reader(draw):
         if status:
             # A ValueError that slipped out of a library would not name the file.
             assert status == 2, (content, flags, said)
-            assert "data.csv" in said.splitlines()[-1] or "too large" in said, (content, flags, said)
+            assert "data.csv" in said.splitlines()[-1] or "too large" in said, (
+                content,
+                flags,
+                said,
+            )
             raise ValueError(said)
 
     yield run

@@ -10,11 +10,11 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
+from everyday.methods import CURVES, METHODS, sample
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import smoothsayer as ss
-from everyday.methods import CURVES, METHODS, sample
 
 pytestmark = pytest.mark.fortran
 every_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
@@ -44,8 +44,8 @@ def test_unsorted_and_tied_rows_keep_their_order_and_share_values(method):
 @every_method
 def test_each_tied_row_has_its_full_weight(method):
     # Two rows at y - 1 and y + 1 pull exactly like one row at y with weight 2.
-    tied = method.fixed(np.append(X, X[7]), np.append(Y - (X == X[7]), Y[7] + 1))
-    weights = 1.0 + (X == X[7])
+    tied = method.fixed(np.append(X, X[7]), np.append(Y - (X[7] == X), Y[7] + 1))
+    weights = 1.0 + (X[7] == X)
     options = {"weights": weights} if method.weight_name == "weights" else {"sigma": weights**-0.5}
     if method is METHODS["thin-plate"]:
         options["lam"] = 0.1 * 41 / 40  # Its criterion is a mean over the rows.
@@ -80,7 +80,13 @@ def test_constant_y_comes_back(method, level):
 @every_method
 @pytest.mark.parametrize(
     ("x_unit", "x_zero", "y_unit", "y_zero"),
-    [(1e-9, 0, 1, 0), (86400e9, 0, 1e-12, 0), (1, 2e9, 1, 1e9), (1e40, 0, 1e60, 0), (1e-40, 0, 1e-60, 0)],
+    [
+        (1e-9, 0, 1, 0),
+        (86400e9, 0, 1e-12, 0),
+        (1, 2e9, 1, 1e9),
+        (1e40, 0, 1e60, 0),
+        (1e-40, 0, 1e-60, 0),
+    ],
 )
 def test_the_curve_does_not_depend_on_the_units(method, x_unit, x_zero, y_unit, y_zero):
     fitted = method.automatic(X * x_unit + x_zero, Y * y_unit + y_zero).fitted

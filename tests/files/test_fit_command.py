@@ -45,27 +45,27 @@ CALLS = {
     "monotonic --k 3 --x row": lambda: ss.piecewise_monotonic(Y, 3),
     "spline --x 1 --y 4": lambda: ss.smoothing_spline(X, Y),
     "spline --sigma W --s 0.2": lambda: ss.smoothing_spline(X, Y, sigma=W, s=0.2),
-    "spline --sigma 2 --lam 1 --huber 0.1": lambda: (
-        ss.smoothing_spline(X, Y, sigma=2, lam=1, huber=0.1)
+    "spline --sigma 2 --lam 1 --huber 0.1": lambda: ss.smoothing_spline(
+        X, Y, sigma=2, lam=1, huber=0.1
     ),
     "thin-plate --sigma w --lam 1e-3": lambda: ss.thin_plate_spline(SITES, Y, sigma=W, lam=1e-3),
-    "thin-plate --x x,u --z y --m 3 --lam 1e-3 --standardize": lambda: (
-        ss.thin_plate_spline(SITES, Y, m=3, lam=1e-3, standardize=True)
+    "thin-plate --x x,u --z y --m 3 --lam 1e-3 --standardize": lambda: ss.thin_plate_spline(
+        SITES, Y, m=3, lam=1e-3, standardize=True
     ),
-    "thin-plate --x x u --lam 1e-3 --lower -5e-1 --upper u": lambda: (
-        ss.thin_plate_spline(SITES, Y, lam=1e-3, at=SITES, lower=-0.5, upper=U)
+    "thin-plate --x x u --lam 1e-3 --lower -5e-1 --upper u": lambda: ss.thin_plate_spline(
+        SITES, Y, lam=1e-3, at=SITES, lower=-0.5, upper=U
     ),
-    "thin-plate --x x --x u --lam 1e-3 --at grid:2 --lower 2": lambda: (
-        ss.thin_plate_spline(SITES, Y, lam=1e-3, at=GRID, lower=2)
+    "thin-plate --x x --x u --lam 1e-3 --at grid:2 --lower 2": lambda: ss.thin_plate_spline(
+        SITES, Y, lam=1e-3, at=GRID, lower=2
     ),
-    "wp --n-inflections 2 --lam 0.1 --huber 1 --scale 0.1 --weights w": lambda: (
-        ss.wp_smooth(X, Y, 2, lam=0.1, huber=1, scale=0.1, weights=W)
+    "wp --n-inflections 2 --lam 0.1 --huber 1 --scale 0.1 --weights w": lambda: ss.wp_smooth(
+        X, Y, 2, lam=0.1, huber=1, scale=0.1, weights=W
     ),
-    "wp --inflections 3.1,6.2 --sign -1 --lam 0.1": lambda: (
-        ss.wp_smooth(X, Y, inflections=[3.1, 6.2], sign=-1, lam=0.1)
+    "wp --inflections 3.1,6.2 --sign -1 --lam 0.1": lambda: ss.wp_smooth(
+        X, Y, inflections=[3.1, 6.2], sign=-1, lam=0.1
     ),
-    "wp --inflections 1.6 4.7 --derivative 1 --penalty-order 2 --lam 0.1": lambda: (
-        ss.wp_smooth(X, Y, inflections=[1.6, 4.7], derivative=1, penalty_order=2, lam=0.1)
+    "wp --inflections 1.6 4.7 --derivative 1 --penalty-order 2 --lam 0.1": lambda: ss.wp_smooth(
+        X, Y, inflections=[1.6, 4.7], derivative=1, penalty_order=2, lam=0.1
     ),
 }
 
@@ -81,7 +81,9 @@ def test_the_command_gives_the_bits_of_the_function(fit, words):
 
 def test_bounds_from_a_file_with_blanks_for_none(fit):
     Path("at.csv").write_text("U;X;lower;upper\n0,5;2;;0\n0,5;5;0;inf\n")
-    _, out, _ = fit("thin-plate", "data.csv", "--x", "x", "u", "--at", "at.csv", "--lam", 1, text=DATA)
+    _, out, _ = fit(
+        "thin-plate", "data.csv", "--x", "x", "u", "--at", "at.csv", "--lam", 1, text=DATA
+    )
     bounds = {"at": [[2, 0.5], [5, 0.5]], "lower": [-np.inf, 0], "upper": [0, np.inf]}
     assert_array_equal(column(out), ss.thin_plate_spline(SITES, Y, lam=1, **bounds).fitted)
 
@@ -180,7 +182,11 @@ def test_mauna_loa_is_read_as_dates_with_its_59_gaps(fit):
         ("spline data.csv --separator ab", DATA, "one character"),
         ("monotonic data.csv -k 0", DATA, "k is 0"),
         ("monotonic data.csv -k many", DATA, "a whole number, or auto"),
-        ("monotonic data.csv --weights w", "y,w\n,1\n2,1\n3,0\n", "line 4, column 2 ('w'): weights"),
+        (
+            "monotonic data.csv --weights w",
+            "y,w\n,1\n2,1\n3,0\n",
+            "line 4, column 2 ('w'): weights",
+        ),
         ("thin-plate data.csv --at data", DATA, "--at needs a bound"),
         ("thin-plate data.csv --at grid:1 --lower 0", DATA, "2 or more points"),
         ("thin-plate data.csv --at grid:9999 --lower 0", DATA, "more than 1,000,000"),
@@ -256,7 +262,7 @@ def test_ctrl_c_while_writing_leaves_the_old_file(fit, monkeypatch):
 def test_long_work_shows_progress_and_ctrl_c_ends_it_inside_a_kernel(tmp_path):
     # Noise with so many sections keeps the quadratic engine in one Fortran call for minutes.
     np.savetxt(tmp_path / "long.csv", RNG.random(200_000), "%.4f")
-    words = "fit monotonic long.csv -k 200 --engine faithful --out out.csv".split()
+    words = ["fit", "monotonic", "long.csv", "-k", "200", "--engine", "faithful", "--out", "out.csv"]
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "smoothsayer", *words]
     environment = {"TERM": "xterm", "PATH": os.environ["PATH"]}

@@ -142,6 +142,23 @@ def test_remarks_are_warnings_unless_someone_listens(tmp_path):
         read_table(tmp_path / "a.csv")
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+def test_oddities_deep_in_a_long_file(read, separator):
+    """Past the top, regular stretches are split in bulk; they must agree with the rest."""
+    lines = ["x,y,n", *(f"{row},{row / 2},a" for row in range(4000))]
+    oddities = {1200: "", 1500: "# 1,2,3", 1800: ",,", 2100: "%", 3990: "-----"}
+    for row, oddity in oddities.items():
+        lines[row] += "\n" + oddity
+    for row in range(2400, 3300):
+        lines[row] = lines[row].replace("a", '"a\nb"' if row == 2999 else '"a,b"')
+    text = "\n".join(lines).replace(",", separator)
+    table = read(text)
+    assert_array_equal(table.numbers("y"), np.arange(4000) / 2)
+    assert table.lines[-1] == text.count("\n") + 1
+    with pytest.raises(ValueError, match="line 3606: 4 values"):
+        read(text.replace("1799.5", f"1799{separator}5"))
+
+
 def test_rows_know_their_lines(read):
     assert list(read('# a\nn,y\n\n"b\nc",1\n# d\ne,2\n').lines) == [4, 7]
 

@@ -92,7 +92,11 @@ def _likely_x(table: Table, candidates: Sequence[int]) -> int | None:
         sample = table.sample(index)
         return bool(_X_NAME.fullmatch(table.names[index])) and len(set(sample)) == len(sample)
 
-    for is_likely in (lambda i: table.names[i].casefold() == "x", table.holds_dates, is_named_like_x):
+    for is_likely in (
+        lambda i: table.names[i].casefold() == "x",
+        table.holds_dates,
+        is_named_like_x,
+    ):
         if len(found := [index for index in candidates if is_likely(index)]) == 1:
             return found[0]
     return None

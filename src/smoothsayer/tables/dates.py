@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -16,99 +17,88 @@ from .source import CellError, quoted
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {"sept": "9"} | {
-    spelling: str(number)
+_MONTHS = {"sept": 9} | {
+    spelling: number
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for spelling in (name, name[:3])
 }
-_NAME = rf"(?P<month>{'|'.join(_MONTHS)})\.?"
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})\.?"
 _CLOCK = (
     r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
     r" ?(?P<half>[ap]m)?"
 )
-_TIME = rf"(?:(?:T|,? +){_CLOCK} ?(?P<zone>Z|UTC|GMT|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?"
+_ZONE = r"(?P<zone>Z|UTC|GMT|[+-](?P<zone_hour>\d\d)(?::?(?P<zone_minute>\d\d))?)"
+_TIME = rf"(?:(?:T|,? +){_CLOCK} ?{_ZONE}?)?"
 _FORMS = [
-    re.compile(form, re.ASCII | re.IGNORECASE)
+    re.compile(rf" *(?:{form}) *", re.ASCII | re.IGNORECASE)
     for form in (
         rf"(?P<year>\d{{4}})(?P<by>[-/.])(?P<month>\d\d?)(?P=by)(?P<day>\d\d?){_TIME}",
+        # Which of a and b is the day is settled for the whole column.
         rf"(?P<a>\d\d?)(?P<by>[-/.])(?P<b>\d\d?)(?P=by)(?P<year>\d{{4}}|\d\d){_TIME}",
         rf"(?P<day>\d\d?)\.?[- ]?{_NAME}[- ]?(?P<year>\d{{4}}|\d\d){_TIME}",
-        rf"{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}}){_TIME}",
+        rf"{_NAME} +(?P<day>\d\d?),? (?P<year>\d{{4}}){_TIME}",
         r"(?P<year>\d{4})[-/](?P<month>\d\d?)",
         r"(?P<month>\d\d?)/(?P<year>\d{4})",
         rf"{_NAME}[- ](?P<year>\d{{4}})",
-        r"(?P<year>\d{4})[- ]?Q(?P<quarter>[1-4])",
+        r"(?P<year>\d{4})[- ]?Q(?P<quarter>\d)",
         _CLOCK,
     )
 ]
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
-_DIGITS_AS_ZERO = str.maketrans("123456789", "0" * 9)
+_SHAPE = str.maketrans("123456789\t\n\xa0\u202f", "000000000    ")
+_LONGEST = 80
 _PACKED_YEARS = 1583, 2199
-_NANOSECOND_YEARS = "1678", "2261"
+_NANOSECOND_YEARS = 1678, 2261
+# What a field is where a form does not have it. A time of day is counted from NumPy's epoch.
+_DEFAULTS = {"year": 1970, "month": 1, "day": 1, "hour": 0, "minute": 0, "second": 0}
+_DEFAULTS |= {"nanosecond": 0, "east": 0, "a": -1, "b": -1}
+
+Fields = dict[str, NDArray[np.int64]]
 
 
-def _match(cell: str) -> re.Match[str] | None:
-    text = " ".join(cell.split())
-    for form in _FORMS:
-        if match := form.fullmatch(text):
+def _match(shape: str) -> re.Match[str] | None:
+    for form in _FORMS if len(shape) <= _LONGEST else ():
+        if match := form.fullmatch(shape):
             return match
     return None
 
 
 def is_date(cell: str) -> bool:
-    return _match(cell) is not None
+    return _match(cell.translate(_SHAPE)) is not None
 
 
-def _day_comes_first(cells: Sequence[str], row: int) -> bool:
-    """Settle 01/02/2024, first met in ``row``, by a day past the twelfth in the column."""
-    for cell in cells[row:]:
-        if (match := _match(cell)) and "a" in match.re.groupindex:
-            if int(match["b"]) > 12:
-                return False
-            if int(match["a"]) > 12 or match["by"] == ".":
-                return True
-    cause = "is ambiguous: give --dates day-first or --dates month-first"
-    raise CellError(row, f"{quoted(cells[row])} {cause}")
+def _by_shape(cells: Sequence[str]) -> dict[str, list[int]]:
+    """The rows of each way of writing, such as 00.00.0000. Even a long column has few."""
+    shapes = "\r".join(cells).translate(_SHAPE).split("\r")
+    if len(shapes) != len(cells):
+        shapes = [cell.translate(_SHAPE) for cell in cells]
+    rows = defaultdict(list)
+    for row, shape in enumerate(shapes):
+        rows[shape].append(row)
+    return rows
 
 
-def _iso_time(parts: dict[str, Any]) -> str:
-    hour = int(parts["hour"])
-    if parts["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (parts["half"].lower() == "pm")
-    fraction = f".{parts['fraction']}" if parts["fraction"] else ""
-    return f"T{hour:02}:{parts['minute']}:{parts['second'] or '00'}{fraction}"
-
-
-def _iso(parts: dict[str, Any]) -> str:
-    month = str(3 * int(parts["quarter"]) - 2) if "quarter" in parts else parts.get("month", "1")
-    month = _MONTHS.get(month.lower(), month)
-    date = f"{parts.get('year', '1970')}-{month:0>2}-{parts.get('day', '1'):0>2}"
-    return date + _iso_time(parts) if parts.get("hour") else date
-
-
-def _minutes_east(zone: str) -> int:
-    digits = zone[1:].replace(":", "")
-    if not digits.isdigit():
-        return 0
-    return (60 * int(digits[:2]) + int(digits[2:] or 0)) * (-1 if zone[0] == "-" else 1)
-
-
-def _from_iso(texts: Sequence[str], cells: Sequence[str]) -> NDArray[Any]:
-    try:
-        times = np.array(texts, dtype="datetime64")
-    except ValueError:
-        for row, text in enumerate(texts):
-            try:
-                np.datetime64(text)
-            except ValueError:
-                raise CellError(row, f"{quoted(cells[row])} is not in the calendar") from None
-        raise
-    if times.dtype == "datetime64[ns]":
-        for row, text in enumerate(texts):
-            if text != "NaT" and not _NANOSECOND_YEARS[0] <= text[:4] <= _NANOSECOND_YEARS[1]:
-                cause = "is outside the years that times with nanoseconds can span"
-                raise CellError(row, f"{quoted(cells[row])} {cause}")
-    return times
+def _fields(match: re.Match[str], cells: list[str]) -> dict[str, Any]:
+    """The fields of ``cells``, which all have the shape that ``match`` took apart."""
+    codes = np.array(cells).view(np.uint32).reshape(len(cells), -1)
+    parts = {name: text for name, text in match.groupdict().items() if text}
+    found: dict[str, Any] = {
+        name: (codes[:, slice(*match.span(name))] - ord("0")) @ 10 ** np.arange(len(text))[::-1]
+        for name, text in parts.items()
+        if text.isdigit()
+    }
+    if "name" in parts:
+        found["month"] = _MONTHS[parts["name"].lower()]
+    if "quarter" in parts:
+        found["month"] = 3 * found["quarter"] - 2
+    if "half" in parts:
+        on_the_dial = found["hour"] % 12 + 12 * (parts["half"].lower() == "pm")
+        found["hour"] = np.where(found["hour"] <= 12, on_the_dial, found["hour"])
+    if "fraction" in parts:
+        found["nanosecond"] = found["fraction"] * 10 ** (9 - len(parts["fraction"]))
+    if "zone_hour" in parts:
+        minutes = 60 * found["zone_hour"] + found.get("zone_minute", 0)
+        found["east"] = -minutes if parts["zone"].startswith("-") else minutes
+    return {name: values for name, values in found.items() if name in _DEFAULTS}
 
 
 def _kind(parts: dict[str, Any]) -> str:
@@ -117,33 +107,77 @@ def _kind(parts: dict[str, Any]) -> str:
     return f"a date {'with' if parts.get('zone') else 'without'} a time zone"
 
 
+def _settle_order(fields: Fields, cells: Sequence[str], day_first: bool | None) -> None:
+    """Read 01/02/2024 by the first date in its column that can be read in only one way."""
+    a, b = fields["a"], fields["b"]
+    if not (unsettled := a >= 0).any():
+        return
+    row = int(np.argmax(unsettled))
+    if day_first is None and (telling := (a > 12) | (b > 12)).any():
+        day_first = bool(a[np.argmax(telling)] > 12)
+    if day_first is None and "." not in cells[row].strip()[:3]:
+        cause = "is ambiguous: give --dates day-first or --dates month-first"
+        raise CellError(row, f"{quoted(cells[row])} {cause}")
+    day, month = (b, a) if day_first is False else (a, b)
+    fields["day"][unsettled], fields["month"][unsettled] = day[unsettled], month[unsettled]
+
+
+def _in_seconds(fields: Fields) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The times that the fields spell, and whether each is in the calendar."""
+    month, hour, minute, second = (fields[name] for name in ("month", "hour", "minute", "second"))
+    months = (12 * (fields["year"] - 1970) + month - 1).astype("datetime64[M]")
+    days = months + (fields["day"] - 1).astype("timedelta64[D]")
+    valid = (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
+    valid &= (hour < 24) & (minute < 60) & (second < 60)
+    return days + (3600 * hour + 60 * minute + second).astype("timedelta64[s]"), valid
+
+
+def _refuse(bad: NDArray[np.bool_], cells: Sequence[str], cause: str) -> None:
+    if bad.any():
+        row = int(np.argmax(bad))
+        raise CellError(row, f"{quoted(cells[row])} {cause}")
+
+
+def _assemble(fields: Fields, cells: Sequence[str]) -> NDArray[Any]:
+    """The times in UTC, in the coarsest unit that holds them all."""
+    times, valid = _in_seconds(fields)
+    _refuse(~valid | (np.abs(fields["east"]) >= 24 * 60), cells, "is not in the calendar")
+    times -= fields["east"].astype("timedelta64[m]")
+    nanoseconds = fields["nanosecond"]
+    if (nanoseconds % 1000).any():
+        outside = (fields["year"] < _NANOSECOND_YEARS[0]) | (fields["year"] > _NANOSECOND_YEARS[1])
+        _refuse(outside, cells, "is outside the years that times with nanoseconds can span")
+        return times + nanoseconds.astype("timedelta64[ns]")
+    if nanoseconds.any():
+        return times + (nanoseconds // 1000).astype("timedelta64[us]")
+    days = times.astype("datetime64[D]")
+    return days if (days == times).all() else times
+
+
 def _read_any_form(cells: Sequence[str], day_first: bool | None) -> NDArray[Any]:
-    texts = ["NaT"] * len(cells)
-    offsets = np.zeros(len(cells), dtype=np.int64)
+    fields = {name: np.full(len(cells), value, np.int64) for name, value in _DEFAULTS.items()}
+    missing = np.zeros(len(cells), dtype=bool)
     first: dict[str, Any] = {}
-    for row, cell in enumerate(cells):
-        if not (match := _match(cell)):
-            if is_missing(cell):
-                continue
-            raise CellError(row, f"{quoted(cell)} is not a date, as others in its column are")
+    for shape, rows in _by_shape(cells).items():
+        shown = quoted(cells[rows[0]])
+        if is_missing(shape):
+            missing[rows] = True
+            continue
+        if not (match := _match(shape)):
+            raise CellError(rows[0], f"{shown} is not a date")
         parts = match.groupdict()
         first = first or parts
         if _kind(parts) != _kind(first):
-            raise CellError(
-                row, f"{quoted(cell)} is {_kind(parts)}, unlike the first in its column"
-            )
+            raise CellError(rows[0], f"{shown} is {_kind(parts)}, unlike the first in its column")
         if len(parts.get("year", "")) == 2:
             cause = "has a year of two digits: give its pattern, such as --dates %d/%m/%y"
-            raise CellError(row, f"{quoted(cell)} {cause}")
-        if "a" in parts:
-            day_first = _day_comes_first(cells, row) if day_first is None else day_first
-            parts["day"], parts["month"] = match.group(*("ab" if day_first else "ba"))
-        texts[row] = _iso(parts)
-        if parts.get("zone"):
-            offsets[row] = _minutes_east(parts["zone"])
-    times = _from_iso(texts, cells)
-    if offsets.any():
-        times = times - offsets.astype("timedelta64[m]")
+            raise CellError(rows[0], f"{shown} {cause}")
+        places = np.array(rows)
+        for name, values in _fields(match, [cells[row] for row in rows]).items():
+            fields[name][places] = values
+    _settle_order(fields, cells, day_first)
+    times = _assemble(fields, cells)
+    times[missing] = "NaT"
     return times if "year" in first else times - np.datetime64("1970-01-01")
 
 
@@ -172,10 +206,6 @@ def read_dates(cells: Sequence[str], rule: str | None) -> NDArray[Any]:
     """Dates in UTC, or times of day as durations, with NaT where one is missing."""
     if rule and "%" in rule:
         return _read_by_pattern(cells, rule)
-    # A long column has few shapes, and if all are ISO 8601 NumPy can read it at once.
-    shapes = set("\t".join(cells).translate(_DIGITS_AS_ZERO).split("\t"))
-    if all(not shape or _ISO.fullmatch(shape) for shape in shapes):
-        return _from_iso([cell or "NaT" for cell in cells], cells)
     return _read_any_form(cells, {"day-first": True, "month-first": False}.get(rule or ""))
 
 
@@ -195,11 +225,9 @@ def unpack_dates(values: Floats, *, named_as_dates: bool) -> NDArray[Any] | None
     else:
         return None
     packed = known.astype(np.int64) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
-    month, day, hour, minute, second = (packed // 10**power % 100 for power in (8, 6, 4, 2, 0))
-    months = (12 * (packed // 10**10 - 1970) + month - 1).astype("datetime64[M]")
-    days = months + (day - 1).astype("timedelta64[D]")
-    in_calendar = (month >= 1) & (month <= 12) & (days.astype(months.dtype) == months)
-    valid = in_calendar & (hour < 24) & (minute < 60) & (second < 60)
+    powers = {"month": 8, "day": 6, "hour": 4, "minute": 2, "second": 0}
+    fields = {name: packed // 10**power % 100 for name, power in powers.items()}
+    unpacked, valid = _in_seconds(fields | {"year": packed // 10**10})
     if not valid.all():
         if named_as_dates and digits == 8 and valid.mean() > 0.5:
             row = int(np.flatnonzero(present)[np.argmin(valid)])
@@ -207,5 +235,5 @@ def unpack_dates(values: Floats, *, named_as_dates: bool) -> NDArray[Any] | None
             raise CellError(row, f"{values[row]:.0f} {cause}")
         return None
     times = np.full(len(values), "NaT", dtype="datetime64[D]" if digits <= 8 else "datetime64[s]")
-    times[present] = days + (3600 * hour + 60 * minute + second).astype("timedelta64[s]")
+    times[present] = unpacked
     return times

@@ -10,7 +10,7 @@ from .._results import SmoothingWarning
 from . import workbook
 from .decoding import decode_lines, read_bytes
 from .layout import Layout, filled_width, find_layout
-from .source import MAX_CELLS, ReadOptions, Record, Source, on_lines, quoted
+from .source import MAX_CELLS, Block, ReadOptions, Record, Source, on_lines, quoted
 from .splitting import BLANKS, Splitter
 from .table import Table
 
@@ -68,7 +68,7 @@ def _misfit(record: Record, width: int, separator: str, source: Source) -> Value
 
 
 def _gather(
-    records: Iterable[Record], layout: Layout, width: int, separator: str
+    records: Iterable[Record | Block], layout: Layout, width: int, separator: str
 ) -> tuple[list[str], Sequence[int]]:
     """All cells of the data, row after row, and the line of each row."""
     source = layout.source
@@ -77,7 +77,14 @@ def _gather(
     odd: list[Record] = []  # Rows of another width, which are an error unless in the footer.
     short = []
     most_rows = MAX_CELLS // width
-    for line, row in records:
+    for record in records:
+        if len(lines) >= most_rows:
+            raise source.too_large(f"{MAX_CELLS:,} cells")
+        if isinstance(record, Block):
+            cells += record.cells
+            lines.extend(record.lines)
+            continue
+        line, row = record
         if not (row and row[0].strip()) and not filled_width(row) and len(row) + width > 2:
             continue
         if len(row) != width:
@@ -91,8 +98,6 @@ def _gather(
             row = row[:width] + [""] * (width - len(row))
         cells += row
         lines.append(line)
-        if len(lines) > most_rows:
-            raise source.too_large(f"{MAX_CELLS:,} cells")
     footer: list[int] = []
     while lines and len(footer) < _LONGEST_FOOTER and layout.is_footer(cells[-width:]):
         footer.append(lines.pop())
@@ -123,7 +128,9 @@ def _tabulate(records: Iterable[Record], source: Source, splitter: Splitter | No
     names = _names(layout, data[0][0], splitter)
     layout.remark_on_skipped()
     width = len(names) or layout.width
-    cells, lines = _gather(chain(data, rest), layout, width, separator)
+    cells, lines = _gather(
+        chain(data, splitter.rest(width) if splitter else rest), layout, width, separator
+    )
     if not lines:
         raise source.error("no data: there is a header, but no row below it")
     if width == 1 and lines[-1] - lines[0] >= len(lines):
@@ -153,4 +160,4 @@ def read_table(
         return _tabulate(workbook.read_workbook(content, source), source, None)
     splitter = Splitter(decode_lines(content, source, expected), source)
     del content
-    return _tabulate(splitter, source, splitter)
+    return _tabulate(splitter.records(), source, splitter)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 MAX_BYTES = 256_000_000
 MAX_CELLS = 20_000_000
@@ -9,6 +10,13 @@ MAX_COLUMNS = 16_384
 
 # A line number, counted from 1, and the cells that start on that line.
 Record = tuple[int, list[str]]
+
+
+class Block(NamedTuple):
+    """Whole rows of data on consecutive lines, with their cells in one list."""
+
+    lines: range
+    cells: list[str]
 
 
 @dataclass(frozen=True)

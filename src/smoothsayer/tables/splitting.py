@@ -1,30 +1,38 @@
 """From lines of text to rows of cells: the separator, quotes and comments."""
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice, pairwise, takewhile
+from itertools import chain, islice, pairwise, repeat, takewhile
+from typing import Any
 
 from .cells import Kind, kind_of, typical
 from .dates import is_date
 from .numerals import is_number
-from .source import MAX_COLUMNS, Record, Source, on_lines, quoted
+from .source import MAX_COLUMNS, Block, Record, Source, on_lines, quoted
 
 BLANKS = " "
 _SEPARATORS = "\t;|,"  # In order of preference: a comma may also be a decimal mark.
+_BLOCK_LINES = 250
 _SAMPLE_LINES = 1000
 _SAMPLE_CHARACTERS = 1_000_000
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|#{3,}[,;\t])"
 _COMMENT = re.compile(rf"\s*(?:(?!{_SPREADSHEET_ERROR})#+|%+|!|//|```)")
 _RULE = re.compile(r"(?=[-=+|:\s]*+$).*(?:---|===).*")
+_MARKS = "#", "%", "!", "//", "```", "---", "==="  # Every comment or rule has one of these.
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
 
 def _is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line) or _RULE.fullmatch(line))
+
+
+def _dialect(separator: str) -> dict[str, Any]:
+    return {"delimiter": separator, "skipinitialspace": True}
 
 
 def _split(line: str, separator: str, following: Iterator[str] | None = None) -> list[str]:
@@ -38,10 +46,10 @@ def _split(line: str, separator: str, following: Iterator[str] | None = None) ->
     elif '"' not in line:
         return line.split(separator)
     if following is None or line.count('"') % 2 == 0:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        return next(csv.reader([line], **_dialect(separator)))
     # Strictness keeps a stray quote from swallowing the rows below it unnoticed.
     whole = (part + "\n" for part in chain([line], following))
-    return next(csv.reader(whole, delimiter=separator, skipinitialspace=True, strict=True))
+    return next(csv.reader(whole, **_dialect(separator), strict=True))
 
 
 def _without_comment(cells: list[str], separator: str) -> list[str]:
@@ -157,37 +165,76 @@ class Splitter:
         sample = _sample(lines)
         self.separator = source.options.separator or hinted or _detect_separator(sample, source)
         self._timestamp = _timestamp_column(sample) if self.separator == BLANKS else None
+        self._splits_at = None if self.separator == BLANKS else self.separator
+        self._taken = 0  # Lines so far.
+        self._width = 0  # Of the latest row.
+        self._commented_rows: list[int] = []
 
-    def __iter__(self) -> Iterator[Record]:
+    def _take(self) -> Iterator[str]:
+        while self._taken < len(self._lines):
+            self._taken += 1
+            yield self._lines[self._taken - 1]
+
+    def records(self, last_line: float = math.inf) -> Iterator[Record]:
+        """The next rows, one by one."""
+        lines = self._take()
+        while self._taken < last_line and (line := next(lines, None)) is not None:
+            number = self._taken
+            if _is_comment(line):
+                if self._width > 1 and self._is_like_a_row(line, self._width):
+                    self._commented_rows.append(number)
+            elif line.strip():
+                cells = self._cells(line, number, lines)
+                self._width = len(cells)
+                yield number, cells
+
+    def _cells(self, line: str, number: int, following: Iterator[str]) -> list[str]:
         separator, stamp = self.separator, self._timestamp
-        numbered = enumerate(self._lines, 1)
-        following = (line for _, line in numbered)
-        width, commented_rows = 0, []
-        for number, line in numbered:
-            if not line:
-                continue
-            if not line[0].isdigit():  # Most lines are spared the dearer tests.
-                if _is_comment(line):
-                    if width > 1 and self._is_like_a_row(line, width):
-                        commented_rows.append(number)
-                    continue
-                if line.isspace():
-                    continue
-            if len(line) > MAX_COLUMNS and len(line.split(separator, MAX_COLUMNS)) > MAX_COLUMNS:
-                raise self._source.too_large(f"{MAX_COLUMNS:,} columns")
+        if len(line) > MAX_COLUMNS and len(line.split(self._splits_at, MAX_COLUMNS)) > MAX_COLUMNS:
+            raise self._source.too_large(f"{MAX_COLUMNS:,} columns")
+        try:
+            cells = _split(line, separator, following)
+        except csv.Error as error:
+            cause = f"a quotation mark is not properly closed ({error})"
+            raise self._source.error(cause, number) from None
+        if "#" in line:
+            cells = _without_comment(cells, separator)
+        if stamp is not None and ":" in "".join(cells[stamp + 1 : stamp + 2]):
+            cells[stamp : stamp + 2] = [" ".join(cells[stamp : stamp + 2])]
+        return cells
+
+    def _plain_cells(self, lines: list[str], width: int) -> list[str] | None:
+        """All cells of ``lines``, if each is a full row with nothing that needs a second look."""
+        text = "\n".join(lines)
+        if any(mark in text for mark in _MARKS) or len(text) > _SAMPLE_CHARACTERS:
+            return None
+        if self.separator == BLANKS and (
+            '"' in text or self._timestamp is not None or not text.isascii()
+        ):
+            return None
+        if '"' not in text:
+            rows = list(map(str.split, lines, repeat(self._splits_at)))
+        else:
             try:
-                cells = _split(line, separator, following)
-            except csv.Error as error:
-                cause = f"a quotation mark is not properly closed ({error})"
-                raise self._source.error(cause, number) from None
-            if "#" in line:
-                cells = _without_comment(cells, separator)
-            if stamp is not None and ":" in "".join(cells[stamp + 1 : stamp + 2]):
-                cells[stamp : stamp + 2] = [" ".join(cells[stamp : stamp + 2])]
-            width = len(cells)
-            yield number, cells
-        if commented_rows:
-            self._source.remark(f"{on_lines(commented_rows)} skipped as commented out")
+                rows = list(csv.reader(lines, **_dialect(self.separator), strict=True))
+            except csv.Error:
+                return None
+        if len(rows) != len(lines) or set(map(len, rows)) != {width}:
+            return None
+        cells = list(chain.from_iterable(rows))
+        return cells if all(map(str.strip, cells[::width])) else None
+
+    def rest(self, width: int) -> Iterator[Record | Block]:
+        """The remaining rows, in blocks wherever they are regular, which is many times faster."""
+        while lines := self._lines[self._taken : self._taken + _BLOCK_LINES]:
+            start, stop = self._taken, self._taken + len(lines)
+            if cells := self._plain_cells(lines, width):
+                self._taken = stop
+                yield Block(range(start + 1, stop + 1), cells)
+            else:
+                yield from self.records(stop)
+        if self._commented_rows:
+            self._source.remark(f"{on_lines(self._commented_rows)} skipped as commented out")
 
     def _is_like_a_row(self, line: str, width: int) -> bool:
         return any(len(row) == width and any(map(is_number, row)) for row in self._readings(line))
