@@ -264,6 +264,7 @@ def bounded_surface(x, y, engine):
 
 
 THREADED = {name: method.automatic for name, method in METHODS.items()} | {
+    "wp": METHODS["wp"].fixed,  # The same kernel, called less often.
     "bounded surface": lambda x, y: bounded_surface(x, y, "modern"),
     "faithful monotonic": lambda x, y: ss.piecewise_monotonic(y, 5, engine="faithful"),
     "faithful spline": lambda x, y: ss.smoothing_spline(x, y, s=1000, engine="faithful"),
@@ -321,4 +322,4 @@ def test_evaluation_takes_a_number_or_nothing_and_never_returns_nan(method):
         with pytest.raises(ValueError, match="finite"):
             fit([1.0, point])
     with pytest.raises(ValueError, match="overflow"):
-        method.fixed(X, Y * 1e10)([1.7e308])
+        method.fixed(X, Y * 1e10, lam=3e20)([1.7e308])

@@ -262,7 +262,17 @@ def test_ctrl_c_while_writing_leaves_the_old_file(fit, monkeypatch):
 def test_long_work_shows_progress_and_ctrl_c_ends_it_inside_a_kernel(tmp_path):
     # Noise with so many sections keeps the quadratic engine in one Fortran call for minutes.
     np.savetxt(tmp_path / "long.csv", RNG.random(200_000), "%.4f")
-    words = ["fit", "monotonic", "long.csv", "-k", "200", "--engine", "faithful", "--out", "out.csv"]
+    words = [
+        "fit",
+        "monotonic",
+        "long.csv",
+        "-k",
+        "200",
+        "--engine",
+        "faithful",
+        "--out",
+        "out.csv",
+    ]
     screen, terminal = pty.openpty()
     command = [sys.executable, "-m", "smoothsayer", *words]
     environment = {"TERM": "xterm", "PATH": os.environ["PATH"]}

@@ -147,9 +147,9 @@ def _assemble(fields: Fields, cells: Sequence[str]) -> NDArray[Any]:
     if (nanoseconds % 1000).any():
         outside = (fields["year"] < _NANOSECOND_YEARS[0]) | (fields["year"] > _NANOSECOND_YEARS[1])
         _refuse(outside, cells, "is outside the years that times with nanoseconds can span")
-        return times + nanoseconds.astype("timedelta64[ns]")
+        return np.asarray(times + nanoseconds.astype("timedelta64[ns]"))
     if nanoseconds.any():
-        return times + (nanoseconds // 1000).astype("timedelta64[us]")
+        return np.asarray(times + (nanoseconds // 1000).astype("timedelta64[us]"))
     days = times.astype("datetime64[D]")
     return days if (days == times).all() else times
 
