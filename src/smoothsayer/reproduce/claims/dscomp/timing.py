@@ -1,0 +1,131 @@
+"""Table 4.2.1: what DSCOMP cost on a VAX 11/750, and what it costs here."""
+
+import itertools
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from .... import _reference
+from ...._results import SmoothingWarning
+from ...._validation import Floats
+from ....methods.thin_plate import ThinPlateFit, thin_plate_spline
+from ....methods.thin_plate.classifier import MOST_CONSTRAINTS, candidate_grid, probability_bounds
+from ....wrappers import dscomp
+from ...evidence import Evidence, holds, in_sampling_range, lost, misprint
+from ...registry import Printed, Run, claim
+from .populations import BIVARIATE
+from .simulation import SEED, Setting, generator
+from .study_tables import means_of_small_studies
+
+_SAMPLES, _FULL_SAMPLES = 40, 600
+# DSCOMP estimates its own rounding on these samples at up to 3e-7, within a factor of ten.
+_AGREEMENT = 1e-5
+
+
+def _no_warnings() -> AbstractContextManager[None]:
+    return warnings.catch_warnings(action="ignore", category=SmoothingWarning)
+
+
+def _table() -> Printed:
+    table: Printed = _reference.published()["dscomp.table-4.2.1.times"]["printed"]
+    return table
+
+
+def _settings() -> list[Setting]:
+    return [(int(kind), int(n)) for kind, n in zip(_table()["type"], _table()["n"], strict=True)]
+
+
+def _label(setting: Setting) -> str:
+    return f"type {setting[0]}, n = {setting[1]}"
+
+
+def _samples(setting: Setting, run: Run) -> Iterator[tuple[Floats, Floats, Floats, ThinPlateFit]]:
+    """x, z, the constraint points and the free fit, for the study's samples that need DSCOMP."""
+    run.seed("Villalobos' Monte Carlo study", SEED)
+    for replicate in itertools.count():
+        x, z = BIVARIATE[setting[0]].draw(generator(setting, replicate), setting[1])
+        with _no_warnings():
+            free = thin_plate_spline(x, z)  # The study keeps a lam at the edge of the search.
+        grid = candidate_grid(x)
+        at = probability_bounds(grid, free(grid), MOST_CONSTRAINTS).at
+        if len(at):
+            yield x, z, at, free
+
+
+def _is_regular(x: Floats, at: Floats, free: ThinPlateFit) -> bool:
+    """Whether the points are distinct, as section 3.5 assumes, and the start is a true minimum."""
+    distinct = len(np.unique(np.r_[x, at], axis=0)) == len(x) + len(at)
+    return distinct and bool(free.gcv_lams[0] < free.lam < free.gcv_lams[-1])
+
+
+@claim("dscomp.table-4.2.1.times")
+def _times(printed: Printed, run: Run) -> Evidence:
+    rows, remarks, gaps = [], [], []
+    for index, setting in enumerate(_settings()):
+        minutes, eigenproblem, program = (
+            printed[key][index] for key in ("minutes", "eigenproblem_percent", "program_percent")
+        )
+        # The safeguard measures what a warning of ill-conditioning would only estimate.
+        with threadpool_limits(1), _no_warnings():
+            x, z, at, free = next(
+                sample for sample in _samples(setting, run) if _is_regular(sample[0], *sample[2:])
+            )
+            start = time.thread_time()
+            result = dscomp(x.T, at.T, z, 2, 0, 1, lamvec=free.lam, nvalle=15, nvalri=10)
+            seconds = time.thread_time() - start
+            modern = thin_plate_spline(x, z, at=at, lower=0, upper=1, lam=result.lam)
+        gaps.append(np.abs(result.fitted - modern.fitted).max())
+        then = f"{minutes} minutes ({eigenproblem}% eigenproblem, {program}% quadratic program)"
+        rows.append(lost(_label(setting), then, "timed in the remarks"))
+        # Times stay out of the rows, which a later run must be able to match.
+        remarks.append(
+            f"{_label(setting)}: {minutes} minutes then, {seconds:.2g} seconds now with {len(at)}"
+            f" constraints, a ratio of {60 * float(minutes) / seconds:.0e}."
+        )
+    remarks.append(
+        "The machine, the samples and the original QPFC are gone, so the times cannot be checked."
+        " Ours are processor times of our DSCOMP, for one sample and the same 26 values of lambda."
+    )
+    worst = max(gaps)
+    same = holds(
+        "the timed fits", "equal the modern engine's", f"to {worst:.0e}", worst < _AGREEMENT
+    )
+    return Evidence(rows, remarks, safeguards=[same])
+
+
+@claim("dscomp.table-4.2.1.constraints")
+def _constraints(printed: Printed, run: Run) -> Evidence:
+    count = _FULL_SAMPLES if run.full else _SAMPLES
+    rows = []
+    for setting, nc, runs in zip(_settings(), _table()["nc"], printed["runs"], strict=True):
+        with threadpool_limits(1):
+            sizes = [len(at) for _, _, at, _ in itertools.islice(_samples(setting, run), count)]
+        means = means_of_small_studies(np.array(sizes, float), int(runs))
+        rows.append(in_sampling_range(_label(setting), nc, means))
+    remark = (
+        f"Each range is that of a mean over as few runs as the report made, from {count} of our"
+        " samples. The report does not say how it kept the number below 100; we stop at"
+        f" {MOST_CONSTRAINTS}, and most samples reach that. Another way of stopping could explain"
+        " the gaps for types 1, 2 and 4, but hardly those for type 3."
+    )
+    return Evidence(rows, [remark])
+
+
+@claim("dscomp.table-4.2.1.shares")
+def _shares(printed: Printed, run: Run) -> Evidence:
+    large = np.array(_table()["n"]) == "140"
+    minutes = np.array(_table()["minutes"], float)[large]
+    rows = []
+    for label, key in [
+        ("eigenproblem, per cent", "eigenproblem_percent"),
+        ("quadratic program, per cent", "program_percent"),  # DSC-40
+    ]:
+        shares = np.array(_table()[key], float)[large]
+        plain, weighted = float(shares.mean()), float(np.average(shares, weights=minutes))
+        rows.append(misprint(label, printed[key], f"{plain:.0f}", (plain, weighted)))
+    remark = "The routes are the plain and the time-weighted mean of the printed rows for n = 140."
+    return Evidence(rows, [remark])
