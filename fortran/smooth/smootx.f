@@ -91,6 +91,7 @@ C        The search can recover from an infinite sum, never from NaN.
    50 INFO = 5
       IF (P .LT. 0.0 .OR. C .LT. 0.0) RETURN
       CALL SMOCUB(Y, DY, NPOINT, P, C, V, A, INFO)
+      IF (SFP - SFP .NE. 0.0) INFO = 3
       END
 
 C     SMOSUM is 36 times the squared length of D Q U.

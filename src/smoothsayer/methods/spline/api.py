@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from ..._validation import as_choice, as_number, as_positive_vector, as_vector
 from .._abscissae import Sites, as_abscissae
 from .bound import lam_for_bound
+from .cross_validation import lam_by_cross_validation
 from .faithful import solve_as_published
-from .gcv import lam_by_gcv
 from .huber import RobustProblem
 from .problem import Problem
 from .result import SplineFit, in_callers_units
@@ -72,13 +72,16 @@ def smoothing_spline(
     sites = Sites.of(coordinates)
     if sites.x.size < 2:
         raise ValueError("x has only one distinct value: at least two distinct values are needed")
-    plain = Problem(sites, values, as_positive_vector("sigma", sigma, like))
+    sigmas = as_positive_vector("sigma", sigma, like)
 
+    plain = Problem(sites, values, sigmas)
     problem = plain if huber is None else RobustProblem(plain, huber)
     if engine == "faithful":
-        solution = solve_as_published(plain, s, lam)
+        solution = solve_as_published(plain, values, sigmas, s, lam)
     elif lam is not None:
         solution = problem.solve(times_power_of_two(lam, -plain.units.lam))
+    elif s is not None:
+        solution = problem.solve(lam_for_bound(problem, s))
     else:
-        solution = problem.solve(lam_by_gcv(problem) if s is None else lam_for_bound(problem, s))
+        solution = problem.solve(lam_by_cross_validation(problem))
     return in_callers_units(solution, plain.units, axis, sites, values, lam, huber, engine)

@@ -7,6 +7,7 @@ import warnings
 import numpy as np
 
 from ..._results import SmoothingWarning
+from ..._validation import Floats
 from ...wrappers.deboor import smooth, smooth_with_lam
 from .bound import require_reachable
 from .problem import Problem, Solution
@@ -16,15 +17,20 @@ from .units import times_power_of_two
 _VISIBLE = 1e-3
 
 
-def solve_as_published(problem: Problem, s: float | None, lam: float | None) -> Solution:
+def solve_as_published(
+    problem: Problem, y: Floats, sigma: Floats, s: float | None, lam: float | None
+) -> Solution:
     """The published program's curve. It gives no leverages, so those are the modern kernel's."""
     units = problem.units
     if problem.sites.x.size < 3:  # SMO-3
         raise ValueError(
             'x has 2 distinct values: de Boor\'s routines need at least 3; use engine="modern"'
         )
-    y = units.level + np.ldexp(problem.site_y, units.y)
-    dy = np.ldexp(np.sqrt(problem.site_variances), units.sigma)
+    if problem.ties:
+        y = units.level + np.ldexp(problem.site_y, units.y)
+        dy = np.ldexp(np.sqrt(problem.site_variances), units.sigma)
+    else:  # Only sort, so that the routines see the caller's very numbers.
+        y, dy = problem.sites.total(y), problem.sites.total(sigma)
     if s is not None:
         least = units.sum_of_squares(problem.root_floor)
         require_reachable(s, least)

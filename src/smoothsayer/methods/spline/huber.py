@@ -23,6 +23,7 @@ from .units import times_power_of_two
 _TRACE = 1e-13
 _NEWTON_STEPS = 12
 _INTERIOR_STEPS = 300
+_PATIENCE = 5
 # The least c, as fractions of |y|/sigma. Below the first, rounding decides which rows are
 # clipped; below the second, the weights of clipped rows could underflow.
 _LEAST_OF_TYPICAL = 1e-13
@@ -34,7 +35,6 @@ class _Step:
     """A weighted spline. The weight of a row is its share of 1/sigma^2."""
 
     shares: Floats
-    pulls: Floats
     swept: Swept
     site_variances: Floats
     residuals: Floats
@@ -74,7 +74,10 @@ class RobustProblem:
         step = self._optimum(lam)
         if step is None:
             return self.plain.solve(lam)
-        leverages, freedom, inflation = self._influence(step)
+        variances = self.plain.sites.spread(step.swept.leverage * step.site_variances)
+        leverages = step.shares * self.plain.weights * variances
+        root_loss = math.sqrt(self._loss(step.residuals).sum())
+        spare = max(leverages.size - float(leverages.sum()), 0.0)
         return Solution(
             lam,
             step.swept.taylor,
@@ -82,40 +85,33 @@ class RobustProblem:
             step.site_variances,
             leverages,
             root_rss=math.sqrt(np.sum(step.residuals**2)),
-            root_loss=math.sqrt(self._loss(step.residuals).sum()),
-            root_gcv=math.sqrt(self._loss(step.residuals + inflation).mean()),
-            scatter=math.sqrt(np.sum(self._pulls(step.residuals) ** 2) / freedom),
+            root_loss=root_loss,
+            root_gcv=math.sqrt(leverages.size) * root_loss / spare if spare else math.inf,
+            scatter=self._scatter(step.residuals, spare) if spare else math.nan,
         )
+
+    def has_outliers(self, lam: float) -> bool:
+        """Whether least squares, with a site left out, misses one of its rows by more than c."""
+        misses = self.plain.y - self.plain.sites.spread(self.plain.left_out(lam))
+        return bool(self._sides(misses * self._root_weights).any())
 
     def score(self, lam: float) -> float:
-        """The cross-validation score, less the constant of `_excess_loss`."""
-        step = self._optimum(lam)
-        if step is None:
-            constants = np.abs(self._sides(self._deviations)) * self._loss(self._deviations)
-            return self.plain.score(lam) - float(constants.mean())
-        return self._excess_loss(step.swept.taylor[:, 0], self._influence(step)[2])
+        """The loss if each site is predicted from the others, which stay clipped or unclipped.
 
-    def left_out_loss(self, lam: float) -> float:
-        """The loss if each site is predicted from the others, while they stay clipped or not."""
+        A constant is taken off, by which one gross outlier would drown all other rows.
+        """
         step = self._optimum(lam)
-        rows = self._last.size
-        shares, pulls = (step.shares, step.pulls) if step else (np.ones(rows), np.zeros(rows))
-        left_out = self._weighted(lam, shares, pulls, left_out=True).swept.left_out
-        return self._excess_loss(left_out, 0.0)
-
-    def _excess_loss(self, site_values: Floats, inflation: Floats | float) -> float:
-        """The mean loss less a constant, by which one gross outlier would drown the other rows."""
-        values = self.plain.sites.spread(site_values)
-        errors = (self.plain.y - values) * self._root_weights + inflation
-        # For a row clipped on the same side of the fit and of the median, y itself drops out.
+        left_out = self.plain.left_out(lam) if step is None else step.swept.left_out
+        values = self.plain.sites.spread(left_out)
+        errors = (self.plain.y - values) * self._root_weights
         sides = self._sides(self._deviations)
-        drops = (self._median - values) * self._root_weights + inflation
+        # For a row clipped on the same side of the fit and of the median, y itself drops out.
         excess = np.where(
             sides * self._sides(errors) > 0,
-            2 * self._pulls(self._deviations) * drops,
+            2 * self._pulls(self._deviations) * (self._median - values) * self._root_weights,
             self._loss(errors) - np.abs(sides) * self._loss(self._deviations),
         )
-        return float(excess.mean())
+        return float(excess.sum())
 
     def _pulls(self, residuals: Floats) -> Floats:
         return np.clip(residuals, -self._c, self._c)
@@ -127,32 +123,24 @@ class RobustProblem:
         pulls = self._pulls(residuals)
         return pulls * (2 * residuals - pulls)
 
-    def _influence(self, step: _Step) -> tuple[Floats, float, Floats]:
-        """The leverages, the unclipped rows less df, and how residuals grow on leaving a row out.
-
-        That growth is a row's pull times h/(1 - h); as in plain GCV, h is the mean leverage.
-        """
-        variances = self.plain.sites.spread(step.swept.leverage * step.site_variances)
-        leverages = step.shares * self.plain.weights * variances
-        df = float(leverages.sum())
-        freedom = float(np.sum(step.shares * (1 - leverages)))
+    def _scatter(self, residuals: Floats, spare: float) -> float:
+        """The root of sum(pull^2)/(unclipped rows - df), where ``spare`` is all rows less df."""
         # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
-        window = float(np.quantile(np.abs(step.residuals), min((1 + df / leverages.size) / 2, 1)))
-        if window > self._c:
-            freedom = (leverages.size - df) / 2 * self._c / window
-        freedom = max(freedom, sys.float_info.epsilon)
-        return leverages, freedom, self._pulls(step.residuals) * (df / freedom)
+        sizes = np.sort(np.abs(residuals))
+        window = max(self._c, float(sizes[-math.ceil(spare / 2)]))
+        freedom = (spare - np.count_nonzero(sizes > window)) * self._c / window
+        return math.sqrt(np.sum(self._pulls(residuals) ** 2) / freedom)
 
-    def _weighted(self, lam: float, shares: Floats, pulls: Floats, left_out: bool = False) -> _Step:
+    def _weighted(self, lam: float, shares: Floats, pulls: Floats) -> _Step:
         """The spline on which each row acts with its share of the residual, plus its pull."""
         plain = self.plain
         weights = shares * plain.weights
         variances = 1 / plain.sites.total(weights)
         # Pooling by differences from one row would lose all digits if that row is an outlier.
         site_y = plain.sites.total(weights * plain.y + pulls * self._root_weights) * variances
-        swept = plain.sweep(site_y, variances, lam, left_out=left_out)
+        swept = plain.sweep(site_y, variances, lam, left_out=site_y.size > 2)
         residuals = (plain.y - plain.sites.spread(swept.taylor[:, 0])) * self._root_weights
-        return _Step(shares, pulls, swept, variances, residuals)
+        return _Step(shares, swept, variances, residuals)
 
     def _optimum(self, lam: float) -> _Step | None:
         """The minimiser, or None if it clips no row and so is the least-squares spline."""
@@ -184,6 +172,7 @@ class RobustProblem:
     def _from_the_interior(self, lam: float) -> _Step:
         path = InteriorPoint(self._deviations, self._c)
         guess = self._sides(self._deviations)
+        gaps = [math.inf] * _PATIENCE
         for _ in range(_INTERIOR_STEPS):
             step = path.advance(lambda shares, pulls: self._weighted(lam, shares, pulls))
             before, guess = guess, self._sides(step.residuals)
@@ -191,7 +180,10 @@ class RobustProblem:
             if settled and (exact := self._newton(lam, step.residuals)):
                 return exact
             # Newton's method cannot finish if the minimiser is not unique, or a residual equals c.
-            size = np.median(np.abs(self.plain.y * self._root_weights - step.residuals))
-            if path.gap() <= sys.float_info.epsilon * self._c * (self._c + size):
+            # Then go on to the rounding of a typical fitted value; if stalled, of the greatest.
+            gaps.append(path.gap())
+            sizes = np.abs(self.plain.sites.spread(step.swept.taylor[:, 0])) * self._root_weights
+            size = sizes.max() if gaps[-1] > gaps[-_PATIENCE] / 2 else np.median(sizes)
+            if gaps[-1] <= sys.float_info.epsilon * self._c * (self._c + size):
                 return step
         raise RuntimeError(f"the robust spline did not converge in {_INTERIOR_STEPS} steps")

@@ -85,10 +85,11 @@ class Problem:
     def score(self, lam: float) -> float:
         return self.root_gcv(self.sums(lam)) ** 2
 
-    def left_out_loss(self, lam: float) -> float:
-        """The misfit if each site is predicted from the others."""
-        swept = self.sweep(self.site_y, self.site_variances, lam, curve=False, left_out=True)
-        return self.root_rss(swept.left_out)
+    def left_out(self, lam: float) -> Floats:
+        """The value at each site of the spline of the others. It needs three sites."""
+        return self.sweep(
+            self.site_y, self.site_variances, lam, curve=False, left_out=True
+        ).left_out
 
     def root_loss(self, lam: float) -> float:
         return self.misfit(self.sums(lam))[0] if lam else self.root_floor

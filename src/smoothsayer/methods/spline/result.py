@@ -28,7 +28,7 @@ class SplineFit(Frozen):
         rss: The sum of ((y - fitted)/sigma)^2.
         loss: The sum that ``s`` bounds: ``rss``, or the sum of Huber's loss.
         df: The degrees of freedom: the sum of the leverages.
-        gcv: The cross-validation score n * rss/(n - df)^2, or its form for Huber's loss.
+        gcv: The generalised cross-validation score n * loss/(n - df)^2.
         leverages: The derivative of each fitted value by its own y.
         huber: The threshold that was given, or None.
         engine: The engine that was used.
