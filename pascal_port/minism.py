@@ -32,6 +32,7 @@ class Search:
     trace: Trace | None
     PenaLikBnd: float
     Ux: UMatrix  # The best fit so far, from which every trial starts.
+    workLeft: float  # Ours.
     ActMinPenaLik: float = 0.0
     First: bool = True
     nSmIter: int = 0
@@ -43,23 +44,28 @@ class MiniSmResult(NamedTuple):
     Ux: UMatrix
     ScaleY: float  # A new estimate from the residuals. The search used the old one.
     PsiRes: DatArr
-    Converged: bool  # The fit at Wp converged, and Minimize met its tolerance.
+    Converged: bool  # The fit at Wp converged, and Minimize met its tolerance in time.
     nMinIter: int
     nSmIter: int
     maxRelChg: float
     MinPenaLik: float
     RSS: float
+    workLeft: float
 
 
 def FuncWp(s: Search, Wpf: WArr) -> float:
     """The criterion of the fit with inflection points ``Wpf``. Updates ``s``."""
+    if s.workLeft <= 0:
+        return min(s.PenaLikBnd, Big)
     shoot = partial(MShootSmooth, s.Xp, s.Yp, Wpf, s.SignLwp, s.Lambda, s.DVERKtol, s.MShTol)
     act = shoot(s.MShTol, s.PenaLikBnd, s.maxSmIter, s.Ux, s.ScaleY, s.rob, s.trace)
     s.nSmIter += act.nIter
+    s.workLeft -= act.work
     if act.Converged and act.PenaLik < s.ActMinPenaLik and act.maxRelChg > s.MShTol:
         # A new minimum must converge in Ux too, and not in the criterion alone.
         act = shoot(0.0, s.PenaLikBnd, 2 * s.maxSmIter, act.Ux, s.ScaleY, s.rob, s.trace)
         s.nSmIter += act.nIter
+        s.workLeft -= act.work
 
     # WP-13: the listing lets a fit that has not converged set the minimum, and returns its value.
     best = act.Converged and (s.First or act.PenaLik < s.ActMinPenaLik)
@@ -114,21 +120,37 @@ def MiniSmWp(
     ScaleY: float,
     rob: RobCDef,
     trace: Trace | None = None,
+    maxWork: float = math.inf,
 ) -> MiniSmResult:
     """Minimise ``PenaLik`` over at least one inflection point, from the start ``Wp``, ``Ux``.
 
     ``MaxnIter`` bounds the rounds of Minimize, and ``maxSmIter`` each run of Newton's method.
+    ``maxWork`` is ours: no trial begins once the ``work`` of MShootSmooth adds up to it.
     """
     check_limits(len(Xp), len(Wp))
     DirMat = CompDirection(Xp, Wp, PWp, RankWp_opt)
     s = Search(
-        Xp, Yp, SignLwp, Lambda, DVERKtol, MShTol, maxSmIter, ScaleY, rob, trace, PenaLikBnd, Ux
+        Xp,
+        Yp,
+        SignLwp,
+        Lambda,
+        DVERKtol,
+        MShTol,
+        maxSmIter,
+        ScaleY,
+        rob,
+        trace,
+        PenaLikBnd,
+        Ux,
+        maxWork,
     )
     FuncWp(s, Wp)
     s.First = False
     if s.best is None:  # WP-13: there is no fit to search from.
         inf = math.inf
-        return MiniSmResult(Wp, Ux, ScaleY, np.zeros(len(Xp)), False, 0, s.nSmIter, inf, inf, inf)
+        return MiniSmResult(
+            Wp, Ux, ScaleY, np.zeros(len(Xp)), False, 0, s.nSmIter, inf, inf, inf, s.workLeft
+        )
     search = Minimize(partial(FuncWp, s), Wp, DirMat, MiniFTol, MaxnIter)
     ScaleY = PenLik(s.Ux, Xp, Yp, Lambda, ScaleY, rob).NewScaleY
     WriStrLn(trace, f"the search took {s.nSmIter} Newton iterations")
@@ -139,10 +161,11 @@ def MiniSmWp(
         Ux=s.Ux,
         ScaleY=ScaleY,
         PsiRes=fit.PsiRes,
-        Converged=search.converged,
+        Converged=search.converged and s.workLeft > 0,
         nMinIter=search.nIter,
         nSmIter=s.nSmIter,
         maxRelChg=fit.maxRelChg,
         MinPenaLik=fit.PenaLik,
         RSS=fit.RSS,
+        workLeft=s.workLeft,
     )

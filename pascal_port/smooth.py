@@ -49,6 +49,7 @@ class MShootResult(NamedTuple):
     PenaLik: float
     RSS: float
     maxDVERKtol: float
+    work: float  # Ours: the evaluations of De2func in all, over the number of intervals.
 
 
 def TestOut(trace: Trace | None, line: NewtonLine) -> None:
@@ -134,6 +135,7 @@ def MShootSmooth(
     at = Interval(Xp, [float(wp) for wp in Wp], SignLwp, LDPsiRes)
     fcn = partial(De2func, at)
 
+    work = 0.0
     nIter = 0
     Converged = False
     RSSBnd = PenaLikBnd / Lambda
@@ -196,8 +198,11 @@ def MShootSmooth(
                 Xbeg, iComm = DVERK(fcn, Xbeg, Xn, Yf, ActDVERKtol, MaxFnEval)
             if Xbeg != Xn:
                 WriStrLn(trace, f"interval {iX}: DVERK cannot reach its end")
-                inf = math.inf
-                return MShootResult(Ux, ScaleY, PsiRes, False, nIter, inf, inf, inf, maxDVERKtol)
+                work += fncalls / (Np - 1)
+                maxRelChg = PenaLik = RSS = math.inf
+                return MShootResult(
+                    Ux, ScaleY, PsiRes, False, nIter, maxRelChg, PenaLik, RSS, maxDVERKtol, work
+                )
 
             Rs = L_ABig[0] - Ux[iX1]  # (4.10)
             fncalls += iComm.evaluations
@@ -261,6 +266,7 @@ def MShootSmooth(
         RelChg = np.where(meanU < 1e-7, MaxChg, MaxChg / meanU)
         maxRelChg = float(RelChg.max())
 
+        work += fncalls / (Np - 1)
         LastPenaLik = PenaLik
         LastQuotPL = QuotPL
         NewScaleY, _, RSS, PenaLik = PenLik(Ux, Xp, Yp, Lambda, ScaleY, rob)
@@ -276,4 +282,6 @@ def MShootSmooth(
 
     if Converged:
         ScaleY = NewScaleY
-    return MShootResult(Ux, ScaleY, PsiRes, Converged, nIter, maxRelChg, PenaLik, RSS, maxDVERKtol)
+    return MShootResult(
+        Ux, ScaleY, PsiRes, Converged, nIter, maxRelChg, PenaLik, RSS, maxDVERKtol, work
+    )

@@ -97,6 +97,7 @@ def _first_fit(problem: Problem, Wp: WArr, start: PreSmuResult) -> tuple[UMatrix
 def _search(problem: Problem, Wp: WArr, PWp: WArr, Ux: UMatrix) -> tuple[WArr, UMatrix, str]:
     """MiniSmWp, run again while a small move of one point still gains. The text names a fault."""
     s = problem.settings
+    workLeft = s.workForEachWp * max(len(Wp), 5)
     for _ in range(_SEARCHES):
         found = MiniSmWp(
             Xp=problem.Xp,
@@ -116,11 +117,14 @@ def _search(problem: Problem, Wp: WArr, PWp: WArr, Ux: UMatrix) -> tuple[WArr, U
             ScaleY=problem.ScaleY,
             rob=problem.rob,
             trace=problem.trace,
+            maxWork=workLeft,
         )
         order = np.argsort(found.Wp)
         Wp, PWp, Ux = found.Wp[order], PWp[order], found.Ux
         if Wp[0] <= 0 or Wp[-1] >= 1:
             return Wp, Ux, "the search has moved an inflection point out of the range of x"
+        if (workLeft := found.workLeft) <= 0:
+            break
         floor = found.MinPenaLik * (1 - 10 * s.MiniFTol) - 1e-12
         moves = _PROBE * np.vstack([np.identity(len(Wp)), -np.identity(len(Wp))])
         probes = (problem.shoot(Wp + move, Ux) for move in moves)

@@ -92,6 +92,13 @@ def test_a_search_that_stops_short_says_so(monkeypatch):
     assert "not reached a minimum" in Main(*sigmoid(), 0.01, Wp=np.array([0.45])).fault
 
 
+def test_a_search_ends_when_its_work_is_spent():
+    trace = Trace()
+    found = Main(*sigmoid(), 0.01, 1, settings=Settings(workForEachWp=20), trace=trace)
+    assert "not reached a minimum" in found.fault
+    assert 1 < len(trace.MinTab) <= 100 / 8 + 1  # A trial takes a step or more in each interval.
+
+
 def test_continuation_takes_over_where_the_own_start_explodes():
     """WP-7."""
     case = CASES[0]
