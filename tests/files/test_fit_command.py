@@ -174,6 +174,7 @@ def test_mauna_loa_is_read_as_dates_with_its_59_gaps(fit):
         ("spline data.csv", "a,b\nc,d\n", "no column of numbers"),
         ("spline data.csv", "year\n1700\n1701\n", "only 'year'"),
         ("spline data.csv", "a,b\n1,\n2,\n", "'b' has no values"),
+        ("spline data.csv", "x,y\n1,a\n2,b\n", "'a' is not a number"),
         ("spline data.csv", "a,b\n1,$5\n2,$6\n", "'$5' is not a number"),
         ("spline data.csv", "a,b\n1,\n,2\n", "every row has a missing value"),
         ("spline data.csv --y a=z", "a,b\nc,1\n", "never holds 'z'"),

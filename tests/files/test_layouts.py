@@ -124,7 +124,7 @@ def test_a_clean_file_draws_no_remark(read, remarks):
     ("text", "said"),
     [
         ("Title\n" + CLEAN, "line 1 skipped"),
-        ("x,y\nfoo,bar\n" + BODY, "line 1 skipped"),
+        ("x,y\nfoo,bar\n" + BODY, "line 1 skipped as a title or units; line 2 names"),
         (CLEAN + "Total,34\n", "line 6 skipped"),
         (CLEAN + "#5,6\n", "line 6 skipped"),
         (CLEAN + "5\n", "too few values on line 6"),
@@ -169,6 +169,17 @@ def test_missing_values_keep_their_rows_even_at_the_top(read):
     assert_array_equal(read('y\n1\n""\n3\n').numbers("y"), [1, np.nan, 3])
 
 
+def test_single_blanks_show_where_a_value_is_missing(read):
+    table = read("x y z\n1 2 3\n2  4\n3 5 \n4 6 7\n")
+    assert_array_equal(table.numbers("y"), [2, np.nan, 5, 6])
+    assert_array_equal(table.numbers("z"), [3, 4, np.nan, 7])
+
+
+def test_thousands_without_quotes(read):
+    assert_array_equal(read("y\n999.5\n12.5\n2,100.25\n").numbers("y"), [999.5, 12.5, 2100.25])
+    assert_array_equal(read("x,y\n1,1 234\n2,2 345\n").numbers("y"), [1234, 2345])
+
+
 def test_one_column_with_decimal_commas(read):
     assert_array_equal(read("level\n1,5\n2,25\n3,5\n").numbers("level"), [1.5, 2.25, 3.5])
     assert_array_equal(read("1,5\n2,05\n").numbers("1"), [1.5, 2.05])
@@ -207,7 +218,10 @@ def test_years_can_name_columns(read):
         ("x,y\n1,2,5\n2,3,5\n", "line 2: 3 values .* need quotes"),
         ("x y z\n1 2 3\n2 4\n3 4 5\n", "line 3: 2 values .* as NA"),
         ('x,y,n\n1,2,"a\n2,3,b\n3,4,c\n', "line 2: a quotation mark"),
-        ("Sea level\n1,5\n2,7\n", "ambiguous: give --decimal"),
+        ("Sea level\n1,5\n2,7\n", "ambiguous: give --separator"),
+        ("name,y\na,oops\nb,3\nc,4\n", "line 2, column 2"),
+        ("name,y\na,2\nb,3\nc,not measured\n", "line 4, column 2"),
+        pytest.param("1" * 1_000_001, "characters in a line", id="long line"),
         ("x,y,y\n1,2,3\n", "names columns 2, 3"),
         ("x\n1\n", "no column '2'"),
         (b"\xff\xfex\x00\n\x001", "line 2: not valid utf-16"),

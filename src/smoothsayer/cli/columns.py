@@ -67,7 +67,7 @@ def _is_row_label(table: Table, index: int) -> bool:
 def _candidates(table: Table, taken: Collection[int], needed: int) -> list[int]:
     free = [index for index in range(len(table.names)) if index not in taken]
     free = [index for index in free if not _is_row_label(table, index)]
-    sound = [index for index in free if table.holds_values(index)]
+    sound = [i for i in free if table.holds_values(i) or table.names[i].casefold() in ("x", "y")]
     if len(sound) >= needed:
         return sound
     # A column that is empty or nearly numbers earns its own message; another must not stand in.

@@ -69,11 +69,6 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
         "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
-        "standardize": {
-            "action": "store_true",
-            "default": None,
-            "help": "divide each x by its standard deviation first",
-        },
     },
     "wp": {
         "n_inflections": _integer("N", "at most N inflection points (default: from the data)"),

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 
-from .source import MAX_BYTES, MAX_CELLS, Source
+from .source import MAX_BYTES, MAX_CELLS, MAX_LINE, Source
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -103,4 +103,7 @@ def decode_lines(content: bytes, source: Source, names: Sequence[str]) -> list[s
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_CELLS:
         raise source.too_large(f"{MAX_CELLS:,} cells")
-    return text.split("\n")
+    lines = text.split("\n")
+    if max(map(len, lines)) > MAX_LINE:
+        raise source.too_large(f"{MAX_LINE:,} characters in a line")
+    return lines

@@ -12,7 +12,8 @@ from .source import Record, Source, on_lines
 _COLUMNS_SEEN = 200
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/°%$€£].*|-*|[kcmnµμ]?(?:m|g|s|l|Hz|Pa|V|W|J)[23²³]?|[KCFN]"
-    r"|h|min|sec|yr|pp[mb]|deg ?[CF]?|units?"
+    r"|h|min|sec|yr|pp[mb]|deg ?[CF]?|units?",
+    re.DOTALL,
 )
 _YEAR = re.compile(r"\s*(?:1[89]|20)\d\d\s*")
 _SUMMARY = re.compile(
@@ -61,7 +62,8 @@ class Layout:
         filled = [cell.strip() for cell in cells if cell.strip()]
         if filled and _SUMMARY.fullmatch(filled[0].rstrip(":")):
             return True
-        return self.is_heading(cells) and len(" ".join(filled).split()) > len(filled)
+        starts_with_words = self.kinds(cells[:1]) == {Kind.TEXT} and len(cells[0].split()) > 1
+        return starts_with_words and self.is_heading(cells)
 
     def is_prose(self, cells: Sequence[str]) -> bool:
         """Whether a row has words, or nothing, where the first number should be."""
@@ -70,7 +72,8 @@ class Layout:
     def remark_on_skipped(self) -> None:
         if self.others:
             lines = on_lines([line for line, _ in self.others])
-            self.source.remark(f"{lines} skipped as a title or units, not data")
+            header = f"; line {self.header[0]} names the columns" if self.header else ""
+            self.source.remark(f"{lines} skipped as a title or units{header}")
 
 
 def _has_value(cells: Sequence[str], source: Source) -> bool:
@@ -92,18 +95,24 @@ def _is_without_units(cells: Sequence[str]) -> bool:
     return len(cells) > 1 and not any(cell.strip(" -") for cell in cells)
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    return all(_UNIT.fullmatch(cell.strip()) for cell in cells)
+
+
+def _is_faulty_data(layout: Layout, above: Sequence[str], cells: Sequence[str]) -> bool:
+    """Whether a row of text under a full header is a labelled row that lacks its number."""
+    has_labels = len(layout.value_columns) < layout.width
+    return has_labels and _filled(above) == len(above) == layout.width and not _are_units(cells)
+
+
 def _choose_header(headings: list[Record]) -> Record:
     """The last of the fullest rows, unless that one holds units."""
-    *earlier, last = headings
-    if earlier:
-        above, below = earlier[-1][1], last[1]
-        are_units = all(_UNIT.fullmatch(cell.strip()) for cell in below)
-        is_fuller = len(above) == len(below) and _filled(above) > _filled(below) + 1
-        if is_fuller or (
-            are_units and len(above) >= len(below) and _filled(above) >= _filled(below)
-        ):
-            return earlier[-1]
-    return last
+    if len(headings) > 1:
+        above, below = headings[-2][1], headings[-1][1]
+        lead = _filled(above) - _filled(below)
+        if len(above) == len(below) and (lead > 1 or (lead >= 0 and _are_units(below))):
+            return headings[-2]
+    return headings[-1]
 
 
 def find_layout(top: Sequence[Record], source: Source) -> Layout:
@@ -123,6 +132,8 @@ def find_layout(top: Sequence[Record], source: Source) -> Layout:
     if (below := max(narrow, default=-1) + 1) and layout.is_heading(rows[below]):
         first = below + 1
     headings = [index for index in range(first) if layout.is_heading(rows[index])]
+    if len(headings) > 1 and _is_faulty_data(layout, rows[headings[-2]], rows[headings[-1]]):
+        headings.pop()
     if headings:
         layout.start = headings[-1] + 1
         layout.header = _choose_header([top[index] for index in headings])

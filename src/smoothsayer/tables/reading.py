@@ -44,11 +44,10 @@ def _names(layout: Layout, first_line: int, splitter: Splitter | None) -> list[s
     if header and len(names) == width - 1 and splitter.starts_with_quote(first_line):
         return ["", *names]  # R gives its row names no heading.
     if found := splitter.names_above(first_line, width):
-        layout.others = [record for record in layout.others if record[0] < first_line]
         return found
     is_title = splitter.separator == BLANKS or len(names) == 1
     if header and is_title and not layout.source.options.header:
-        layout.others.append(header)
+        layout.header, layout.others = None, [*layout.others, header]
         return []
     return names
 

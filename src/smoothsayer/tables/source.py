@@ -7,6 +7,7 @@ from typing import NamedTuple
 MAX_BYTES = 256_000_000
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 16_384
+MAX_LINE = 1_000_000
 
 # A line number, counted from 1, and the cells that start on that line.
 Record = tuple[int, list[str]]

@@ -68,7 +68,7 @@ def _sample(lines: Sequence[str]) -> list[str]:
     sample, size = [], 0
     for line in lines:
         if line.strip() and not _is_comment(line):
-            sample.append(line[:_SAMPLE_CHARACTERS])
+            sample.append(line)
             size += len(line)
             if len(sample) == _SAMPLE_LINES or size > _SAMPLE_CHARACTERS:
                 break
@@ -86,28 +86,31 @@ def _digits_in_values(cells: list[str], source: Source) -> int:
     return sum(char.isdigit() for cell in values for char in cell)
 
 
-def _commas_are_decimal(sample: list[str], body: Sequence[str], source: Source) -> bool:
+def _commas_are_in_numbers(sample: list[str], body: Sequence[str], source: Source) -> bool:
     """Whether the commas of ``body`` belong to numbers, in one column or between blanks."""
     rows = _rows(body, BLANKS)
     with_commas = (cell for row in rows for cell in row if "," in cell)
     if not all(is_number(cell) and cell == cell.strip(",") for cell in with_commas):
         return False
-    if source.options.decimal or any(len(row) > 1 for row in rows):
-        return source.options.decimal != "."
+    if source.options.decimal == ",":
+        return True
+    above = list(takewhile(lambda line: not is_number(line.split()[0]), sample))
+    last_words = above[-1].split() if above else []
+    if any(len(row) > 1 for row in rows):
+        return not any("," in word.strip(",") for word in last_words)
     # Lines like 12,5 are two whole numbers or one with a fraction: the lines around them tell.
-    above = list(takewhile(lambda line: not is_number(line), sample))
     numbers = [line for line in sample[len(above) :] if is_number(line)]
-    if any("." in line for line in numbers) or (above and "," in above[-1]):
+    if any("," in word for word in last_words):
         return False
     some_are_whole = any("," not in line for line in numbers)
-    has_one_name = bool(above) and (some_are_whole or len(above[-1].split()) == 1)
+    has_one_name = len(last_words) == 1 or (above and some_are_whole)
     if has_one_name or any(re.search(r",0\d", line) for line in numbers):
-        source.remark("read as one column with decimal commas; for two, give --separator comma")
+        source.remark("read as one column with commas in it; for two, give --separator comma")
         return True
     if above or some_are_whole:
         line = next(line for line in body if "," in line)
         raise source.error(
-            f"{quoted(line.strip())} is ambiguous: give --decimal , if it is one number, "
+            f"{quoted(line.strip())} is ambiguous: give --separator blank if it is one number, "
             "or --separator comma if it is two"
         )
     return False
@@ -134,7 +137,7 @@ def _detect_separator(sample: list[str], source: Source) -> str:
             scores[separator] = sum(_digits_in_values(row, source) for row in rows)
     best = max(scores, key=scores.__getitem__, default=BLANKS)
     if best in (",", BLANKS) and any("," in line for line in body if is_number(line) or scores):
-        return BLANKS if _commas_are_decimal(sample, body, source) else ","
+        return BLANKS if _commas_are_in_numbers(sample, body, source) else ","
     if best == "\t" and _widths(_rows(sample[-50:], best)) > 1:
         only_align = _widths(_rows(sample[-50:], BLANKS)) == 1
         return BLANKS if only_align else best
@@ -165,6 +168,9 @@ class Splitter:
         sample = _sample(lines)
         self.separator = source.options.separator or hinted or _detect_separator(sample, source)
         self._timestamp = _timestamp_column(sample) if self.separator == BLANKS else None
+        # Where every row has the same number of single blanks, two in a row are an empty cell.
+        counts = {line.count(" ") for line in _like_data(sample)}
+        self._blanks_in_a_row = counts.pop() if len(counts) == 1 else None
         self._splits_at = None if self.separator == BLANKS else self.separator
         self._taken = 0  # Lines so far.
         self._width = 0  # Of the latest row.
@@ -197,6 +203,8 @@ class Splitter:
         except csv.Error as error:
             cause = f"a quotation mark is not properly closed ({error})"
             raise self._source.error(cause, number) from None
+        if separator == BLANKS and len(cells) <= line.count(" ") == self._blanks_in_a_row:
+            cells = line.split(" ") if self._width == line.count(" ") + 1 else cells
         if "#" in line:
             cells = _without_comment(cells, separator)
         if stamp is not None and ":" in "".join(cells[stamp + 1 : stamp + 2]):

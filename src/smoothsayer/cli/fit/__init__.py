@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             epilog=f"example:\n{_example(method)}",
             formatter_class=parser.formatter_class,
         )
-        add = command.add_argument_group("results").add_argument
+        add = command.add_argument_group("solving, and results").add_argument
         add("--out", metavar="CSV", help="write the table here, not to standard output")
         add("--plot", metavar="PNG", help="draw the data and the fit (png, svg or pdf)")
         if method == "monotonic":
@@ -53,6 +53,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
             default="modern",
             help="faithful takes the steps of the published program (default: modern)",
         )
+        if method == "thin-plate":
+            add("--standardize", action="store_true", help="give each x a standard deviation of 1")
         add_method_options(command, method)
 
 
@@ -67,6 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         keywords = problem.keywords | {"engine": arguments.engine}
         if arguments.method == "monotonic":
             keywords.setdefault("k", "auto")
+        if arguments.method == "thin-plate":
+            keywords["standardize"] = arguments.standardize
         with problem.naming_lines():
             fit = run_long(f"fitting {len(problem.rows):,} rows", lambda: function(**keywords))
         remark(repr(fit))
