@@ -131,6 +131,10 @@ contains
                                                at_origin, shifted, found)
                 if (found) then
                     promised = promised + at_origin
+                    ! Far from a minimum, a convex model moves the zeros better than a shifted one.
+                    found = .not. (shifted .and. damping < 1 .and. promised > 0.01_dp * now%size)
+                end if
+                if (found) then
                     ! A modified model understates what is left to gain, so it must promise far less.
                     settled = promised <= enough * merge(1.0e-3_dp, 1.0_dp, shifted .or. damping > 0)
                     settled = (settled .or. promised <= now%resolution) .and. damping <= 1
@@ -138,10 +142,10 @@ contains
                     if (found) call exchange(curve, trial)
                     status = converged
                     if (settled) return
-                    if (length < 1) then
+                    if (length < 0.3_dp) then
                         radius = max(min(radius, stride * max(length, 0.25_dp)), radius / 16, least_radius)
                     else if (-change > promised / 2) then
-                        radius = min(2 * radius, 1.0_dp)
+                        radius = min(3 * radius, 1.0_dp)
                     end if
                     if (found) exit
                 end if
