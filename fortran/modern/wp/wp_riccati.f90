@@ -143,6 +143,7 @@ contains
         do j = 1, m
             do a = 1, nu
                 term = cost(lead + j, q + k + a)
+                !GCC$ vector
                 do b = j, m
                     cost(lead + b, lead + j) = cost(lead + b, lead + j) &
                                                + mixed(b, k + a) * by_zeros(j, a) + by_zeros(b, a) * term
@@ -191,6 +192,7 @@ contains
             end do
             do j = 1, m - 1
                 term = faded * inverses(j, g)
+                !GCC$ vector
                 do b = j + 1, m
                     cost(lead + b, lead + j) = cost(lead + b, lead + j) + term * slopes(b, g)
                 end do
@@ -216,6 +218,8 @@ contains
             decrease = decrease + cost(last, j)**2 * inverse / 2
             do b = j + 1, last - 1
                 multiplier = cost(b, j) * inverse
+                !GCC$ ivdep
+                !GCC$ vector
                 do a = b, last
                     cost(a, b) = cost(a, b) - multiplier * cost(a, j)
                 end do

@@ -28,8 +28,10 @@ from .selection import MOST_CHOSEN_ZEROS, choose_count, choose_lam
 from .units import Units, canonical_order, standardise
 
 MAX_INFLECTIONS = 100
+MAX_WORK = 10**9  # Distinct x times (inflection points + 5)^2, which a Newton step's cost follows.
 # Beyond this ratio to the data's sum of squares, lam no longer changes a digit of the objective.
 _LAM_RANGE = 1e20
+_ADVICE = "this is the best curve reached; try a larger lam or fewer inflection points"
 
 
 class _Answer(NamedTuple):
@@ -41,7 +43,7 @@ class _Answer(NamedTuple):
     sign: int  # 0 for the polynomial.
     scale: float
     objective: float
-    converged: bool
+    fault: str  # Empty if the iteration converged.
 
 
 def wp_smooth(
@@ -150,9 +152,8 @@ def wp_smooth(
         answer = _modern(problem, units, zeros, min(asked / problem.lam, 1), noise)
     else:
         answer = _faithful(ordered_x, ordered_y, count, zeros, sign, lam, huber, scale)
-    if not answer.converged:
-        message = "the Wp iteration did not converge; try a larger lam or fewer inflection points"
-        warnings.warn(message, SmoothingWarning, stacklevel=2)
+    if answer.fault:
+        warnings.warn(f"Wp did not converge: {answer.fault}", SmoothingWarning, stacklevel=2)
 
     fitted = np.empty(order.size)
     fitted[order] = answer.function.evaluate(ordered_x, 0)
@@ -172,7 +173,7 @@ def wp_smooth(
         penalty_order,
         engine,
         answer.objective,
-        answer.converged,
+        not answer.fault,
         _function=answer.function,
         _axis=axis,
         _x=coordinates,
@@ -215,10 +216,14 @@ def _as_count(n_inflections: int | None, zeros: Floats | None) -> int | None:
 
 def _require_sites(sites: int, count: int | None, derivative: int, penalty_order: int) -> None:
     needed = (count or 0) + derivative + penalty_order
+    request = "a Wp curve" if count is None else f"a Wp curve with n_inflections={count}"
     if sites < needed:
-        request = "a Wp curve" if count is None else f"a Wp curve with {count} inflection points"
         raise ValueError(
             f"x has too few distinct values ({sites}): {request} needs at least {needed}"
+        )
+    if sites > (most := MAX_WORK // ((count or 0) + 5) ** 2):
+        raise ValueError(
+            f"x has too many distinct values ({sites}): the limit for {request} is {most}"
         )
 
 
@@ -229,7 +234,14 @@ def _in_range(lam: float, sample: Sample) -> float:
 def _with_chosen_count(problem: Problem, *, keep_lam: bool) -> Problem:
     spare = problem.sample.n_sites - problem.derivative - problem.penalty_order
     problem = replace(problem, max_zeros=min(spare // 3, MOST_CHOSEN_ZEROS))
-    return replace(problem, max_zeros=choose_count(problem, problem.lam if keep_lam else None))
+    count = choose_count(problem, problem.lam if keep_lam else None)
+    if count >= MOST_CHOSEN_ZEROS - 1:
+        message = (
+            f"the automatic choice stops at {MOST_CHOSEN_ZEROS} inflection points, and these data "
+            "may have more: give n_inflections"
+        )
+        warnings.warn(message, SmoothingWarning, stacklevel=3)
+    return replace(problem, max_zeros=count)
 
 
 def _modern(
@@ -244,7 +256,7 @@ def _modern(
         curve.sign,
         scale,
         units.objective(solution.misfit + penalty_share * solution.penalty),
-        solution.status == Status.CONVERGED,
+        "" if solution.status == Status.CONVERGED else _ADVICE,
     )
 
 
@@ -265,4 +277,4 @@ def _faithful(
     )
     zeros = np.sort(found.inflections)
     inside = zeros[(zeros > x[0]) & (zeros < x[-1])]
-    return _Answer(found, zeros, inside, found.sign, found.scale, found.objective, found.converged)
+    return _Answer(found, zeros, inside, found.sign, found.scale, found.objective, found.fault)

@@ -48,6 +48,11 @@ class Solution:
         return self.misfit + self.penalty
 
     @property
+    def scatter(self) -> float:
+        """Half the weighted sum of squares of the clipped residuals."""
+        return self.size - self.penalty
+
+    @property
     def usable(self) -> bool:
         return self.status not in (Status.FLATTENED, Status.OVERFLOWED)
 

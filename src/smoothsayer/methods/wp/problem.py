@@ -51,11 +51,6 @@ class Sample:
     def psi(self, residuals: Floats) -> Floats:
         return np.clip(residuals, -self.clip, self.clip)
 
-    def misfit(self, fitted: Floats) -> float:
-        residuals = self.y - fitted
-        clipped = self.psi(residuals)
-        return float(self.weights @ (clipped * (residuals - clipped / 2)))
-
     def binned(self, bins: int) -> "Sample":
         """About ``bins`` rows that stand for all; the sample itself if it has hardly more sites."""
         if self.n_sites <= 1.5 * bins:
@@ -102,6 +97,11 @@ class Problem:
     @property
     def signs(self) -> tuple[int, ...]:
         return (1, -1) if self.sign is None else (self.sign,)
+
+    @property
+    def parameters(self) -> int:
+        """How many the smoothest curve has (Corollary 7), counting the zeros."""
+        return self.max_zeros + self.derivative + self.penalty_order
 
     @property
     def coarse_cells(self) -> int:

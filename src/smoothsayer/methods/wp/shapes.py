@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from math import factorial
+from typing import Literal
 
 import numpy as np
 
 from ..._validation import Floats
 from ..monotonic import piecewise_monotonic
 from .curve import Curve
+from .problem import Sample
 from .starts import LinearModel, Shape
 
 # Of the pilot fits, as shares of the mean distance between zeros.
@@ -50,19 +52,18 @@ def _pruned(model: LinearModel, top: Floats, sign: int) -> Shape:
     return shape
 
 
+def monotonic_fit(sample: Sample, sections: int, *, rising: bool) -> Floats:
+    weights = np.maximum(sample.weights * sample.trust, 1e-12)
+    first: Literal["increasing", "decreasing"] = "increasing" if rising else "decreasing"
+    return piecewise_monotonic(sample.y, sections, x=sample.x, weights=weights, first=first).fitted
+
+
 def _monotonic_shape(model: LinearModel, sign: int) -> Shape:
     """The peaks and troughs of the best piecewise monotonic fit: the limit of small lam."""
     sample, count = model.problem.sample, model.problem.max_zeros
-    rising = sign * (-1) ** count > 0
-    fit = piecewise_monotonic(
-        sample.y,
-        count + 1,
-        x=sample.x,
-        weights=np.maximum(sample.weights * sample.trust, 1e-12),
-        first="increasing" if rising else "decreasing",
-    )
+    fitted = monotonic_fit(sample, count + 1, rising=sign * (-1) ** count > 0)
     sites = sample.x[sample.site_starts]
-    steps = np.diff(fit.fitted[sample.site_starts])
+    steps = np.diff(fitted[sample.site_starts])
     moving = np.flatnonzero(steps)
     turns = np.flatnonzero(np.diff(np.sign(steps[moving])))
     zeros = (sites[moving[turns] + 1] + sites[moving[turns + 1]]) / 2
