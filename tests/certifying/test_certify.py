@@ -230,6 +230,7 @@ ZIGZAG = np.arange(30_000.0) % 2
             "contradict",
         ),
         ("thin-plate", ZIGZAG, {"x": np.arange(30_000), "z": ZIGZAG}, "at most 3000"),
+        ("wp", ZIGZAG[:50], {"x": np.arange(50), "y": ZIGZAG[:50]}, "at most 16"),
         ("wp", X, {"x": X, "y": X, "inflections": [7]}, r"inflections\[0\] is 7"),
         ("wp", X, {"x": X, "y": X, "inflections": [1], "n_inflections": 2}, "n_inflections is 2"),
     ],

@@ -31,7 +31,8 @@ def test_what_fit_writes_is_certified(method, options, capsys):
     assert main(["certify", method, "fit.csv", "--fitted", "fitted", *options]) == 0
     scope = "stationary point" if method == "wp" else "global optimum"
     assert f"is certified as a {scope}" in capsys.readouterr().out
-    assert main(["certify", method, "fit.csv", "--y", "fitted", "--x", "x", "--fitted", "y"]) == 1
+    swapped = ["--x", "x", "--y", "fitted", "--fitted", "y"]
+    assert main(["certify", method, "fit.csv", *swapped, *options]) == 1
 
 
 def test_a_printed_table_and_the_line_of_its_misprint(capsys):

@@ -72,7 +72,10 @@ def closest(misfit: Misfit, start: Floats) -> Floats:
                 if np.linalg.norm(trial, norm) < before:
                     best, errors = best + length * step, trial
                     break
-            if not 0.01 < np.linalg.norm(errors, norm) < 0.995 * before:
+            # Far from a fit, slow progress means that there is none to be found this way.
+            hopeless = np.abs(errors).max() > 20 and np.abs(step).max() <= 2
+            slowest = 0.95 if hopeless else 0.995 if norm == 2 else 1 - 1e-6
+            if not 0.01 < np.linalg.norm(errors, norm) < slowest * before:
                 break
     return best
 

@@ -15,6 +15,8 @@ from .wp_shape import visible_inflections
 
 _REACH = 0.025  # The move of an inflection point that counts like a factor e in lam.
 _NORMAL_MAD = 0.6745
+_MOST_INFERRED = 16
+_MOST_SOLVES = 250  # No further start is tried after this many.
 # How hard each start is drawn to the column, and its lam for each row if none is stated.
 _STARTS = (1, 1e-5), (30, 1e-3), (1000, 1e-7)
 
@@ -30,6 +32,11 @@ def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
         signs = (sign, -sign) if problem.sign is None else (problem.sign,)
         yield from ((problem.inflections, each) for each in signs)
         return
+    if seen.size > _MOST_INFERRED and (problem.n_inflections is None or problem.n_inflections >= seen.size):
+        raise ValueError(
+            f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read off "
+            "it: give inflections, or the digits to which it was printed"
+        )
     for left, right in (0, 0), (1, 0), (0, 1), (1, 1):
         roots = np.concatenate([[0.005] * left, seen, [0.995] * right])
         last = sign * (-1) ** right
@@ -46,6 +53,7 @@ class _Search:
     column: Column
     latest: Iterate
     optimise_inflections: bool = False
+    solves: int = 0
 
     def _unknown(self) -> NDArray[np.bool_]:
         problem, count = self.problem, self.latest.criterion.inflections.size
@@ -68,6 +76,7 @@ class _Search:
         return self.problem.criterion(lam, roots, self.latest.criterion.sign, np.exp(full[1]))
 
     def _misfit(self, values: Floats) -> Floats:
+        self.solves += 1
         found = follow(self.latest, self._criterion(values))
         self.latest = move_inflections(found) if self.optimise_inflections else found
         return self.column.misfit(self.latest.fitted)
@@ -84,17 +93,21 @@ class _Search:
 
 def nearest_stationary(problem: Problem, column: Column) -> Iterate | None:
     """Stationary in f, for the lam, scale and inflection points that suit the column best."""
-    best, least = None, np.inf
+    best, least, solves = None, np.inf, 0
     scale = rough_scale(problem.rows.y - column.values)
     for pull, guess in _STARTS:
         lam = problem.lam or guess * problem.rows.weights.sum() / 100 ** (problem.k - 1)
         for roots, sign in _shapes(problem, column):
+            if solves > _MOST_SOLVES:
+                return best
             criterion = problem.criterion(lam, roots, sign, scale)
             try:
                 start = downhill_of(problem, criterion, column.values, pull)
-                found = _Search(problem, column, start).run(walk=pull == 1)
+                search = _Search(problem, column, start)
+                found = search.run(walk=pull == 1)
             except NoMinimumError:
                 continue
+            solves += search.solves
             distance = np.abs(column.misfit(found.fitted)).max()
             if distance <= 1:
                 return found
