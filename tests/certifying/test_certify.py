@@ -141,6 +141,20 @@ def test_a_fit_that_ignores_its_bounds_is_infeasible():
     assert {"bounds", "distance"} <= violated(certify("thin-plate", free, **problem))
 
 
+def test_standardised_coordinates():
+    problem = pick("thin-plate", "two-sided", 2).arguments
+    problem = problem | {name: problem[name] * [1, 50] for name in ("x", "at")}
+    fitted = ss.thin_plate_spline(**problem, standardize=True).fitted
+    assert certify("thin-plate", fitted, **problem, standardize=True)
+    assert not certify("thin-plate", fitted, **problem)
+
+
+def test_lam_is_found_at_any_size_with_uneven_weights():
+    data = without(pick("spline", "wide-weights").arguments, "lam")
+    for lam in np.geomspace(1e-9, 1e5, 12):
+        assert certify("spline", ss.smoothing_spline(**data, lam=lam).fitted, **data), lam
+
+
 def test_a_plane_held_by_more_bounds_than_it_has_terms():
     # The best line below 1 at x = 2, 3 and 4 has only the last bound binding.
     x = np.arange(5.0)

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize_scalar
 
 from .._validation import Floats
 from ._column import Column
@@ -80,16 +82,27 @@ def closest(misfit: Misfit, start: Floats) -> Floats:
     return best
 
 
-def closest_lam(solve: Callable[[float], Floats], typical: float, column: Column) -> float:
+def closest_lam(
+    solve: Callable[[float], Floats], typical: float, column: Column, weights: Floats
+) -> float:
     """The lam, from 0 to infinity, whose fit is nearest to the column."""
+    fit = cache(solve)
 
     def misfit(log_lam: Floats) -> Floats:
-        return column.misfit(solve(math.exp(log_lam[0])))
+        return column.misfit(fit(math.exp(log_lam[0])))
+
+    def weighted(log_lam: Floats) -> Floats:
+        """In the problem's own norm, the distance between two fits grows with that of their lam."""
+        return np.asarray(misfit(log_lam) * column.slack * np.sqrt(weights))
 
     for limit in (math.inf, -math.inf):
-        try:
+        with suppress(ValueError):  # If no polynomial meets the bounds, lam is finite.
             if np.abs(_attempt(misfit, np.array([limit]))).max() <= 1:
                 return math.exp(limit)
-        except ValueError:  # No polynomial meets the bounds, so lam is finite.
-            continue
-    return math.exp(closest(misfit, walk_downhill(misfit, np.array([math.log(typical)])))[0])
+    (rough,) = walk_downhill(weighted, np.array([math.log(typical)]))
+    near = minimize_scalar(
+        lambda log_lam: np.sum(weighted(np.array([log_lam])) ** 2),
+        bounds=(rough - _STRIDE, rough + _STRIDE),
+        options={"xatol": 0.01},
+    )
+    return math.exp(closest(misfit, np.array([near.x]))[0])

@@ -58,7 +58,9 @@ def examine(column: Column, arguments: dict[str, Any]) -> Certificate:
     elif problem.lam is not None:
         solution = at_lam(problem, problem.lam)
     else:
-        lam = closest_lam(lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, column)
+        lam = closest_lam(
+            lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, column, rows.weights
+        )
         solution = at_lam(problem, lam)
         inferred = {"lam": lam, "s": solution.misfit}
     line = np.vander((rows.sites - rows.sites[0]) / np.ptp(rows.sites) - 0.5, 2)

@@ -3,7 +3,6 @@
 Fitted values do not show the multipliers of the bounds, so the independent solution supplies them.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -53,7 +52,12 @@ def examine(column: Column, arguments: dict[str, Any]) -> Certificate:
     problem = pose(**arguments)
     lam, inferred = problem.lam, {}
     if lam is None:
-        lam = closest_lam(lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, column)
+        lam = closest_lam(
+            lambda lam: at_lam(problem, lam).fitted,
+            problem.typical_lam,
+            column,
+            problem.rows.weights,
+        )
         inferred = {"lam": lam}
     solution = at_lam(problem, lam)
     misfit = np.abs(solution.fitted - column.values) - column.slack
@@ -69,7 +73,7 @@ def examine(column: Column, arguments: dict[str, Any]) -> Certificate:
         column.distance(solution.fitted, "the values are those of the exact, feasible minimiser"),
     ]
     remarks = []
-    if len(problem.at) and 0 < lam <= math.inf:
+    if len(problem.at) and lam > 0:
         binding = np.count_nonzero(solution.multipliers)
         remarks.append(f"{binding} of the {len(problem.at)} bounds bind at the optimum.")
     return Certificate(

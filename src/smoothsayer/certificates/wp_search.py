@@ -32,7 +32,9 @@ def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
         signs = (sign, -sign) if problem.sign is None else (problem.sign,)
         yield from ((problem.inflections, each) for each in signs)
         return
-    if seen.size > _MOST_INFERRED and (problem.n_inflections is None or problem.n_inflections >= seen.size):
+    if seen.size > _MOST_INFERRED and (
+        problem.n_inflections is None or problem.n_inflections >= seen.size
+    ):
         raise ValueError(
             f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read off "
             "it: give inflections, or the digits to which it was printed"

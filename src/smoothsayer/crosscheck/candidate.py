@@ -128,17 +128,19 @@ class _Command(Candidate):
             self.close(patience=0)
             raise
 
-    def _answer(self, arguments: Arguments) -> Any:
+    def _request(self, arguments: Arguments) -> Any:
         request = json.dumps(as_lists(arguments), allow_nan=False).encode() + b"\n"
-        longest = 2**20 + 100 * response(arguments).size
-        served = self.process is not None and self.process.answers > 0
+        return self._exchange(request, self.timeout, 2**20 + 100 * response(arguments).size)
+
+    def _answer(self, arguments: Arguments) -> Any:
+        served = self._started().answers > 0
         try:
-            return self._exchange(request, self.timeout, longest)
+            return self._request(arguments)
         except CandidateError as error:
             # A program may answer one case and then end.
             if not (served and error.status == 0):
                 raise
-        return self._exchange(request, self.timeout, longest)
+        return self._request(arguments)
 
     def close(self, patience: float = 1.0) -> None:
         if self.process is not None:
@@ -154,15 +156,14 @@ class _Isolated(_Command):
             raise ValueError(f"{target!r} names no function: write MODULE:FUNCTION")
         words = [sys.executable, "-P", "-m", f"{__package__}.worker", target]
         super().__init__(words, target, timeout)
+        self._started()  # It loads while the cases are being solved.
 
-    def _started(self) -> Process:
-        if self.process is None:
-            super()._started()
+    def _answer(self, arguments: Arguments) -> Any:
+        if not self._started().answers:
             greeting = self._exchange(b"", self.timeout + _IMPORT_SECONDS, 2**20)
             if greeting != "ready":
-                self.close()
                 raise ValueError(f"cannot load {self.name}: {_excerpt(greeting)}")
-        return super()._started()
+        return self._request(arguments)
 
 
 def open_candidate(subject: Subject, timeout: float) -> Candidate:

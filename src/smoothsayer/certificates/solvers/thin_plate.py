@@ -18,6 +18,7 @@ from scipy import linalg
 from ..._validation import (
     Floats,
     as_array,
+    as_choice,
     as_integer,
     as_number,
     as_plain_array,
@@ -136,9 +137,13 @@ def pose(
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     lam: float | None = None,
+    standardize: bool = False,
 ) -> Problem:
     values = as_vector("z", z)
     points, places = _as_points(x, at, values.size)
+    if as_choice("standardize", standardize, (False, True)):
+        middle, units = points.mean(axis=0), np.where(np.ptp(points, axis=0), points.std(axis=0), 1)
+        points, places = (points - middle) / units, (places - middle) / units
     rows = Rows.group(points, values, as_positive_vector("sigma", sigma, ("z", values.size)) ** -2)
     d = points.shape[1]
     m = as_integer("m", m, at_least=d // 2 + 1)

@@ -73,15 +73,15 @@ def reference(arguments: Arguments) -> Reference:
 
 def stored() -> Iterator[Case]:
     x = np.arange(1, 33) / 32
-    truth = np.exp(-1.1 * x) * np.sin(3.75 * np.pi * (x - 1 / 8) ** 2)
+    truth = np.exp(-1.1 * x) * np.sin(3.75 * np.pi * (1.1 * x - 1 / 8) ** 2)
     y = short(truth + RandomState(1989).normal(0, 0.06, x.size))
     origin = (
-        "the damped sine of Mächler (1989), chapter 1, in its reading with three inflection "
-        f"points, and our own noise, as his is lost; values from {_ORIGIN}"
+        "the damped sine of Mächler (1989), chapter 1, at its true inflection points and with "
+        f"our own noise, as his is lost; values from {_ORIGIN}"
     )
     for lam in 3e-3, 2e-4:
-        roots = np.array([0.333, 0.64, 0.853])
-        arguments = {"x": x, "y": y, "inflections": roots, "sign": -1, "lam": lam}
+        roots = np.array([0.305, 0.583, 0.776, 0.925])
+        arguments = {"x": x, "y": y, "inflections": roots, "sign": 1, "lam": lam}
         answer = replace(reference(arguments), origin=origin)
         yield TOLERANCES.case(f"published/lam={lam:g}", "computed", arguments, answer)
     origin = "the boundary value problem solved by Taylor steps of order 28"
