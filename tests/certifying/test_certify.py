@@ -230,6 +230,8 @@ ZIGZAG = np.arange(30_000.0) % 2
         ("monotonic", X, {"y": X, "digits": 0}, "digits is 0"),
         ("monotonic", X, {"y": X, "digits": 3, "decimals": 3}, "both given"),
         ("monotonic", ZIGZAG, {"y": ZIGZAG, "k": 3}, "30000 points"),
+        ("monotonic", 1e-200 * X, {"y": -1e-200 * X, "k": 1}, "rescale"),
+        ("spline", X, {"x": 1e200 * X, "y": X % 2}, "rescale"),
         ("spline", X, {"y": X}, "x is missing"),
         ("spline", X, {"x": 0 * X, "y": X}, "1 distinct"),
         ("spline", X, {"x": X, "y": X, "s": 1, "lam": 1}, "both given"),

@@ -59,7 +59,7 @@ def _lam_hint(method: str, column: Column, problem: dict[str, Any]) -> list[str]
         return []
     try:
         other = examiner(method).examine(column, rest)
-    except RuntimeError:
+    except (RuntimeError, ArithmeticError):
         return []
     if not other.holds or "lam" not in other.inferred:
         return []
@@ -67,6 +67,16 @@ def _lam_hint(method: str, column: Column, problem: dict[str, Any]) -> list[str]
         f"{name} = {other.inferred[name]:.6g}" for name in ("lam", "s") if name in other.inferred
     ]
     return [f"The values would pass with {' or '.join(found)}."]
+
+
+def _hints(
+    method: str, column: Column, problem: dict[str, Any], certificate: Certificate
+) -> list[str]:
+    if not certificate.holds:
+        return _printed_hint(column, certificate) or _lam_hint(method, column, problem)
+    if column.slack.max() > 0.05 * np.ptp(problem[response_name(method)]) > 0:
+        return ["The values are so coarse, next to the data's range, that this shows little."]
+    return []
 
 
 def certify(
@@ -103,14 +113,16 @@ def certify(
         if parameter.default is parameter.empty and name not in (*problem, "k"):
             raise ValueError(f"{name} is missing: {method} needs it")
     response = response_name(method)
-    y = as_vector(response, problem[response])
+    y = problem[response] = as_vector(response, problem[response])
     values = as_vector("fitted", fitted, (response, y.size))
     share = module.TOLERANCE if tolerance is None else as_number("tolerance", tolerance, at_least=0)
-    column = Column(values, arithmetic_error(y, share), _rounding(values, digits, decimals))
-    certificate: Certificate = module.examine(column, problem)
-    hints = []
-    if not certificate.holds:
-        hints = _printed_hint(column, certificate) or _lam_hint(method, column, problem)
-    elif column.slack.max() > 0.05 * np.ptp(y) > 0:
-        hints = ["The values are so coarse, next to the data's range, that this shows little."]
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            column = Column(values, arithmetic_error(y, share), _rounding(values, digits, decimals))
+            certificate: Certificate = module.examine(column, problem)
+            hints = _hints(method, column, problem, certificate)
+    except ArithmeticError as error:
+        raise ValueError(
+            "the data, weights or fitted values are too large or small to certify: rescale them"
+        ) from error
     return replace(certificate, remarks=(*certificate.remarks, *hints))

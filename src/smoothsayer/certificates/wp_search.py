@@ -36,8 +36,8 @@ def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
         problem.n_inflections is None or problem.n_inflections >= seen.size
     ):
         raise ValueError(
-            f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read off "
-            "it: give inflections, or the digits to which it was printed"
+            f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read "
+            "off it: give inflections, or the digits to which it was printed"
         )
     for left, right in (0, 0), (1, 0), (0, 1), (1, 1):
         roots = np.concatenate([[0.005] * left, seen, [0.995] * right])

@@ -45,7 +45,7 @@ def _certificate(method: str, case: Case, actual: Floats) -> Certificate | None:
         with np.errstate(all="ignore"):  # The values may be of any size.
             column = Column(actual, case.tolerance, np.zeros(actual.size))
             certificate: Certificate = examiner(method).examine(column, case.arguments)
-    except (RuntimeError, ValueError):
+    except (RuntimeError, ValueError, ArithmeticError):
         return None
     return certificate
 

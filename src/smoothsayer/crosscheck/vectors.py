@@ -78,7 +78,7 @@ def read_vectors(
             cases.append(_read_case(method, entry))
         except KeyError as error:
             raise ValueError(f"{path}, case {number}: {error} is missing") from None
-        except (ValueError, TypeError, AttributeError, OverflowError) as error:
+        except (ValueError, TypeError, AttributeError, ArithmeticError) as error:
             raise ValueError(f"{path}, case {number}: {error}") from None
     names = list(dict.fromkeys(case.family for case in cases))
     chosen = [as_choice("family", name, names) for name in families] or names

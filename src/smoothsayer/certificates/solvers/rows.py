@@ -17,6 +17,9 @@ class Rows:
 
     @classmethod
     def group(cls, x: Floats, y: Floats, weights: Floats) -> "Rows":
+        # Squares that underflow would make every fit look as good as the best.
+        if np.ptp(y) and 2 * np.log10(np.ptp(y)) + np.log10(weights.min()) < -250:
+            raise FloatingPointError("underflow in the weighted squares")
         sites, first, site = np.unique(x + 0.0, axis=0, return_index=True, return_inverse=True)
         return cls(sites, site.ravel(), first, y, weights)
 

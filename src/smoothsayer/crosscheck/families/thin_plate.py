@@ -51,7 +51,7 @@ def _surface(
 ) -> Arguments:
     x = random.uniform(-1, 1, (n, d)).round(4)
     z = np.sin(2.5 * x[:, 0] + random.uniform(0, 6)) + x[:, -1] ** 2 + random.normal(0, 0.15, n)
-    arguments = {"x": x, "z": short(z)} | ({} if m == 2 else {"m": m})
+    arguments: Arguments = {"x": x, "z": short(z)} | ({} if m == 2 else {"m": m})
     if np.linalg.matrix_rank(x - x[0]) < d or len(np.unique(x, axis=0)) < n:
         return _surface(random, n, d, m, stiffness)
     return arguments | {"lam": short(stiffness * pose(**arguments).typical_lam, 3)}
