@@ -19,6 +19,23 @@ def _succeeded(status: int) -> bool:
     return status == 0
 
 
+class Sweeps(NamedTuple):
+    """The orthogonal H that takes a band matrix to its tridiagonal form ``H' band H``."""
+
+    width: int
+    vectors: Floats
+
+    def reflect(self, columns: Floats, *, back: bool) -> Floats:
+        """``H' columns``, or ``H columns`` if ``back``."""
+        return np.asarray(_compiled.thin_plate_reflect(self.width, self.vectors, columns, back))
+
+
+def chase(band: Floats) -> Sweeps:
+    """Reduce ``band``, stored as ``thin_plate_band.f90`` says, to its first two rows in place."""
+    width = len(band) // 2
+    return Sweeps(width, _compiled.thin_plate_chase(width, band))
+
+
 class TridiagonalFactor(NamedTuple):
     """``T + shift I = C C'`` with C lower bidiagonal."""
 

@@ -1,4 +1,9 @@
 kernels += {
   'name': 'thin_plate',
-  'sources': files('thin_plate_dual.f90', 'thin_plate_tridiagonal.f90'),
+  'sources': files(
+    'thin_plate_vectors.f90',
+    'thin_plate_band.f90',
+    'thin_plate_tridiagonal.f90',
+    'thin_plate_dual.f90',
+  ),
 }

@@ -11,6 +11,7 @@
 ! built from it.
 module thin_plate_dual
    use, intrinsic :: iso_c_binding, only: c_double, c_int
+   use thin_plate_vectors, only: add_multiple, add_product, inner
    implicit none
    private
    public :: thin_plate_forces
@@ -191,9 +192,7 @@ contains
             end do
             curvature = curvature - sum(along(:active)**2)
             if (pass == 2 .or. curvature > mild_cancellation*whole) exit
-            do i = 1, active
-               call add_multiple(active, step(i), gram(:, i), image)
-            end do
+            call add_product(active, active, gram, k, step, image)
             curvature = matrix(new, new) + inner(active, gram(:, active + 1), step) &
                         + inner(active, image, step) + sum(step_tilt**2)
          end do
@@ -276,33 +275,6 @@ contains
       end function is_inequality
 
    end subroutine thin_plate_forces
-
-   pure subroutine add_multiple(n, factor, x, y)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: factor, x(n)
-      real(wp), intent(inout) :: y(n)
-      integer :: i
-
-      !GCC$ vector
-      do i = 1, n
-         y(i) = y(i) + factor*x(i)
-      end do
-   end subroutine add_multiple
-
-   ! Four running sums, since the compiler may not reorder a single one to overlap its additions.
-   pure real(wp) function inner(n, x, y)
-      integer, intent(in) :: n
-      real(wp), intent(in) :: x(n), y(n)
-      real(wp) :: sums(4)
-      integer :: i, rest
-
-      sums = 0
-      rest = n - mod(n, 4) + 1
-      do i = 1, rest - 1, 4
-         sums = sums + x(i:i + 3)*y(i:i + 3)
-      end do
-      inner = sum(sums) + dot_product(x(rest:), y(rest:))
-   end function inner
 
    elemental subroutine rotate(cosine, sine, x, y)
       real(wp), intent(in) :: cosine, sine

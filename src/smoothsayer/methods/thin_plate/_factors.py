@@ -7,14 +7,9 @@ from scipy.linalg import blas, lapack
 
 from ..._validation import Floats
 from ...wrappers import thin_plate_kernel
+from ._reflections import OneStage, TwoStages
 
-_LAPACK_BLOCK = 32
-
-
-def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
-    """``Q' columns``, or ``Q columns`` if ``back``, for Q as LAPACK's QR stores it."""
-    work = 64 * (columns.shape[1] + 65) if columns.shape[1] > 4 else columns.shape[1]
-    return np.asarray(lapack.dormqr("L", "N" if back else "T", reflectors, tau, columns, work)[0])
+_MOST_ROWS_IN_ONE_STAGE = 1500  # About where LAPACK starts to wait for memory.
 
 
 class Factor(Protocol):
@@ -78,23 +73,15 @@ class Tridiagonal:
     """B = H T H'. It overwrites the matrix, and forms neither H nor any eigenvector."""
 
     def __init__(self, matrix: Floats) -> None:
-        packed, self.diagonal, below, self._tau, _ = lapack.dsytrd(
-            matrix, lower=True, overwrite_a=True, lwork=_LAPACK_BLOCK * len(matrix)
-        )
-        self.below = np.concatenate([[0.0], below])
-        self._reflectors = np.asfortranarray(packed[1:, :-1])
+        self._steps = (TwoStages if len(matrix) > _MOST_ROWS_IN_ONE_STAGE else OneStage)(matrix)
+        self.diagonal = self._steps.diagonal
+        self.below = np.concatenate([[0.0], self._steps.below])
 
     def rotate(self, columns: Floats) -> Floats:
-        return self._reflect(columns, back=False)
+        return self._steps.rotate(columns, back=False)
 
     def unrotate(self, columns: Floats) -> Floats:
-        return self._reflect(columns, back=True)
-
-    def _reflect(self, columns: Floats, back: bool) -> Floats:
-        result = columns.copy(order="C")
-        if len(columns) > 1:
-            result[1:] = reflect(self._reflectors, self._tau, columns[1:], back=back)
-        return result
+        return self._steps.rotate(columns, back=True)
 
     def multiply(self, columns: Floats) -> Floats:
         product = self.diagonal[:, None] * columns

@@ -15,8 +15,9 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ..._validation import Floats
-from ._factors import Reduction, reflect
+from ._factors import Reduction
 from ._problem import Observations
+from ._reflections import reflect
 from ._space import BLOCK_ENTRIES, EPSILON
 
 Form = TypeVar("Form", bound=Reduction, covariant=True)

@@ -1,0 +1,109 @@
+! Reduction of a symmetric band matrix to tridiagonal form, by chasing bulges with reflections.
+!
+! Sweep s clears column s. Its reflections act on consecutive blocks of `width` rows, from row s + 1
+! to the last, so their vectors fill one column of a packed triangle. Each is scaled so that the
+! reflection is I - v v'. The cost is 6 n^2 width, on data that stays in the cache.
+module thin_plate_band
+   use, intrinsic :: iso_c_binding, only: c_double, c_int
+   use thin_plate_vectors, only: add_multiple, add_product, inner, subtract_outer
+   implicit none
+   private
+   public :: thin_plate_chase, thin_plate_reflect
+
+   integer, parameter :: wp = c_double
+
+contains
+
+   ! band(i - j, j) is entry (i, j). Rows past `width` are zero on entry, and hold the bulges.
+   pure subroutine thin_plate_chase(n, width, band, vectors) bind(c)
+      integer(c_int), intent(in) :: n, width
+      real(wp), intent(inout) :: band(0:2*width - 1, n)
+      real(wp), intent(out) :: vectors(n*(n - 1)/2)
+      integer :: sweep, column, first, length, place
+
+      place = 1
+      do sweep = 1, n - 1
+         column = sweep
+         do first = sweep + 1, n, width
+            length = min(width, n - first + 1)
+            call clear_column(length, band(first - column:, column), vectors(place))
+            call update(n, width, band, column, first, length, vectors(place))
+            place = place + length
+            column = first
+         end do
+      end do
+   end subroutine thin_plate_chase
+
+   ! The reflection that leaves only the first entry of x.
+   pure subroutine clear_column(length, x, v)
+      integer, intent(in) :: length
+      real(wp), intent(inout) :: x(length)
+      real(wp), intent(out) :: v(length)
+      real(wp) :: norm
+
+      v = 0
+      if (all(x(2:) == 0)) return
+      norm = sign(norm2(x), x(1))
+      v = x/norm
+      v(1) = v(1) + 1
+      v = v/sqrt(v(1))
+      x = 0
+      x(1) = -norm
+   end subroutine clear_column
+
+   ! Reflect rows and columns first .. first + length - 1: left of, on and below the diagonal block.
+   ! Seen with a leading dimension one less than its own, the band is an ordinary matrix.
+   pure subroutine update(n, width, band, column, first, length, v)
+      integer, intent(in) :: n, width, column, first, length
+      real(wp), intent(inout) :: band(0:2*width - 1, n)
+      real(wp), intent(in) :: v(length)
+      real(wp) :: y(width)
+      integer :: i, j, rest, below
+
+      do j = column + 1, first - 1
+         call add_multiple(length, -inner(length, band(first - j, j), v), v, band(first - j, j))
+      end do
+
+      y = 0
+      do j = 1, length
+         rest = length - j
+         y(j) = y(j) + inner(rest + 1, band(0, first + j - 1), v(j))
+         if (rest > 0) call add_multiple(rest, v(j), band(1, first + j - 1), y(j + 1))
+      end do
+      call add_multiple(length, -inner(length, y, v)/2, v, y)
+      do j = 1, length
+         !GCC$ vector
+         do i = j, length
+            band(i - j, first + j - 1) = band(i - j, first + j - 1) - (v(i)*y(j) + y(i)*v(j))
+         end do
+      end do
+
+      below = min(width, n - first - length + 1)
+      if (below == 0) return
+      y = 0
+      call add_product(below, length, band(length, first), 2*width - 1, v, y)
+      call subtract_outer(below, length, y, v, band(length, first), 2*width - 1)
+   end subroutine update
+
+   ! Apply the reflections to k columns: in the order in which they were made, or else backwards.
+   pure subroutine thin_plate_reflect(n, width, vectors, k, columns, backwards) bind(c)
+      integer(c_int), intent(in) :: n, width, k, backwards
+      real(wp), intent(in) :: vectors(n*(n - 1)/2)
+      real(wp), intent(inout) :: columns(n, k)
+      real(wp) :: along
+      integer :: step, sweep, first, length, place, j
+
+      do step = 1, n - 1
+         sweep = merge(n - step, step, backwards /= 0)
+         do j = 1, k
+            do first = sweep + 1, n, width
+               length = min(width, n - first + 1)
+               place = (sweep - 1)*n - sweep*(sweep - 1)/2 + first - sweep
+               along = inner(length, vectors(place), columns(first, j))
+               call add_multiple(length, -along, vectors(place), columns(first, j))
+            end do
+         end do
+      end do
+   end subroutine thin_plate_reflect
+
+end module thin_plate_band

@@ -1,0 +1,76 @@
+! Short vector operations, written so that the compiler vectorises them without reordering a sum.
+module thin_plate_vectors
+   use, intrinsic :: iso_c_binding, only: c_double
+   implicit none
+   private
+   public :: add_multiple, inner, add_product, subtract_outer
+
+   integer, parameter :: wp = c_double
+
+contains
+
+   ! y <- y + factor x
+   pure subroutine add_multiple(n, factor, x, y)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: factor, x(n)
+      real(wp), intent(inout) :: y(n)
+      integer :: i
+
+      do i = 1, n - 3, 4
+         y(i:i + 3) = y(i:i + 3) + factor*x(i:i + 3)
+      end do
+      do i = n - mod(n, 4) + 1, n
+         y(i) = y(i) + factor*x(i)
+      end do
+   end subroutine add_multiple
+
+   pure real(wp) function inner(n, x, y)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: x(n), y(n)
+      real(wp) :: even(2), odd(2)
+      integer :: i
+
+      even = 0
+      odd = 0
+      do i = 1, n - 3, 4
+         even = even + x(i:i + 1)*y(i:i + 1)
+         odd = odd + x(i + 2:i + 3)*y(i + 2:i + 3)
+      end do
+      inner = sum(even + odd)
+      do i = n - mod(n, 4) + 1, n
+         inner = inner + x(i)*y(i)
+      end do
+   end function inner
+
+   ! y <- y + A x, for A of m rows and n columns. Four columns share each pass over y.
+   pure subroutine add_product(m, n, a, lda, x, y)
+      integer, intent(in) :: m, n, lda
+      real(wp), intent(in) :: a(lda, *), x(n)
+      real(wp), intent(inout) :: y(m)
+      integer :: i, j
+
+      do j = 1, n - 3, 4
+         !GCC$ vector
+         do i = 1, m
+            y(i) = y(i) + ((a(i, j)*x(j) + a(i, j + 1)*x(j + 1)) &
+                           + (a(i, j + 2)*x(j + 2) + a(i, j + 3)*x(j + 3)))
+         end do
+      end do
+      do j = n - mod(n, 4) + 1, n
+         call add_multiple(m, x(j), a(1, j), y)
+      end do
+   end subroutine add_product
+
+   ! A <- A - x y'
+   pure subroutine subtract_outer(m, n, x, y, a, lda)
+      integer, intent(in) :: m, n, lda
+      real(wp), intent(in) :: x(m), y(n)
+      real(wp), intent(inout) :: a(lda, *)
+      integer :: j
+
+      do j = 1, n
+         call add_multiple(m, -y(j), x, a(1, j))
+      end do
+   end subroutine subtract_outer
+
+end module thin_plate_vectors
