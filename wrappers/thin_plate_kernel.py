@@ -61,11 +61,19 @@ def factor(diagonal: Floats, below: Floats, shift: float) -> TridiagonalFactor |
     return TridiagonalFactor(pivot, ratio, float(traces[0])) if _succeeded(status) else None
 
 
-def moments(diagonal: Floats, below: Floats, z: Floats, shifts: Floats) -> Floats:
-    """Rows tr A, tr A^2, z'A^2 z and z'A^3 z for ``A = (T + shift I)^-1``; zero if indefinite."""
-    rows, status = _compiled.thin_plate_moments(diagonal, below, z, shifts)
+def gcv_curve(
+    diagonal: Floats,
+    below: Floats,
+    z: Floats,
+    rows: int,
+    sites: int,
+    scatter: float,
+    shifts: Floats,
+) -> Floats:
+    """Rows of GCV scores, their logarithmic slopes and tr(I - A); zero where indefinite."""
+    curve, status = _compiled.thin_plate_gcv(diagonal, below, z, rows, sites, scatter, shifts)
     _succeeded(status)
-    return np.asarray(rows)
+    return np.asarray(curve)
 
 
 class Forces(NamedTuple):
@@ -78,7 +86,7 @@ class Forces(NamedTuple):
 
     @property
     def force(self) -> Floats:
-        return -self.mix[:-1, 0]
+        return -self.mix[0, :-1]
 
 
 def forces(
@@ -99,4 +107,6 @@ def forces(
     )
     if not _succeeded(status):
         return None
-    return Forces(side, tilt, leverage, mix[:, : active + 1].copy(order="F"))
+    return Forces(
+        side, tilt, leverage, mix[: (active + 1) * len(matrix)].reshape(len(matrix), -1).T
+    )

@@ -5,7 +5,7 @@
 ! reflection is I - v v'. The cost is 6 n^2 width, on data that stays in the cache.
 module thin_plate_band
    use, intrinsic :: iso_c_binding, only: c_double, c_int
-   use thin_plate_vectors, only: add_multiple, add_product, inner, subtract_outer
+   use thin_plate_vectors, only: add_multiple, add_product, inner, subtract_outer, transposed_product
    implicit none
    private
    public :: thin_plate_chase, thin_plate_reflect
@@ -60,9 +60,9 @@ contains
       real(wp) :: y(width)
       integer :: i, j, rest, below
 
-      do j = column + 1, first - 1
-         call add_multiple(length, -inner(length, band(first - j, j), v), v, band(first - j, j))
-      end do
+      rest = first - column - 1
+      call transposed_product(length, rest, band(rest, column + 1), 2*width - 1, v, y)
+      call subtract_outer(length, rest, v, y, band(rest, column + 1), 2*width - 1)
 
       y = 0
       do j = 1, length

@@ -11,12 +11,13 @@
 ! built from it.
 module thin_plate_dual
    use, intrinsic :: iso_c_binding, only: c_double, c_int
-   use thin_plate_vectors, only: add_multiple, add_product, inner
+   use thin_plate_vectors, only: add_multiple, add_product, inner, transposed_product
    implicit none
    private
    public :: thin_plate_forces
 
    integer, parameter :: wp = c_double
+   integer, parameter :: strip = 8
    real(wp), parameter :: mild_cancellation = 1e-3_wp
    integer(c_int), parameter :: done = 0, indefinite = 1, no_memory = 2, cycling = 3
 
@@ -28,18 +29,18 @@ contains
    ! side     +1 at the lower bound, -1 at the upper, 0 free. On entry, a guess.
    ! tilt     P b.
    ! leverage The sum of the squares of P Z.
-   ! mix      Its first active + 1 columns are [-b, Z; 1, 0], with Z spread over all k rows.
+   ! mix      It starts with [-b', 1; Z', 0], of active + 1 rows, with Z spread over all k bounds.
    subroutine thin_plate_forces(k, m, matrix, ridge, trend, root, lower, upper, side, tilt, &
                                 leverage, active, mix, status) bind(c)
       integer(c_int), intent(in) :: k, m
       real(wp), intent(inout) :: matrix(k + 1, k + 1)
       real(wp), intent(in) :: ridge(k), trend(m, k), root, lower(k), upper(k)
       integer(c_int), intent(inout) :: side(k)
-      real(wp), intent(out) :: tilt(m), leverage, mix(k + 1, k + 1)
+      real(wp), intent(out) :: tilt(m), leverage, mix((k + 1)**2)
       integer(c_int), intent(out) :: active, status
 
       ! member lists the active bounds. In its order are b, the rows of Z (basis, upper triangular),
-      ! S on the active set (gram) and the vectors of a step. lifted is P Z.
+      ! S on the active set (gram) and the vectors of a step. lifted is (P Z)'.
       real(wp), allocatable :: basis(:, :), gram(:, :), lifted(:, :), polynomial(:, :), free(:)
       real(wp), allocatable :: b(:), step(:), image(:), along(:), values(:), step_tilt(:)
       integer, allocatable :: member(:)
@@ -49,7 +50,7 @@ contains
       tilt = 0
       leverage = 0
       active = 0
-      allocate (basis(k, k), gram(k, k), lifted(m, k), polynomial(m, k), free(k), b(k), step(k), &
+      allocate (basis(k, k), gram(k, k), lifted(k, m), polynomial(m, k), free(k), b(k), step(k), &
                 image(k), along(k), values(k), step_tilt(m), member(k), stat=failure)
       status = merge(done, no_memory, failure == 0)
       if (status /= done) return
@@ -60,7 +61,7 @@ contains
          if (status /= done) return
          j = most_violated()
          if (j == 0) then
-            call pack_solution()
+            call pack_solution(active, mix)
             return
          end if
          call enforce(j)
@@ -82,16 +83,18 @@ contains
          polynomial(:, :) = root*trend
       end subroutine unpack_problem
 
-      subroutine pack_solution()
+      subroutine pack_solution(held, rows)
+         integer, intent(in) :: held
+         real(wp), intent(out) :: rows(0:held, k + 1)
          integer :: i
 
-         mix(:, :active + 1) = 0
-         mix(k + 1, 1) = 1
+         rows = 0
+         rows(0, k + 1) = 1
          do i = 1, active
-            mix(member(i), 1) = -b(i)
-            mix(member(:i), i + 1) = basis(:i, i)
+            rows(0, member(i)) = -b(i)
+            rows(i:, member(i)) = basis(i, i:active)
          end do
-         leverage = sum(lifted(:, :active)**2)
+         leverage = sum(lifted(:active, :)**2)
       end subroutine pack_solution
 
       ! Hold the guessed bounds and all equalities, then release those that pull the wrong way.
@@ -174,7 +177,7 @@ contains
       subroutine find_step(new)
          integer, intent(in) :: new
          real(wp) :: whole
-         integer :: i, pass
+         integer :: pass
 
          gram(:active, active + 1) = matrix(member(:active), new)
          image(:active) = gram(:active, active + 1)
@@ -183,13 +186,11 @@ contains
          whole = matrix(new, new) + sum(step_tilt**2)
          curvature = whole
          do pass = 1, 2
-            do i = 1, active
-               along(i) = inner(i, basis(:, i), image) + dot_product(lifted(:, i), step_tilt)
-            end do
-            do i = 1, active
-               call add_multiple(i, -along(i), basis(:, i), step)
-               step_tilt(:) = step_tilt - along(i)*lifted(:, i)
-            end do
+            along(:active) = 0
+            call add_product(active, m, lifted, k, step_tilt, along)
+            call find_along()
+            along(:active) = -along(:active)
+            call move_along(step, step_tilt)
             curvature = curvature - sum(along(:active)**2)
             if (pass == 2 .or. curvature > mild_cancellation*whole) exit
             call add_product(active, active, gram, k, step, image)
@@ -198,6 +199,32 @@ contains
          end do
          if (.not. curvature > 0) status = indefinite
       end subroutine find_step
+
+      ! along <- along + Z' image, in strips that skip the zeros of Z.
+      subroutine find_along()
+         real(wp) :: part(strip)
+         integer :: first, last
+
+         do first = 1, active, strip
+            last = min(first + strip - 1, active)
+            call transposed_product(last, last - first + 1, basis(1, first), k, image, part)
+            along(first:last) = along(first:last) + part(:last - first + 1)
+         end do
+      end subroutine find_along
+
+      ! Add Z along to some forces, and P Z along to their tilt.
+      subroutine move_along(forces, their_tilt)
+         real(wp), intent(inout) :: forces(k), their_tilt(m)
+         integer :: first, last, i
+
+         do first = 1, active, strip
+            last = min(first + strip - 1, active)
+            call add_product(last, last - first + 1, basis(1, first), k, along(first), forces)
+         end do
+         do i = 1, m
+            their_tilt(i) = their_tilt(i) + inner(active, lifted(1, i), along)
+         end do
+      end subroutine move_along
 
       ! Make `new` active, straight after find_step(new).
       subroutine hold(new)
@@ -211,7 +238,7 @@ contains
          active = active + 1
          basis(active, active) = scale
          gram(active, active) = matrix(new, new)
-         lifted(:, active) = scale*step_tilt
+         lifted(active, :) = scale*step_tilt
          member(active) = new
       end subroutine hold
 
@@ -226,7 +253,7 @@ contains
             cosine = basis(place, i + 1)/radius
             sine = -basis(place, i)/radius
             call rotate(cosine, sine, basis(:i + 1, i), basis(:i + 1, i + 1))
-            call rotate(cosine, sine, lifted(:, i), lifted(:, i + 1))
+            call rotate(cosine, sine, lifted(i, :), lifted(i + 1, :))
          end do
          side(member(place)) = 0
          do i = place, active - 1
@@ -243,22 +270,20 @@ contains
 
       ! The forces that put every active value on its bound, with one step of refinement.
       subroutine solve_active()
-         real(wp) :: weight
          integer :: i, pass
 
          b(:active) = 0
          tilt = 0
          do pass = 1, 2
+            image(:active) = 0
+            if (pass == 2) call add_product(active, active, gram, k, b, image)
             do i = 1, active
-               image(i) = bound(member(i)) - free(member(i))
-               if (pass == 2) image(i) = image(i) - inner(active, gram(:, i), b) &
-                                         - dot_product(polynomial(:, member(i)), tilt)
+               image(i) = bound(member(i)) - free(member(i)) - image(i) &
+                          - dot_product(polynomial(:, member(i)), tilt)
             end do
-            do i = 1, active
-               weight = inner(i, basis(:, i), image)
-               call add_multiple(i, weight, basis(:, i), b)
-               tilt = tilt + weight*lifted(:, i)
-            end do
+            along(:active) = 0
+            call find_along()
+            call move_along(b, tilt)
          end do
       end subroutine solve_active
 

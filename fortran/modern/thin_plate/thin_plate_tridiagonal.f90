@@ -7,7 +7,7 @@ module thin_plate_tridiagonal
    use, intrinsic :: iso_c_binding, only: c_double, c_int
    implicit none
    private
-   public :: thin_plate_moments, thin_plate_factor, thin_plate_forward, thin_plate_backward
+   public :: thin_plate_gcv, thin_plate_factor, thin_plate_forward, thin_plate_backward
 
    integer, parameter :: wp = c_double
    integer(c_int), parameter :: done = 0, indefinite = 1, no_memory = 2
@@ -82,27 +82,27 @@ contains
       end do
    end subroutine thin_plate_backward
 
-   ! What cross-validation and its derivative need. With A = (T + shift I)^(-1) and e = A z, a
-   ! column of moments is tr A, tr A^2, e'e and e'A e; it is zero if A is not positive definite.
-   pure subroutine thin_plate_moments(n, diagonal, below, z, count, shifts, moments, status) bind(c)
+   ! For each shift, a column of curve: the GCV score, the slope of its logarithm against that of
+   ! the shift, and tr(I - A) over the sites. It is zero if T + shift I is not positive definite.
+   ! scatter is the sum of squares of the rows of data about the means at their sites.
+   pure subroutine thin_plate_gcv(n, diagonal, below, z, rows, sites, scatter, count, shifts, &
+                                  curve, status) bind(c)
       integer(c_int), intent(in) :: n, count
-      real(wp), intent(in) :: diagonal(n), below(n), z(n), shifts(count)
-      real(wp), intent(out) :: moments(4, count)
+      real(wp), intent(in) :: diagonal(n), below(n), z(n), rows, sites, scatter, shifts(count)
+      real(wp), intent(out) :: curve(3, count)
       integer(c_int), intent(out) :: status
       real(wp), allocatable :: pivot(:), ratio(:), e(:)
-      real(wp) :: carried
+      real(wp) :: shift, traces(2), carried, squares, cubes, residual, freedom
       integer :: i, s, failure
 
-      moments = 0
+      curve = 0
       status = no_memory
       allocate (pivot(n), ratio(n), e(n), stat=failure)
       if (failure /= 0) return
       do s = 1, count
-         call thin_plate_factor(n, diagonal, below, shifts(s), pivot, ratio, moments(1:2, s), status)
-         if (status /= done) then
-            moments(:, s) = 0
-            cycle
-         end if
+         shift = shifts(s)
+         call thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, status)
+         if (status /= done) cycle
          carried = 0
          do i = 1, n
             carried = z(i) - ratio(i)*carried
@@ -111,14 +111,23 @@ contains
          do i = n - 1, 1, -1
             e(i) = e(i) - ratio(i + 1)*e(i + 1)
          end do
+         ! e'e, and e'(T + shift I)^(-1) e, which is minus half its derivative.
+         squares = 0
+         cubes = 0
          carried = 0
          do i = 1, n
             carried = e(i) - ratio(i)*carried
-            moments(3, s) = moments(3, s) + e(i)**2
-            moments(4, s) = moments(4, s) + carried**2/pivot(i)
+            squares = squares + e(i)**2
+            cubes = cubes + carried**2/pivot(i)
          end do
+         residual = shift**2*squares + scatter
+         freedom = (rows - sites) + shift*traces(1)
+         curve(1, s) = rows*residual/freedom**2
+         if (residual > 0) curve(2, s) = 2*shift**2*(squares - shift*cubes)/residual &
+                                         - 2*shift*(traces(1) - shift*traces(2))/freedom
+         curve(3, s) = shift*traces(1)
       end do
       status = done
-   end subroutine thin_plate_moments
+   end subroutine thin_plate_gcv
 
 end module thin_plate_tridiagonal

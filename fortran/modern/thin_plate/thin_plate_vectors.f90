@@ -3,7 +3,7 @@ module thin_plate_vectors
    use, intrinsic :: iso_c_binding, only: c_double
    implicit none
    private
-   public :: add_multiple, inner, add_product, subtract_outer
+   public :: add_multiple, inner, add_product, transposed_product, subtract_outer
 
    integer, parameter :: wp = c_double
 
@@ -61,14 +61,54 @@ contains
       end do
    end subroutine add_product
 
+   ! y <- A' x. Four columns share each pass over x.
+   pure subroutine transposed_product(m, n, a, lda, x, y)
+      integer, intent(in) :: m, n, lda
+      real(wp), intent(in) :: a(lda, *), x(m)
+      real(wp), intent(out) :: y(n)
+      real(wp) :: first(2), second(2), third(2), fourth(2)
+      integer :: i, j
+
+      do j = 1, n - 3, 4
+         first = 0
+         second = 0
+         third = 0
+         fourth = 0
+         do i = 1, m - 1, 2
+            first = first + a(i:i + 1, j)*x(i:i + 1)
+            second = second + a(i:i + 1, j + 1)*x(i:i + 1)
+            third = third + a(i:i + 1, j + 2)*x(i:i + 1)
+            fourth = fourth + a(i:i + 1, j + 3)*x(i:i + 1)
+         end do
+         y(j) = sum(first)
+         y(j + 1) = sum(second)
+         y(j + 2) = sum(third)
+         y(j + 3) = sum(fourth)
+         if (mod(m, 2) == 1) y(j:j + 3) = y(j:j + 3) + a(m, j:j + 3)*x(m)
+      end do
+      do j = n - mod(n, 4) + 1, n
+         y(j) = inner(m, a(1, j), x)
+      end do
+   end subroutine transposed_product
+
    ! A <- A - x y'
    pure subroutine subtract_outer(m, n, x, y, a, lda)
       integer, intent(in) :: m, n, lda
       real(wp), intent(in) :: x(m), y(n)
       real(wp), intent(inout) :: a(lda, *)
-      integer :: j
+      integer :: i, j
 
-      do j = 1, n
+      do j = 1, n - 3, 4
+         !GCC$ ivdep
+         !GCC$ vector
+         do i = 1, m
+            a(i, j) = a(i, j) - x(i)*y(j)
+            a(i, j + 1) = a(i, j + 1) - x(i)*y(j + 1)
+            a(i, j + 2) = a(i, j + 2) - x(i)*y(j + 2)
+            a(i, j + 3) = a(i, j + 3) - x(i)*y(j + 3)
+         end do
+      end do
+      do j = n - mod(n, 4) + 1, n
          call add_multiple(m, -y(j), x, a(1, j))
       end do
    end subroutine subtract_outer

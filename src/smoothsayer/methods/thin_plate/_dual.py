@@ -124,10 +124,10 @@ class Dual:
         in_line_limit = self._stiffest * _STIFFEST_IN_LINE / _STIFFEST
         if shift > in_line_limit and self._in_line(forces):
             return self.solve(in_line_limit, guess)
-        columns = factor.backward(blas.dgemm(1.0, forces.mix, w.T, trans_a=True).T)
-        squares = np.einsum("ij,ij->j", columns, columns)
-        lost = float(squares[1:].sum()) + forces.leverage / shift
-        return Trial(shift, factor, columns[:, 0], forces.tilt / math.sqrt(shift), forces, lost)
+        columns = factor.backward(blas.dgemm(1.0, forces.mix, w.T).T)
+        bent, columns[:, 0] = columns[:, 0].copy(), 0
+        lost = blas.ddot(entries := columns.ravel("K"), entries) + forces.leverage / shift
+        return Trial(shift, factor, bent, forces.tilt / math.sqrt(shift), forces, lost)
 
     def _in_line(self, forces: Forces) -> bool:
         """Whether the active points determine fewer polynomials than as many others would."""
@@ -158,8 +158,8 @@ class Dual:
     def finish(self, trial: Trial) -> tuple[Surface, Floats]:
         """The surface of ``trial``, and its values at the sites in the units of ``data.means``."""
         system, data, shift = self.system, self.system.data, trial.shift
-        residuals = shift * system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
-        knots, radial = data.sites, residuals / shift * data.weights
+        coefficients = system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
+        knots, radial = data.sites, coefficients * data.weights
         tilt, bent, pull = trial.tilt, trial.bent, np.zeros_like(trial.tilt)
         if trial.forces is not None:
             force = trial.forces.force
@@ -179,7 +179,7 @@ class Dual:
         )
         trend = blas.dtrsv(system.triangle, rest)
         surface = Surface(data.space, knots, radial, trend, data.level, data.scale)
-        values = data.means - residuals / data.weights
+        values = data.means - shift * coefficients / data.weights
         # The residual of a site with next to no weight is not resolved beside the others.
         faint = data.weights < 1e-4 * data.weights[0]
         values[faint] = surface.unscaled(data.sites[faint])

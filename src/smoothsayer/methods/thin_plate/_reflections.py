@@ -12,6 +12,7 @@ _PANELS_PER_COPY = 4
 
 def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
     """``Q' columns``, or ``Q columns`` if ``back``, for Q as LAPACK's QR stores it."""
+    # Given little work space, LAPACK does not form blocks, which pay only for large problems.
     work = 64 * (columns.shape[1] + 65) if columns.shape[1] > 4 else columns.shape[1]
     return np.asarray(lapack.dormqr("L", "N" if back else "T", reflectors, tau, columns, work)[0])
 

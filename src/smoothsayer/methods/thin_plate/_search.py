@@ -46,19 +46,12 @@ def score(data: Observations, trial: Trial) -> tuple[float, float]:
     return data.rows * squares / total**2, len(data.sites) - freedom
 
 
-def _curve(system: System[Tridiagonal], shifts: Floats) -> tuple[Floats, Floats, Floats]:
-    """Unconstrained scores, their logarithmic slopes, and tr(I - A), which is 0 on failure."""
+def _curve(system: System[Tridiagonal], shifts: Floats) -> Floats:
+    """Rows of unconstrained scores, their logarithmic slopes, and tr(I - A) or 0 on failure."""
     data, form = system.data, system.form
-    trace, trace_squared, squares, cubes = thin_plate_kernel.moments(
-        form.diagonal, form.below, system.tail, shifts
+    return thin_plate_kernel.gcv_curve(
+        form.diagonal, form.below, system.tail, data.rows, len(data.sites), data.scatter, shifts
     )
-    freedom = shifts * trace
-    total = data.rows - len(data.sites) + freedom
-    residual = shifts**2 * squares + data.scatter
-    with np.errstate(divide="ignore", invalid="ignore"):
-        slopes = 2 * shifts**2 * (squares - shifts * cubes) / residual
-        slopes -= 2 * (freedom - shifts**2 * trace_squared) / total
-        return data.rows * residual / total**2, np.where(residual > 0, slopes, 0.0), freedom
 
 
 def _whole_range(system: System[Tridiagonal]) -> Floats:
@@ -75,11 +68,11 @@ def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
 
     def slope(part: float, i: int) -> float:
         shift = shifts[i + 1] if part == 1 else shifts[i] * STEP**part
-        return float(_curve(system, np.array([shift]))[1][0]) - _FLAT
+        return float(_curve(system, np.array([shift]))[1, 0]) - _FLAT
 
     rising = slopes > _FLAT
     minima = [
-        shifts[i] * STEP ** brentq(slope, 0, 1, args=(i,), xtol=1e-12)
+        shifts[i] * STEP ** brentq(slope, 0, 1, args=(i,), xtol=1e-10)
         for i in np.flatnonzero(~rising[:-1] & rising[1:])
     ]
     minima += [shifts[0]] * int(rising[0]) + [shifts[-1]] * int(not rising[-1])

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
@@ -96,9 +95,12 @@ class Space(Frozen):
 
     def polynomials(self, points: Floats) -> Floats:
         """Products of Chebyshev polynomials, which are well conditioned on the data's box."""
-        table = chebvander(points / self.reach, self.m - 1)
-        factors = table[:, np.arange(self.d), _degrees(self.m, self.d)]
-        return np.ascontiguousarray(factors.prod(axis=2))
+        table = np.ones((self.m + 1, self.d, len(points)))
+        table[1] = points.T / self.reach[:, None]
+        for degree in range(2, self.m):
+            table[degree] = 2 * table[1] * table[degree - 1] - table[degree - 2]
+        factors = table[_degrees(self.m, self.d), np.arange(self.d)]
+        return np.ascontiguousarray(factors.prod(axis=1).T)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
