@@ -17,7 +17,7 @@ from smoothsayer.cli import main
 from smoothsayer.crosscheck import assert_conforms, crosscheck
 from smoothsayer.crosscheck.families import home, suite
 from smoothsayer.crosscheck.vectors import SCHEMA, read_vectors
-from smoothsayer.crosscheck.worker import _load
+from smoothsayer.crosscheck.worker import load
 
 HERE = Path(__file__).parent
 CANDIDATES = HERE.parents[1] / "examples" / "candidates"
@@ -152,7 +152,7 @@ def test_draws_depend_on_the_seed_alone():
     ],
 )
 def test_shipped_python_candidates_pass_ordinary_cases(method, name, families):
-    report = assert_conforms(method, _load(f"{CANDIDATES / name}.py:fit"), families=families)
+    report = assert_conforms(method, load(f"{CANDIDATES / name}.py:fit"), families=families)
     assert all(family["passed"] for family in report.families)
 
 

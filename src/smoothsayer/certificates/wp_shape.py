@@ -65,5 +65,5 @@ def feasibility(problem: Problem, column: Column) -> list[Condition]:
     if problem.n_inflections is None:
         return []
     count, most = visible_inflections(problem, column)[0].size, problem.n_inflections
-    statement = f"derivative {problem.nu} has no more changes of sign than {most} (the column shows {count})"
+    statement = f"derivative {problem.nu} changes sign no more than {most} times (seen: {count})"
     return [Condition("shape", statement, 0.0 if count <= most else (count + 1) / (most + 1))]

@@ -13,7 +13,7 @@ from typing import Any
 from .candidate import answer_of
 
 
-def _load(target: str) -> Callable[..., Any]:
+def load(target: str) -> Callable[..., Any]:
     place, _, name = target.rpartition(":")
     sys.path.insert(0, os.getcwd())
     spec = util.spec_from_file_location("candidate", place) if place.endswith(".py") else None
@@ -36,7 +36,7 @@ def main(target: str) -> None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         try:
-            function = _load(target)
+            function = load(target)
         except (Exception, SystemExit) as error:
             print(json.dumps(traceback.format_exception_only(error)[-1].strip()), file=answers)
             return
