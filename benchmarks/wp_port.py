@@ -17,7 +17,7 @@ from smoothsayer.reproduce.claims.wp.damped_sine import X, noisy_draws
 
 LAMS = (1e-2, 1e-3, 2e-4, 2e-5)
 DRAWS = noisy_draws(seed=4, count=40)
-CONTINUED = 6
+CONTINUED = 4
 
 
 def converges_from_own_start(y: np.ndarray) -> list[bool]:

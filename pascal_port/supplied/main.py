@@ -21,7 +21,7 @@ from .wp_util import lwpArg
 
 _MAD_OF_NORMAL = 0.6745  # As in 5.5.2.
 _ABSURD_CURVATURE = 1e12  # On the unit square, only a division by rounding errors gives this.
-_ROUNDING = 1e-13
+_ROUNDING = 4e-15  # Of a straight line's values, relative to the size of x and y.
 _SEARCHES = 3
 _PROBE = 1e-3  # How far a point is moved to confirm that the search has ended at a minimum.
 
@@ -172,7 +172,8 @@ def Main(
     units = Scaling.of(x, y)
     Xp, Yp = units.unit_x(x), units.unit_y(y)
     slope, level = np.polyfit(Xp, Yp, 1)
-    if np.abs(Yp - level - slope * Xp).max() <= _ROUNDING:  # WP-11: no h fits such data.
+    rounding = _ROUNDING * (1 + abs(units.x1) / units.xRange + abs(units.y1) / units.yRange)
+    if np.abs(Yp - level - slope * Xp).max() <= min(rounding, 1e-3):  # WP-11: no h fits these.
         return MainResult(units, straight_line(level, slope), scale or 0.0, False, "")
     Lambda = units.Lambda(lam)
     start = _pre_smooth(Xp, Yp, nWpReq, trace)

@@ -87,6 +87,14 @@ def test_data_without_noise(power):
     assert fit([0.3, 0.5]) == pytest.approx(np.array([0.3, 0.5]) ** power, abs=ACCURACY)
 
 
+@pytest.mark.parametrize(("x0", "y0"), [(0, 0), (1966, 0), (0, 1e9)])
+def test_a_straight_line_is_known_through_its_rounding_errors(x0, y0):
+    t = np.linspace(0, 1, 256) ** 2
+    fit = faithful(x0 + t, y0 + t / 3, 2, lam=1)
+    assert (fit.converged, fit.n_inflections) == (True, 0)
+    assert fit.fitted == pytest.approx(y0 + t / 3, rel=1e-15, abs=1e-12)
+
+
 def test_a_shape_that_only_a_line_fits_is_an_error():
     """WP-9."""
     x = np.linspace(0, 1, 8)
