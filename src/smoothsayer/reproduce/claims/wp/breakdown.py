@@ -18,7 +18,8 @@ def breakdown(printed: Printed, run: Run) -> Evidence:
     n, middle, height = printed["n"], printed["outlier"] - 1, float(printed["height"])
     x = np.arange(1.0, n + 1)
     constant = 1.0 * (x == x[middle])
-    jittered = np.random.default_rng(run.seed("wp: jitter of 5.5.1", 551)).uniform(size=n)
+    rng = np.random.default_rng(run.seed("wp: jitter of 5.5.1", 551))
+    jittered = rng.uniform(size=x.size)
     jittered[middle] = height
     widest = int(float(printed["f"]) * n)
     windows = [*range(5, widest, 6), widest]

@@ -71,7 +71,7 @@ def ported_weights(m: int, nu: int, b: int) -> Floats:
     r = b // 2
     x = np.arange(-2.0 * b, 2 * b + 1)  # So long that the windows used are not widened.
     response = LOWRegXp(False, nu, nu + m - 1, r + 0.5, 1, x, (x == 0) * 1.0, 0, 1.0).Fx[nu]
-    return response[np.abs(x) <= r][::-1]
+    return np.asarray(response[np.abs(x) <= r][::-1])
 
 
 def _port_matches(m: int, nu: int, b: int, weights: list[Fraction]) -> bool:
@@ -179,7 +179,7 @@ def noisy_derivative(printed: Printed, run: Run) -> Evidence:
                 "r = 1",
                 "the data look exact, but the estimates of f'' are noisy",
                 f"errors of {noise:.5f} in y become {errors[0]:.2f}; (5.7) gives {predicted:.2f}",
-                noise < 0.001 * np.ptp(y) and errors[0] > 0.1 * np.ptp(y),
+                bool(noise < 0.001 * np.ptp(y) and errors[0] > 0.1 * np.ptp(y)),
                 value=errors[0],
             ),
             holds(
