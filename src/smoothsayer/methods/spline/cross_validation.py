@@ -76,6 +76,8 @@ class _Landscape:
         self._grid = sorted([*coarse.tolist(), *middles], reverse=True)
 
         scores = [math.inf, *map(score, self._grid), math.inf]
+        if any(map(math.isnan, scores)):
+            raise ValueError("x has too few values clearly apart to cross-validate: give s or lam")
         tie = _TIE * min(map(abs, scores))
         self.valleys = [
             at

@@ -128,7 +128,8 @@ class SplineFit(Frozen):
         else:
             factor, exponent = self._scatter, self._units.y
         deviations = np.sqrt(self._site_leverages * self._site_variances)
-        return self._sites.spread(np.ldexp(factor * deviations, exponent))
+        with np.errstate(over="ignore"):
+            return self._sites.spread(np.ldexp(factor * deviations, exponent))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and the spline, on ``ax`` or in a new figure."""
