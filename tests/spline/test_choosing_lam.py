@@ -89,8 +89,9 @@ def test_gcv_passes_over_a_chance_minimum_at_interpolation(cause):
     assert np.std(fit.fitted - np.sin(x)) < 0.05  # Half of the noise.
 
 
-def test_gcv_follows_data_without_noise():
-    x = np.linspace(0, 1, 200)
+@pytest.mark.parametrize("remote", [[], [5.0]])
+def test_gcv_follows_data_without_noise(remote):
+    x = np.append(np.linspace(0, 1, 200), remote)
     y = np.sin(150 * x)
     assert_allclose(smoothing_spline(x, y).fitted, y, atol=1e-3)
 

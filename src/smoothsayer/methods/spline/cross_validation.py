@@ -53,23 +53,38 @@ def _lam_by_gcv(problem: Problem) -> float:
         swept = problem.sums(landscape.lam(log_lam))
         return sites - swept.noise * swept.slack > max(sites / 2, 2) + 0.5
 
-    def left_out_error(log_lam: float) -> float:
-        return problem.root_rss(problem.left_out(landscape.lam(log_lam)))
-
     best = landscape.deepest(landscape.valleys)
     if is_rough(best) and (smooth := [at for at in landscape.valleys if not is_rough(at)]):
-        best = min(best, landscape.deepest(smooth), key=left_out_error)
+        rival = landscape.deepest(smooth)
+        if _predicts_better(problem, landscape.lam(rival), landscape.lam(best)):
+            best = rival
     return math.exp(best)
 
 
+def _predicts_better(problem: Problem, lam: float, other: float) -> bool:
+    left_out = np.array([problem.left_out(lam), problem.left_out(other)])
+    squares = (problem.site_y - left_out) ** 2 / problem.site_variances
+    # One remote site, which both can only extrapolate to, must not decide.
+    sums = np.minimum(squares, squares.max(axis=1).min()).sum(axis=1)
+    return bool(sums[0] < sums[1])
+
+
 class _Landscape:
-    """A problem's score as a function of log lam, sampled on a descending grid."""
+    """A problem's score as a function of log lam, sampled on a descending grid.
+
+    ``valleys`` lists the grid's local minima, its ends counting as lam = infinity and 0.
+    """
 
     def __init__(self, problem: Problem | RobustProblem) -> None:
         high = math.log(problem.stiff_lam() * _STIFFER)
         coarse = np.arange(high, math.log(problem.slack_lam() * _SLACKER) - _SPACING, -_SPACING)
-        self._low = float(coarse[-1])
-        self._score = score = cache(lambda log_lam: problem.score(self.lam(log_lam)))
+
+        def lam(log_lam: float) -> float:
+            # The end of the grid stands in for lam = 0, where close x could overflow.
+            return math.exp(max(log_lam, coarse[-1]))
+
+        self.lam = lam
+        self._score = score = cache(lambda log_lam: problem.score(lam(log_lam)))
         # Halving the spacing where the score is least separates valleys that almost merge.
         lowest = sorted(pairwise(coarse.tolist()), key=lambda ends: min(map(score, ends)))
         middles = [sum(ends) / 2 for ends in lowest[:_HALVED]]
@@ -84,10 +99,6 @@ class _Landscape:
             for i, at in enumerate([math.inf, *self._grid[1:-1], -math.inf])
             if scores[i] - tie > scores[i + 1] <= scores[i + 2] + tie
         ]
-
-    def lam(self, log_lam: float) -> float:
-        # The end of the grid stands in for lam = 0, where close x could overflow.
-        return math.exp(max(log_lam, self._low))
 
     def deepest(self, valleys: list[float]) -> float:
         """The bottom of the deepest of ``valleys``."""

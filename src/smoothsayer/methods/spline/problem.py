@@ -87,9 +87,8 @@ class Problem:
 
     def left_out(self, lam: float) -> Floats:
         """The value at each site of the spline of the others. It needs three sites."""
-        return self.sweep(
-            self.site_y, self.site_variances, lam, curve=False, left_out=True
-        ).left_out
+        swept = self.sweep(self.site_y, self.site_variances, lam, curve=False, left_out=True)
+        return swept.left_out
 
     def root_loss(self, lam: float) -> float:
         return self.misfit(self.sums(lam))[0] if lam else self.root_floor
