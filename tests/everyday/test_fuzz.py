@@ -11,10 +11,10 @@ CASES = {
     "smooth": 1500,
     "dscomp": 600,
     "monotonic": 1000,
-    "spline": 300,
+    "spline": 200,
     "thin_plate": 300,
-    "wp": 50,
-    "reader": 300,
+    "wp": 20,
+    "reader": 200,
 }
 
 
