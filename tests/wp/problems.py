@@ -12,7 +12,7 @@ class Draw(NamedTuple):
     truth: np.ndarray
     count: int
     sigma: float
-    lam: float
+    lam: float | None
     huber: float | None
 
 
@@ -59,3 +59,11 @@ def hard_draw(seed, derivative=2, most_rows=2000):
         y += (rng.uniform(size=n) < 0.08) * sigma * rng.uniform(5, 20, n) * rng.choice([-1, 1], n)
     huber = 1.345 if rng.uniform() < (0.8 if contaminated else 0.2) else None
     return Draw(x, y, truth, count, sigma, 10 ** rng.uniform(-6, 0), huber)
+
+
+def plain_draw(seed, *, count, n, sigma):
+    """Normal errors, with lam left to be chosen."""
+    rng = np.random.default_rng([1989, seed])
+    x = abscissae(rng, n)
+    truth = true_curve(rng, count)(x)
+    return Draw(x, truth + sigma * rng.normal(size=n), truth, count, sigma, None, None)

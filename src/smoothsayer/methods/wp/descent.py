@@ -31,7 +31,7 @@ def full_accuracy(sites: int) -> Accuracy:
     Many sites make short cells, which need few terms.
     """
     q = 6 if sites <= 400 else 4 if sites <= 4000 else 2
-    return Accuracy(q, 1e-12, 1e-5, q / 5, 500, 10)
+    return Accuracy(q, 1e-12, 1e-6 if q == 6 else 1e-5, q / 5, 500, 10)
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,7 +37,7 @@ def _structure(problem: Problem, solution: Solution) -> float:
 
 
 def _light_lam(problem: Problem, variance: float) -> float:
-    """A lam that keeps h tame but leaves the data nearly free rein."""
+    """A lam that keeps h tame but leaves the data nearly free rein; less makes corners (WP-51)."""
     share = 1e-2 if problem.penalty_order == 1 else 1e-5
     # The more zeros, the further h must move just to even out their product.
     share /= 1 + (problem.max_zeros / 5) ** 2

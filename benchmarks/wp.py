@@ -1,0 +1,97 @@
+"""Speed, memory and accuracy of the modern `wp_smooth`."""
+
+from functools import partial
+
+import numpy as np
+from harness import best_times, duration, met, peak_megabytes, print_table
+from scipy.interpolate import make_smoothing_spline
+
+from smoothsayer import wp_smooth
+from smoothsayer._reference import recorded
+
+CASES = recorded("wp")["cases"]
+LONG_SERIES = """
+import numpy as np, smoothsayer
+x = np.linspace(0, 1, {n})
+y = np.exp(-x) * np.sin(4 * np.pi * x) + 0.1 * np.random.default_rng(0).normal(size=x.size)
+fit = lambda: smoothsayer.wp_smooth(x, y, 3, lam=0.01)
+"""
+
+
+def speed_rows() -> list[list[str]]:
+    case = next(case for case in CASES if len(case["x"]) == 108)
+    x, y = np.array(case["x"]), np.array(case["y"])
+    options = {"lam": case["lam"], "huber": case["huber_c"], "scale": case["scale"]}
+    ours, port, scipy, chosen_lam, chosen_both = best_times(
+        partial(wp_smooth, x, y, 3, **options),
+        partial(wp_smooth, x, y, 3, **options, engine="faithful"),
+        partial(make_smoothing_spline, x, y),
+        partial(wp_smooth, x, y, 3, huber=case["huber_c"]),
+        partial(wp_smooth, x, y, huber=case["huber_c"]),
+        budget=5,
+    )
+    return [
+        ["Wp, given lam", duration(ours), "1", "", ""],
+        ["faithful engine", duration(port), f"{port / ours:.0f}", "≥ 200", met(port >= 200 * ours)],
+        ["SciPy's GCV spline", duration(scipy), f"{scipy / ours:.2f}", "≥ 1", met(scipy >= ours)],
+        ["Wp, choosing lam", duration(chosen_lam), f"{chosen_lam / ours:.1f}", "", ""],
+        ["Wp, choosing the number too", duration(chosen_both), f"{chosen_both / ours:.1f}", "", ""],
+    ]
+
+
+def growth_rows() -> list[list[str]]:
+    fits = []
+    for n in (10**4, 10**5):
+        names: dict[str, object] = {}
+        exec(LONG_SERIES.format(n=n), names)  # The same text is run below in a new process.
+        fits.append(names["fit"])
+    short, long = best_times(*fits)
+    memory = peak_megabytes(LONG_SERIES.format(n=10**5) + "assert fit().converged")
+    ratio = f"{long / short:.1f} ({duration(long)} to {duration(short)})"
+    return [
+        ["time at n = 100 000 over that at 10 000", ratio, "≤ 15", met(long <= 15 * short)],
+        [
+            "peak memory of the process, n = 100 000",
+            f"{memory:.0f} MB",
+            "≤ 300",
+            met(memory <= 300),
+        ],
+    ]
+
+
+def accuracy_rows() -> list[list[str]]:
+    errors = []
+    for case in CASES:
+        options = {"lam": case["lam"], "huber": case["huber_c"], "scale": case["scale"]}
+        fit, expected = partial(wp_smooth, case["x"], case["y"], **options), case["expected"]
+        fixed = fit(inflections=case["w"], sign=case["sign"])
+        errors.append(
+            [
+                np.abs(fixed.fitted - expected["f"]).max(),
+                abs(fixed.objective - expected["objective"]),
+                fit(len(case["w"])).objective - expected["objective"],
+            ]
+        )
+    labels = ("error in a fitted value", "error in the objective", "excess objective, points free")
+    return [
+        [f"largest {label}", f"{worst:.0e}", "≤ 1e-7", met(worst <= 1e-7)]
+        for label, worst in zip(labels, np.max(errors, axis=0), strict=True)
+    ]
+
+
+def main() -> None:
+    print("## Wp\n")
+    print(
+        "Whole fits to the recorded case with 108 rows and outliers: three free inflection points "
+        "and Huber's rho. SciPy's is `make_smoothing_spline`.\n"
+    )
+    print_table(["fit", "time", "over the first", "target", ""], speed_rows())
+    print(
+        "Growth on a noisy damped sine with three free inflection points, and accuracy over the "
+        f"{len(CASES)} recorded solutions of the boundary value problem.\n"
+    )
+    print_table(["measure", "found", "target", ""], growth_rows() + accuracy_rows())
+
+
+if __name__ == "__main__":
+    main()
