@@ -40,7 +40,7 @@ def violations(fit, x, y, weights=1.0):
     k vanishing moments.
     """
     k, psi = fit.penalty_order, psi_of(fit, y, weights)
-    t, w = quadrature(x)
+    t, w = quadrature(x, 6 + 3000 // x.size)  # A small lam can make spikes in wide gaps.
     forcing = right_side(fit, x, psi, t) * w
     sites = np.unique(x)
     sites = sites[np.abs(sites[:, None] - fit.inflections).min(axis=1, initial=1) > 1e-4]

@@ -51,8 +51,8 @@ def test_highest_derivative_obeys_24_between_the_data(nu, k):
     if k == 2:
         found = f[4] - 4 * f[3] * f[1] - 3 * f[2] ** 2 + 12 * f[2] * f[1] ** 2 - 6 * f[1] ** 4
     expected = right_side(fit, x, psi_of(fit, y), t)
-    # Each differentiation of a piecewise polynomial costs about a digit and a half.
-    assert_allclose(found, expected, atol=2e-3 * np.abs(expected).max())
+    # h is resolved to 1e-6 between the nodes, and each differentiation costs a digit or more.
+    assert_allclose(found, expected, atol=1e-2 * np.abs(expected).max())
 
 
 @FAMILY

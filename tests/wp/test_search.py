@@ -19,8 +19,8 @@ def test_hard_problems_converge_to_a_solution_of_eulers_equation(seed):
     curvature = fit(np.linspace(x[0], x[-1], 20001)[1:-1], 2)
     assert np.count_nonzero(np.diff(curvature > 0)) == fit.n_inflections <= count
     if x.size <= 200:
-        # Loose, since a small lam multiplies the errors of the residuals in (24) by up to 1e6.
-        assert max(violations(fit, x, y)) < 1e-3
+        # A small lam multiplies the errors of the residuals in (24) by up to 1e6.
+        assert max(violations(fit, x, y)) < 1e-5
 
 
 def test_allowing_more_inflection_points_never_costs():
