@@ -2,15 +2,17 @@
 !
 ! Sweep s clears column s. Its reflections act on consecutive blocks of `width` rows, from row s + 1
 ! to the last, so their vectors fill one column of a packed triangle. Each is scaled so that the
-! reflection is I - v v'. The cost is 6 n^2 width, on data that stays in the cache.
+! reflection is I - v v'. The cost is 6 n^2 width.
 module thin_plate_band
    use, intrinsic :: iso_c_binding, only: c_double, c_int
-   use thin_plate_vectors, only: add_multiple, add_product, inner, subtract_outer, transposed_product
+   use thin_plate_vectors, only: add_multiple, add_product, inner, subtract_outer, symmetric_product, &
+                                 transposed_product
    implicit none
    private
    public :: thin_plate_chase, thin_plate_reflect
 
    integer, parameter :: wp = c_double
+   integer, parameter :: convoy = 6
 
 contains
 
@@ -19,20 +21,31 @@ contains
       integer(c_int), intent(in) :: n, width
       real(wp), intent(inout) :: band(0:2*width - 1, n)
       real(wp), intent(out) :: vectors(n*(n - 1)/2)
-      integer :: sweep, column, first, length, place
+      integer :: leader, tick, sweep, step, column, first, length, start
 
-      place = 1
-      do sweep = 1, n - 1
-         column = sweep
-         do first = sweep + 1, n, width
-            length = min(width, n - first + 1)
-            call clear_column(length, band(first - column:, column), vectors(place))
-            call update(n, width, band, column, first, length, vectors(place))
-            place = place + length
-            column = first
+      ! Sweeps travel in convoy, two steps apart, so that each finds its blocks in the cache.
+      do leader = 1, n - 1, convoy
+         do tick = 0, (n - leader)/width + 2*convoy
+            do sweep = leader, min(leader + convoy, n) - 1
+               step = tick - 2*(sweep - leader)
+               first = sweep + 1 + step*width
+               if (step < 0 .or. first > n) cycle
+               column = merge(sweep, first - width, step == 0)
+               length = min(width, n - first + 1)
+               start = place(n, sweep, first)
+               call clear_column(length, band(first - column, column), vectors(start))
+               call update(n, width, band, column, first, length, vectors(start))
+            end do
          end do
       end do
    end subroutine thin_plate_chase
+
+   ! Where the packed triangle holds the entry of a sweep's vectors for one row.
+   pure integer function place(n, sweep, row)
+      integer, intent(in) :: n, sweep, row
+
+      place = (sweep - 1)*n - sweep*(sweep - 1)/2 + row - sweep
+   end function place
 
    ! The reflection that leaves only the first entry of x.
    pure subroutine clear_column(length, x, v)
@@ -64,12 +77,7 @@ contains
       call transposed_product(length, rest, band(rest, column + 1), 2*width - 1, v, y)
       call subtract_outer(length, rest, v, y, band(rest, column + 1), 2*width - 1)
 
-      y = 0
-      do j = 1, length
-         rest = length - j
-         y(j) = y(j) + inner(rest + 1, band(0, first + j - 1), v(j))
-         if (rest > 0) call add_multiple(rest, v(j), band(1, first + j - 1), y(j + 1))
-      end do
+      call symmetric_product(length, band(0, first), 2*width - 1, v, y)
       call add_multiple(length, -inner(length, y, v)/2, v, y)
       do j = 1, length
          !GCC$ vector
@@ -91,16 +99,16 @@ contains
       real(wp), intent(in) :: vectors(n*(n - 1)/2)
       real(wp), intent(inout) :: columns(n, k)
       real(wp) :: along
-      integer :: step, sweep, first, length, place, j
+      integer :: step, sweep, first, length, start, j
 
       do step = 1, n - 1
          sweep = merge(n - step, step, backwards /= 0)
          do j = 1, k
             do first = sweep + 1, n, width
                length = min(width, n - first + 1)
-               place = (sweep - 1)*n - sweep*(sweep - 1)/2 + first - sweep
-               along = inner(length, vectors(place), columns(first, j))
-               call add_multiple(length, -along, vectors(place), columns(first, j))
+               start = place(n, sweep, first)
+               along = inner(length, vectors(start), columns(first, j))
+               call add_multiple(length, -along, vectors(start), columns(first, j))
             end do
          end do
       end do

@@ -3,7 +3,7 @@ module thin_plate_vectors
    use, intrinsic :: iso_c_binding, only: c_double
    implicit none
    private
-   public :: add_multiple, inner, add_product, transposed_product, subtract_outer
+   public :: add_multiple, inner, add_product, transposed_product, symmetric_product, subtract_outer
 
    integer, parameter :: wp = c_double
 
@@ -90,6 +90,31 @@ contains
          y(j) = inner(m, a(1, j), x)
       end do
    end subroutine transposed_product
+
+   ! y <- A x, for a symmetric A given by its lower triangle.
+   pure subroutine symmetric_product(n, a, lda, x, y)
+      integer, intent(in) :: n, lda
+      real(wp), intent(in) :: a(lda, *), x(n)
+      real(wp), intent(out) :: y(n)
+      real(wp) :: part(4)
+      integer :: first, last, i, j
+
+      y = 0
+      do first = 1, n, 4
+         last = min(first + 3, n)
+         do j = first, last
+            y(j) = y(j) + a(j, j)*x(j)
+            do i = j + 1, last
+               y(i) = y(i) + a(i, j)*x(j)
+               y(j) = y(j) + a(i, j)*x(i)
+            end do
+         end do
+         if (last == n) exit
+         call add_product(n - last, 4, a(last + 1, first), lda, x(first), y(last + 1))
+         call transposed_product(n - last, 4, a(last + 1, first), lda, x(last + 1), part)
+         y(first:last) = y(first:last) + part
+      end do
+   end subroutine symmetric_product
 
    ! A <- A - x y'
    pure subroutine subtract_outer(m, n, x, y, a, lda)

@@ -201,7 +201,7 @@ def _univariate_figures(printed: Printed, run: Run) -> Evidence:
             found = f"so in {sum(seen)} of {len(seen)} samples"
             rows.append(holds(label, statement, found, bool(np.mean(seen) >= RARE), sampled=True))
     remark = (
-        "Where GCV without bounds chooses a straight line, the report's grid of lambda holds nothing "
-        "but near-straight lines, so the bounds only tilt it. PosteriorClassifier searches further."
+        "Where GCV without bounds chooses a straight line, the report's grid of lambda gives only "
+        "near-straight lines, so the bounds just tilt it. PosteriorClassifier searches further."
     )
     return Evidence(rows, [remark], drawings, safeguards)
