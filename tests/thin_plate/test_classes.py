@@ -179,6 +179,14 @@ def test_separable_samples_cite_the_theorem(x, z, m):
         ss.log_odds_spline(x, z, m=m, lam=1)
 
 
+def test_a_few_well_replicated_doses_are_not_taken_for_separation():
+    shares = np.array([0.1, 0.8, 0.2, 0.9])
+    fit = ss.log_odds_spline(
+        np.repeat(range(4), 50), (np.arange(50) < 50 * shares[:, None]).ravel()
+    )
+    np.testing.assert_allclose(fit.probability(range(4)), shares, atol=0.02)
+
+
 def test_the_slightest_overlap_is_enough():
     fit = ss.log_odds_spline([1, 2, 2.00001, 3], [0, 1, 0, 1], lam=1)
     np.testing.assert_allclose(fit.probability([1, 2, 3]), [0, 0.5, 1], atol=1e-4)

@@ -97,6 +97,13 @@ def test_units_do_not_matter(wide, tall):
     assert fit.gcv == pytest.approx(plain.gcv)
 
 
+@pytest.mark.parametrize("size", [1e-20, 1e200])
+def test_bounds_set_the_scale_when_the_data_does_not(size):
+    fit = bounded(z=0 * Z, lower=size * AT[:, 0] ** 2, upper=None, lam=1e-3)
+    plain = bounded(z=0 * Z, lower=AT[:, 0] ** 2, upper=None, lam=1e-3)
+    np.testing.assert_allclose(fit.fitted / size, plain.fitted, atol=1e-12)
+
+
 def test_a_lam_beyond_double_precision_is_warned_of():
     with pytest.warns(ss.SmoothingWarning, match="rounds to inf"):
         fit = bounded(X * 1e200, at=AT * 1e200)
@@ -154,7 +161,7 @@ def test_shapes_of_evaluation():
         (0,),
     ]
     assert [line(p).shape for p in (0.5, LINE, LINE[:, None], [])] == [(), (40,), (40,), (0,)]
-    assert plane(AT[7]) == plane(AT)[7]
+    assert plane(pd.Series(AT[7])) == plane(AT)[7]
     with pytest.raises(ValueError, match="points has shape"):
         line(AT)
     with pytest.raises(ValueError, match=r"points\[1\] is so far"):

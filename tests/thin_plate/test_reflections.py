@@ -10,7 +10,7 @@ pytestmark = pytest.mark.fortran
 
 
 @pytest.mark.parametrize("stages", [OneStage, TwoStages])
-@pytest.mark.parametrize("n", [2, 3, 32, 33, 34, 65, 128, 129, 171])
+@pytest.mark.parametrize("n", [2, 3, 48, 49, 50, 97, 144, 145, 199])
 def test_the_reduction_is_an_orthogonal_similarity(stages, n):
     lower = np.tril(np.random.default_rng(n).standard_normal((n, n)))
     matrix = lower + np.tril(lower, -1).T

@@ -22,7 +22,7 @@ _MOST_NEWTON_STEPS = 200
 _LEAST_VARIANCE = 1e-14
 _STEP = math.log(10) / 2
 _HOPELESS = 10.0  # A marginal likelihood exp(10) below the best so far ends the descent.
-_PERFECT = 1.0  # So does a deviance this small: every label is then fitted.
+_PERFECT, _CERTAIN = 1.0, 10.0  # So does a deviance this small, with log odds this large.
 _DECISIVE = 5.0
 
 
@@ -138,7 +138,7 @@ class Likelihood:
             except RuntimeError:  # The search ends where the estimates stop being computable.
                 break
             latest = tried[log_shift]
-            if latest.criterion > least + _HOPELESS or self._deviance(latest) < _PERFECT:
+            if latest.criterion > least + _HOPELESS or self._separates(latest):
                 break
 
         grid = sorted(tried, reverse=True)
@@ -157,10 +157,12 @@ class Likelihood:
         criteria = np.array([tried[log_shift].criterion for log_shift in in_order])
         return tried[chosen], edge, np.exp(in_order), criteria
 
-    def _deviance(self, estimate: Estimate) -> float:
+    def _separates(self, estimate: Estimate) -> bool:
+        """Whether every label is fitted, by log odds that are running away."""
         counts = np.array([self._ones, self._trials - self._ones])
         saturated = -xlogy(counts, counts / self._trials).sum()
-        return 2 * float(self._objective(0, estimate.log_odds, estimate.coefficients) - saturated)
+        deviance = 2 * (self._objective(0, estimate.log_odds, estimate.coefficients) - saturated)
+        return bool(deviance < _PERFECT and np.abs(estimate.log_odds).max() > _CERTAIN)
 
 
 def _half_log_volume(dual: Dual, trial: Trial) -> float:

@@ -40,7 +40,9 @@ def read_sites(name: str, values: ArrayLike) -> tuple[tuple[Axis, ...], Floats]:
 
 def read_points(name: str, values: ArrayLike, axes: tuple[Axis, ...]) -> Floats:
     """Coordinates on the data's axes, of shape (..., d). For d = 1 the last axis is optional."""
-    table, d = _as_table(name, values), len(axes)
+    d = len(axes)
+    one_row = d > 1 and getattr(values, "ndim", None) == 1
+    table = as_plain_array(name, values) if one_row else _as_table(name, values)
     shape = table.shape
     if shape == (0,) or (d == 1 and len(shape) < 2):
         shape = (*shape, d)

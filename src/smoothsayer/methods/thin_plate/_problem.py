@@ -38,6 +38,8 @@ class Design(Frozen):
     def of(cls, x: Floats, m: int, standardize: bool = False) -> "Design":
         d = x.shape[1]
         m = as_integer("m", m, at_least=1)
+        if not isinstance(standardize, bool | np.bool_):
+            raise ValueError(f"standardize is {standardize!r}: it must be True or False")
         if 2 * m <= d:
             raise ValueError(
                 f"m is {m} but x has shape {x.shape}, so d = {d}: 2m > d is needed, "
@@ -159,12 +161,18 @@ class Observations(Frozen):
     two_valued: bool = False
 
     @classmethod
-    def of(cls, design: Design, z: Floats, sigma: Floats) -> "Observations":
+    def of(
+        cls, design: Design, z: Floats, sigma: Floats, bounds: Bounds | None = None
+    ) -> "Observations":
         low, high, sigma_unit = float(z.min()), float(z.max()), float(sigma.max())
         cause = f"it must be within a factor of {_WIDEST_SIGMA_RATIO:g} of the largest sigma"
         refuse_where("sigma", sigma, sigma < sigma_unit / _WIDEST_SIGMA_RATIO, cause)
         level = low if low == high else low / 2 + high / 2
-        scale = high / 2 - low / 2 or abs(level) or 1.0
+        scale = high / 2 - low / 2
+        if bounds is not None and len(bounds.at):  # They may force the fit far from the data.
+            forced = max(bounds.lower.max() / 2 - level / 2, level / 2 - bounds.upper.min() / 2)
+            scale = max(scale, float(forced))
+        scale = scale or abs(level) or 1.0
         values, precision = (z - level) / scale, (sigma_unit / sigma) ** 2
         means, totals = Sites(design.sites[:, 0], design.of_row).pool(values, precision)
         scatter = float(np.sum(precision * (values - means[design.of_row]) ** 2))

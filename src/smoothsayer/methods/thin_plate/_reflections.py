@@ -6,8 +6,8 @@ from scipy.linalg import blas, lapack
 from ..._validation import Floats
 from ...wrappers import thin_plate_kernel
 
-_WIDTH = 32  # Of a block of reflections, and so of the band.
-_PANELS_PER_COPY = 4
+_WIDTH = 48  # Of a block of reflections, and so of the band.
+_PANELS_PER_COPY = 3
 
 
 def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
@@ -69,7 +69,7 @@ class TwoStages:
             -0.5, vectors, blas.dgemm(1.0, scaled, product, trans_a=True), 1.0, product
         )
         blas.dsyr2k(-1.0, vectors, update, 1.0, matrix, lower=True, overwrite_c=True)
-        return np.triu(packed[:count])
+        return np.asarray(np.triu(packed[:count]))
 
     def rotate(self, columns: Floats, *, back: bool) -> Floats:
         result = self._sweeps.reflect(columns, back=True) if back else columns.copy(order="F")

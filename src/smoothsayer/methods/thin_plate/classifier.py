@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._validation import Floats, as_choice, as_integer, as_positive_vector
+from ..._validation import Floats, as_integer, as_positive_vector
 from ._labels import read_labels
 from ._modern import Engine
 from ._points import read_sites
@@ -102,7 +102,7 @@ class PosteriorClassifier:
         most = self.max_constraints
         most = None if most is None else as_integer("max_constraints", most, at_least=0)
         m = lowest_smooth_order(len(axes)) if self.m is None else self.m
-        design = Design.of(sites, m, as_choice("standardize", self.standardize, (False, True)))
+        design = Design.of(sites, m, self.standardize)
 
         engine = Engine(Observations.of(design, z, np.ones(len(z))), as_lam(self.lam))
         solution = engine.fit(Bounds.none(len(axes)))

@@ -193,7 +193,6 @@ def thin_plate_spline(
         array([1., 0.])
     """
     engine = as_choice("engine", engine, ("modern", "faithful"))
-    standardize = as_choice("standardize", standardize, (False, True))
     axes, sites = read_sites("x", x)
     values = as_vector("z", z, ("x", len(sites)))
     deviations = as_positive_vector("sigma", sigma, ("x", len(sites)))
@@ -201,7 +200,7 @@ def thin_plate_spline(
     lam = as_lam(lam)
     design = Design.of(sites, m, standardize)
     refuse_too_many(len(design.sites), len(bounds.at))
-    data = Observations.of(design, values, deviations)
+    data = Observations.of(design, values, deviations, bounds)
     solution: Solution | FaithfulSolution
     if engine == "faithful":
         solution = _run_dscomp(data, sites, values, deviations, bounds, lam)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
 from ..._results import Frozen
-from ..._validation import Floats, as_choice, as_number
+from ..._validation import Floats, as_number
 from .._abscissae import Axis
 from ._labels import read_labels
 from ._likelihood import LEAST_MARGIN, Likelihood, separating_margin
@@ -107,7 +107,7 @@ def log_odds_spline(
     classes, labels = read_labels("z", z, len(sites))
     lam = None if lam is None else as_number("lam", lam, above=0, infinite=True)
     m = lowest_smooth_order(len(axes)) if m is None else m
-    design = Design.of(sites, m, as_choice("standardize", standardize, (False, True)))
+    design = Design.of(sites, m, standardize)
     if separating_margin(design, labels) > LEAST_MARGIN:
         raise ValueError(
             f"the classes in z are separable by a polynomial of degree below m = {m}, so no "
