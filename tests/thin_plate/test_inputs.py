@@ -61,6 +61,7 @@ def spoilt(array, place, value):
         ({"upper": [1, 2]}, "upper has length 2"),
         ({"at": AT[[0, 1, 0]], "lower": [0, 0, 2], "upper": [1, 1, 3]}, r"at\[2\] and at\[0\]"),
         ({"at": np.zeros((9961, 2))}, r"n \+ k <= 10000"),
+        ({"engine": "faithful", "x": X * 1e200}, "out of DSCOMP's floating-point range"),
         ({"engine": "fast"}, "engine is 'fast'"),
         ({"standardize": "yes"}, "standardize is 'yes'"),
     ],

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
     from .faithful import FaithfulSolution
 
+_MOST_DECADES = 280
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ThinPlateFit(Frozen):
@@ -142,6 +144,12 @@ def _run_dscomp(
     from .faithful import fit_faithful
 
     space = data.space
+    # DSCOMP works in the caller's units, and forms products of kernel values.
+    if 2 * space.m * abs(math.log10(space.diameter)) > _MOST_DECADES:
+        raise ValueError(
+            f"x is about {space.diameter:.0e} wide, which is out of DSCOMP's floating-point range "
+            f"for m = {space.m}: rescale x, or use the modern engine"
+        )
     bounds.tightest(space.scaled(bounds.at))  # Refuses bounds that contradict each other.
     search = lam is None
     if lam is None:
