@@ -60,7 +60,7 @@ class Settings:
     finalMShTol: float = 1e-6
     maxSmIter: int = 20
     MaxnIter: int = 10
-    workForEachWp: float = 6000  # Ends a search that crawls; five points' worth is the least.
+    workForEachWp: float = 4000  # Ends a search that crawls; five points' worth is the least.
     RankWp_opt: int = 3
     continuation: bool = True  # Whether to go on when the pre-smoother's start has failed.
 
