@@ -58,7 +58,7 @@ class System(Generic[Form]):
         self.coupling = self.form.rotate(border[count:])
         self.head, self.tail = (part[:, 0] for part in self.split((weights * data.means)[:, None]))
         # If z is a polynomial, the tail is its rounding error, which is nothing to smooth.
-        rounding = 4 * EPSILON * (1 + abs(data.level) / data.scale * 0.25)
+        rounding = EPSILON * (4 + abs(data.level) / data.scale)
         if np.linalg.norm(self.tail) <= min(rounding, 1e-12) * np.sqrt(len(weights)):
             self.tail = np.zeros_like(self.tail)
 

@@ -4,9 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.interpolate import RBFInterpolator
 
 from ...._validation import Floats
-from ....certificates import certify
 from ...evidence import Comparison, Drawing, Evidence, holds, lost
 from ...registry import Printed, Run, claim
 from .populations import BIVARIATE, UNIVARIATE, Populations, normal_posterior
@@ -27,6 +27,7 @@ _MEANINGS = (
     "strong disagreement",
 )
 _UNIVARIATE_REPLICATES = 21
+_PEER_TOLERANCE = 1e-6  # The peer solves the bordered system unscaled, and lam can be huge.
 _NO_DIFFERENCE = 0.05  # The share of points on which two rules may differ and be called the same.
 
 
@@ -128,10 +129,17 @@ def _typical(samples: list[Sample]) -> Sample:
 
 
 def _optimal(label: str, x: Floats, z: Floats, splines: Splines) -> Comparison:
-    fit = splines.bounded
-    bounds: dict[str, Any] = {"at": splines.at, "lower": 0, "upper": 1} if len(splines.at) else {}
-    passed = certify("thin-plate", fit.fitted, x=x, z=z, lam=fit.lam, **bounds).holds
-    return holds(label, "is the optimum", "certified" if passed else "not certified", passed)
+    """SciPy's spline through the active bounds must be ours, and keep the other bounds."""
+    fit, at = splines.bounded, splines.at
+    held = fit.active > 0
+    kernel, per_lam = ("cubic", 12) if x.shape[1] == 1 else ("thin_plate_spline", 8 * np.pi)
+    smoothing = np.repeat([per_lam * len(z) * fit.lam, 0], [len(z), held.sum()])
+    values = np.concatenate([z, fit.active[held] - 1])
+    peer = RBFInterpolator(np.vstack([x, at[held]]), values, kernel=kernel, smoothing=smoothing)
+    excess = np.abs(peer(at) - 0.5).max(initial=0) - 0.5
+    gap = max(float(np.abs(peer(x) - fit.fitted).max()), float(excess))
+    statement = f"agrees with RBFInterpolator to {_PEER_TOLERANCE:g}"
+    return holds(label, statement, f"{gap:.0e}", gap <= _PEER_TOLERANCE)
 
 
 @claim("dscomp.figures-4.1")
