@@ -48,7 +48,7 @@ def reading_row(name: str, path: Path, hints: dict[str, object]) -> list[str]:
     found = {}
     ours, peer = best_times(
         lambda: found.update(ours=read(path)),
-        lambda: found.update(peer=pd.read_csv(path, float_precision="round_trip", **hints)),
+        lambda: found.update(peer=pd.read_csv(path, **hints)),
         rounds=2,
     )
     for values, column in zip(found["ours"], "xy", strict=True):

@@ -95,6 +95,8 @@ def _read_in_bulk(cells: Sequence[str], mark: str) -> tuple[Floats, Sequence[str
             return None
         cells = respelt
     with suppress(ValueError):
+        return np.fromiter(map(float, cells), np.float64, len(cells)), cells
+    with suppress(ValueError):
         return np.array([float(cell or "nan") for cell in cells]), cells
     with suppress(ValueError):
         return np.array([np.nan if is_missing(cell) else float(cell) for cell in cells]), cells

@@ -214,22 +214,27 @@ class Splitter:
     def _plain_cells(self, lines: list[str], width: int) -> list[str] | None:
         """All cells of ``lines``, if each is a full row with nothing that needs a second look."""
         text = "\n".join(lines)
-        if any(mark in text for mark in _MARKS) or len(text) > _SAMPLE_CHARACTERS:
+        if (
+            any(mark[0] in text and mark in text for mark in _MARKS)
+            or len(text) > _SAMPLE_CHARACTERS
+        ):
             return None
         if self.separator == BLANKS and (
             '"' in text or self._timestamp is not None or not text.isascii()
         ):
             return None
-        if '"' not in text:
-            rows = list(map(str.split, lines, repeat(self._splits_at)))
+        if '"' not in text and self.separator != BLANKS:
+            widths = {count + 1 for count in set(map(str.count, lines, repeat(self.separator)))}
+            cells = text.replace("\n", self.separator).split(self.separator)
         else:
+            reader = csv.reader(lines, **_dialect(self.separator), strict=True)
             try:
-                rows = list(csv.reader(lines, **_dialect(self.separator), strict=True))
+                rows = list(reader if '"' in text else map(str.split, lines))
             except csv.Error:
                 return None
-        if len(rows) != len(lines) or set(map(len, rows)) != {width}:
+            widths, cells = set(map(len, rows)), list(chain.from_iterable(rows))
+        if widths != {width} or len(cells) != width * len(lines):
             return None
-        cells = list(chain.from_iterable(rows))
         return cells if all(map(str.strip, cells[::width])) else None
 
     def rest(self, width: int) -> Iterator[Record | Block]:
