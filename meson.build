@@ -6,7 +6,6 @@ project(
   default_options: ['buildtype=release', 'optimization=2', 'warning_level=0'],
 )
 
-fs = import('fs')
 py = import('python').find_installation(pure: false)
 cc = meson.get_compiler('c')
 fc = meson.get_compiler('fortran')

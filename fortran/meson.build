@@ -7,7 +7,5 @@ kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp',
                   'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
-  endif
+  subdir(folder)
 endforeach

@@ -1,23 +1,55 @@
 """Four classic smoothers, running again and checked against what their authors published."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._results import SmoothingWarning
+    from .certificates import Certificate, certify
+    from .methods.monotonic import MonotonicFit, piecewise_monotonic
+    from .methods.spline import SplineFit, smoothing_spline
+    from .methods.thin_plate import (
+        LogOddsFit,
+        PosteriorClassifier,
+        ThinPlateFit,
+        log_odds_spline,
+        thin_plate_spline,
+    )
+    from .methods.wp import WpFit, wp_smooth
+
+__all__ = [
+    "Certificate",
+    "LogOddsFit",
+    "MonotonicFit",
+    "PosteriorClassifier",
+    "SmoothingWarning",
+    "SplineFit",
+    "ThinPlateFit",
+    "WpFit",
+    "certify",
+    "log_odds_spline",
+    "piecewise_monotonic",
+    "smoothing_spline",
+    "thin_plate_spline",
+    "wp_smooth",
+]
 
 # Names load on first use, so that one method does not pay for the imports of the others.
-_HOMES = {
-    "piecewise_monotonic": "methods.monotonic",
-    "MonotonicFit": "methods.monotonic",
-    "smoothing_spline": "methods.spline",
-    "SplineFit": "methods.spline",
-    "thin_plate_spline": "methods.thin_plate",
-    "ThinPlateFit": "methods.thin_plate",
-    "PosteriorClassifier": "methods.thin_plate",
-    "log_odds_spline": "methods.thin_plate",
-    "wp_smooth": "methods.wp",
-    "WpFit": "methods.wp",
-    "certify": "certificates",
-    "SmoothingWarning": "_results",
+_EXPORTS = {
+    "_results": ("SmoothingWarning",),
+    "certificates": ("Certificate", "certify"),
+    "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
+    "methods.spline": ("SplineFit", "smoothing_spline"),
+    "methods.thin_plate": (
+        "LogOddsFit",
+        "PosteriorClassifier",
+        "ThinPlateFit",
+        "log_odds_spline",
+        "thin_plate_spline",
+    ),
+    "methods.wp": ("WpFit", "wp_smooth"),
 }
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:
@@ -26,3 +58,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

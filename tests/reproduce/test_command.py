@@ -133,8 +133,8 @@ def test_compare_shows_what_moved(capsys, tmp_path):
     [
         ("{", "is not JSON"),
         ("[]", "is not a report"),
-        ('{"format": "smoothsayer-report", "format_version": 2}', "upgrade smoothsayer"),
-        ('{"format": "smoothsayer-report", "format_version": 1, "claims": [1]}', "damaged"),
+        ('{"format": "smoothsayer-report", "version": 2}', "upgrade smoothsayer"),
+        ('{"format": "smoothsayer-report", "version": 1, "claims": [1]}', "damaged"),
     ],
 )
 def test_a_bad_old_report_is_bad_input(content, message, capsys, tmp_path):

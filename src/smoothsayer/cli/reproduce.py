@@ -10,6 +10,7 @@ from pathlib import Path
 from .._files import write_text
 from .._validation import as_integer
 from ..reproduce.changes import changes
+from ..reproduce.claims.wp.housing import read_starts
 from ..reproduce.registry import Claim, Run, select
 from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.workers is not None:
         as_integer("--workers", arguments.workers, at_least=1, at_most=1024)
     if arguments.housing_starts:
-        arguments.housing_starts.open().close()
+        read_starts(arguments.housing_starts)
     if arguments.out:
         if old and (arguments.out / "report.json").resolve() == arguments.compare.resolve():
             raise ValueError(f"--out would overwrite {arguments.compare}: choose another folder")

@@ -49,7 +49,7 @@ def build_report(outcomes: Sequence[Outcome], run: Run) -> Report:
     verdicts = [outcome.verdict for outcome in outcomes]
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "version": FORMAT_VERSION,
         "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "full": run.full,
         "as_recorded": all(outcome.as_recorded for outcome in outcomes),
@@ -96,9 +96,9 @@ def load_report(path: Path) -> Report:
         raise ValueError(f"{path} is not JSON: {error}") from None
     if not isinstance(report, dict) or report.get("format") != FORMAT:
         raise ValueError(f"{path} is not a report of `smoothsayer reproduce --json`")
-    if report.get("format_version") != FORMAT_VERSION:
+    if report.get("version") != FORMAT_VERSION:
         raise ValueError(
-            f"{path} has format version {report.get('format_version')!r}, and this release reads "
+            f"{path} has format version {report.get('version')!r}, and this release reads "
             f"version {FORMAT_VERSION}: upgrade smoothsayer"
         )
     if not _is_whole(report):

@@ -63,7 +63,8 @@ class CholeskyFactor:
 
     def inverse_trace(self) -> float:
         inverse = lapack.dtrtri(self._lower, lower=True)[0]
-        return float(lapack.dlantr("F", inverse, uplo="L")) ** 2
+        # By columns: the upper triangle is not zero, and a masked copy would cost a matrix.
+        return float(sum(column[j:] @ column[j:] for j, column in enumerate(inverse.T)))
 
     def log_determinant(self) -> float:
         return 2 * float(np.log(self._lower.diagonal()).sum())
