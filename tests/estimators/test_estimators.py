@@ -30,7 +30,7 @@ CHECKED = [
     SmoothingSplineRegressor(),
     ThinPlateRegressor(),
     ThinPlateClassifier(),
-    WpRegressor(1, lam=1.0),  # Choosing these two for every check would take a minute.
+    WpRegressor(0, lam=1.0),  # Choosing these two for every check would take a minute.
 ]
 
 
