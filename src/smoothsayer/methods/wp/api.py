@@ -233,7 +233,8 @@ def _in_range(lam: float, sample: Sample) -> float:
 
 def _with_chosen_count(problem: Problem, *, keep_lam: bool) -> Problem:
     spare = problem.sample.n_sites - problem.derivative - problem.penalty_order
-    problem = replace(problem, max_zeros=min(spare // 3, MOST_CHOSEN_ZEROS))
+    most = min(spare, problem.sample.x.size // 3 - 1, MOST_CHOSEN_ZEROS)
+    problem = replace(problem, max_zeros=max(most, 0))
     count = choose_count(problem, problem.lam if keep_lam else None)
     if count >= MOST_CHOSEN_ZEROS - 1:
         message = (

@@ -108,8 +108,12 @@ def choose_count(problem: Problem, lam: float | None) -> int:
 
     best = count = 0
     while count < problem.max_zeros:
-        # While the residuals show structure, many small lobes may yet pay together.
-        if count >= best + _PATIENCE and _structure(with_zeros(best), fit(best)) < _SIGNIFICANT:
+        # While the residuals are not just noise, many small lobes may yet pay together.
+        if (
+            count >= best + _PATIENCE
+            and fit(best).scatter <= n * variance + negligible
+            and _structure(with_zeros(best), fit(best)) < _SIGNIFICANT
+        ):
             break
         count = min(count + max(count // 3, 1), problem.max_zeros)
         best = better(best, count)
