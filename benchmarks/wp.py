@@ -21,13 +21,12 @@ fit = lambda: smoothsayer.wp_smooth(x, y, 3, lam=0.01)
 def speed_rows() -> list[list[str]]:
     case = next(case for case in CASES if len(case["x"]) == 108)
     x, y = np.array(case["x"]), np.array(case["y"])
-    options = {"lam": case["lam"], "huber": case["huber_c"], "scale": case["scale"]}
     ours, port, scipy, chosen_lam, chosen_both = best_times(
-        partial(wp_smooth, x, y, 3, **options),
-        partial(wp_smooth, x, y, 3, **options, engine="faithful"),
+        partial(wp_smooth, x, y, 3, lam=case["lam"]),
+        partial(wp_smooth, x, y, 3, lam=case["lam"], engine="faithful"),
         partial(make_smoothing_spline, x, y),
-        partial(wp_smooth, x, y, 3, huber=case["huber_c"]),
-        partial(wp_smooth, x, y, huber=case["huber_c"]),
+        partial(wp_smooth, x, y, 3),
+        partial(wp_smooth, x, y),
         budget=5,
     )
     return [
@@ -83,7 +82,7 @@ def main() -> None:
     print("## Wp\n")
     print(
         "Whole fits to the recorded case with 108 rows and outliers: three free inflection points "
-        "and Huber's rho. SciPy's is `make_smoothing_spline`.\n"
+        "and least squares. SciPy's is `make_smoothing_spline`.\n"
     )
     print_table(["fit", "time", "over the first", "target", ""], speed_rows())
     print(

@@ -55,6 +55,13 @@ def test_sign_is_that_of_the_curvature_at_the_right_end(sign):
     assert sign * fit(0.999, 2) > 0
 
 
+@pytest.mark.filterwarnings("ignore::smoothsayer.SmoothingWarning")
+def test_a_vanishing_lam_fits_no_worse_than_a_small_one():
+    small, vanishing = (wp_smooth(X[::3], Y[::3], 1, lam=lam) for lam in (1e-7, 1e-300))
+    assert vanishing.objective == pytest.approx(np.sum((Y[::3] - vanishing.fitted) ** 2) / 2)
+    assert vanishing.objective < small.objective
+
+
 def test_a_weight_acts_as_a_repeat():
     repeats = np.arange(X.size) % 3 + 1
     options = {"n_inflections": 2, "lam": 1e-3, "huber": 1, "scale": 0.1}

@@ -111,7 +111,10 @@ def minimise(problem: Problem, start: Curve, accuracy: Accuracy, rival: float = 
             break
         accuracy = accuracy._replace(max_steps=max(accuracy.max_steps - solution.steps, 20))
         finer = _descend(problem, curve.on_mesh(nodes, accuracy.q), accuracy, rival)
-        if finer.status == Status.OVERFLOWED:
-            break
+        if (
+            finer.status != Status.CONVERGED
+            and finer.objective > solution.objective + solution.size
+        ):
+            break  # The finer mesh has thrown the curve off the data.
         solution = finer
     return replace(solution, status=Status.OUT_OF_STEPS) if solution.usable else solution

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._results import Frozen
-from ..._validation import Floats, as_integer
+from ..._validation import Floats, as_integer, refuse_where
 from .._abscissae import Axis
 from .curve import Curve
 from .units import Units
@@ -105,9 +105,12 @@ class WpFit(Frozen):
         if nu >= self.derivative:
             values[beyond] = 0
         elif beyond.any():
-            for j in range(1, self.derivative - nu):
-                term = self._function.evaluate(inside[beyond], nu + j) / factorial(j)
-                values[beyond] += term * (points - inside)[beyond] ** j
+            with np.errstate(over="ignore", invalid="ignore"):
+                for j in range(1, self.derivative - nu):
+                    term = self._function.evaluate(inside[beyond], nu + j) / factorial(j)
+                    values[beyond] += term * (points - inside)[beyond] ** j
+            overflowed = ~np.isfinite(values).reshape(coordinates.shape)
+            refuse_where("x", coordinates, overflowed, "so far from the data, the curve overflows")
         return values.reshape(coordinates.shape)
 
     @property

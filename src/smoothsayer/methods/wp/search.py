@@ -15,6 +15,7 @@ from .starts import LinearModel, Shape
 _MAX_ROUNDS = 6  # Of moving a lobe.
 _FINALISTS = 4
 _BINS_PER_LEVEL = 10
+_LEAST_DIRECT_LAM = 1e-10  # Over the data's sum of squares.
 
 
 def _alike(one: Shape | Curve, other: Shape | Curve, within: float) -> bool:
@@ -134,14 +135,33 @@ def _polynomial(problem: Problem) -> Curve:
     return _carried_over(start, problem, RANKING.q)
 
 
-def best_solution(problem: Problem) -> Solution:
-    """The best solution found, to full accuracy."""
-    accuracy = full_accuracy(problem.sample.n_sites)
-    curve = rough_solution(problem).curve
+def _polished(problem: Problem, rough: Solution) -> Solution:
+    accuracy, curve = full_accuracy(problem.sample.n_sites), rough.curve
     solution = minimise(problem, curve.on_mesh(curve.nodes, accuracy.q), accuracy)
-    if solution.status == Status.OVERFLOWED:
-        return replace(minimise(problem, curve, RANKING), status=Status.STALLED)
     if solution.status == Status.FLATTENED:
         curve = _polynomial(problem)
         return minimise(problem, curve.on_mesh(curve.nodes, accuracy.q), accuracy)
+    if solution.status != Status.CONVERGED and solution.objective > rough.objective:
+        return replace(rough, status=Status.STALLED)
     return solution
+
+
+def _reweighted(solution: Solution, factor: float) -> Solution:
+    """The same curve, scored with lam times ``factor``."""
+    penalty = solution.penalty * factor
+    return replace(solution, penalty=penalty, size=solution.scatter + penalty)
+
+
+def best_solution(problem: Problem) -> Solution:
+    """The best solution found, to full accuracy.
+
+    A tiny lam makes spikes that no coarse mesh can hold, so it is approached by steps.
+    """
+    stage = replace(problem, lam=max(problem.lam, _LEAST_DIRECT_LAM * problem.sample.spread))
+    solution = _polished(stage, rough_solution(stage))
+    while stage.lam > problem.lam and solution.status == Status.CONVERGED:
+        lam = max(stage.lam / 30, problem.lam)
+        solution = _reweighted(solution, lam / stage.lam)
+        stage = replace(stage, lam=lam)
+        solution = _polished(stage, solution)
+    return _reweighted(solution, problem.lam / stage.lam)

@@ -86,7 +86,7 @@ def standardise(
 
     x, y = units.standard_x(x), deviations / y_unit
     level = float(np.abs(y).max()) if huber is None else typical / y_unit
-    rounding = max(8 * _EPSILON * (abs(centre) / y_unit + 8 * level), 1e-100)
+    rounding = min(max(8 * _EPSILON * (abs(centre) / y_unit + 8 * level), 1e-100), 1.0)
     noise = max(noise_scale(x, y), rounding)
     if scale is None:
         scale = noise * y_unit
