@@ -16,7 +16,7 @@ from smoothsayer.methods.wp import descent, starts, units
 from smoothsayer.methods.wp.problem import Problem
 
 PROBLEMS = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "wp" / "problems.py"))
-# The search and both rules were developed on other seeds than these.
+# Clear of the seeds that the tests use.
 FIRST_SEED = 10_000
 
 
