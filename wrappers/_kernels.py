@@ -1,5 +1,6 @@
 """Access to the compiled extension modules."""
 
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any, Literal
@@ -17,6 +18,11 @@ def kernel(name: str, precision: Precision | None = None) -> ModuleType:
     """The module built from ``signatures/<name>.pyf``, in one precision if it has two."""
     if precision is not None:
         name += "_" + as_choice("precision", precision, ("single", "double"))
+    return _module(name)
+
+
+@cache
+def _module(name: str) -> ModuleType:
     return import_module(f"._{name}", __package__)
 
 

@@ -10,8 +10,6 @@ module monotonic_sections
         integer :: last
     end type block
 
-    integer, parameter :: chunk = 512  ! Points that are thinned together; they stay in the cache.
-
 contains
 
     ! Section m ends at bounds(m) and rises for odd m, in terms of (y - centre)*scale. Sections do not
@@ -29,100 +27,110 @@ contains
         real(dp), intent(out) :: values(n), objective
         integer(c_int), intent(out) :: status
         type(block), allocatable :: stack(:)
-        real(dp) :: factor, residual, cost, slack
-        integer :: i, j, m, top
+        real(dp) :: factor
+        integer :: m, top
 
         objective = 0
         allocate (stack(0:n), stat=status)
         if (status /= 0) return
-        stack(0) = block(-huge(cost), 0, 0)
+        stack(0) = block(-huge(factor), 0, 0)
         do m = 1, k
             factor = merge(scale, -scale, mod(m, 2) == 1)
             call pool(y, nw, w, centre, factor, bounds(m), stack, top)
-            do j = 1, top
-                associate (first => stack(j - 1)%last + 1, last => stack(j)%last)
-                    cost = 0
-                    slack = 0
-                    do i = first, last
-                        residual = (y(i) - centre)*factor - stack(j)%mean
-                        cost = cost + w(min(i, nw))*residual**2
-                        if (dual == 0) cycle
-                        values(i) = 2*slack/factor
-                        slack = slack + w(min(i, nw))*residual
-                    end do
-                    if (dual == 0) values(first:last) = centre + stack(j)%mean/factor
-                    objective = objective + cost
-                end associate
-            end do
+            call write_fit(y, nw, w, centre, factor, stack(:top), values, objective)
+            if (dual /= 0) call write_multipliers(y, nw, w, centre, factor, stack(:top), values)
             stack(0)%last = bounds(m)
         end do
     end subroutine monotonic_fit
 
     ! The blocks stack(1:top) of the rising fit to the points after stack(0)%last, up to `last`.
     !
-    ! On noisy data the time of pooling goes into mispredicted branches. So each chunk is first
-    ! thinned by passes that have none, and only the blocks that remain go onto the stack.
+    ! A new block first takes in the points that follow it, for as long as they lie below its mean.
+    ! Held as a moment about its first value, it does so without a division.
     pure subroutine pool(y, nw, w, centre, factor, last, stack, top)
         integer, value :: nw, last
         real(dp), intent(in) :: y(*), w(nw)
         real(dp), value :: centre, factor
         type(block), intent(inout) :: stack(0:*)
         integer, intent(out) :: top
-        type(block) :: fresh(chunk + 1), next
-        integer :: i, offset, length, before
+        real(dp) :: mean, weight, moment, rise
+        integer :: i
 
         top = 0
-        do offset = stack(0)%last, last - 1, chunk
-            length = min(chunk, last - offset)
-            do i = offset + 1, offset + length
-                fresh(i - offset) = block((y(i) - centre)*factor, w(min(i, nw)), i)
-            end do
-            before = 2*length
-            do while (length > 8 .and. 4*length < 3*before)
-                before = length
-                call pool_falling_runs(fresh, length)
-            end do
-            do i = 1, length
-                next = fresh(i)
-                do while (next%mean < stack(top)%mean)
-                    next%mean = stack(top)%mean + next%weight/(next%weight + stack(top)%weight) &
-                                *(next%mean - stack(top)%mean)
-                    next%weight = next%weight + stack(top)%weight
+        i = stack(0)%last
+        do while (i < last)
+            i = i + 1
+            mean = (y(i) - centre)*factor
+            weight = w(min(i, nw))
+            do
+                moment = 0
+                do while (i < last)
+                    rise = (y(i + 1) - centre)*factor - mean
+                    if (rise*weight >= moment) exit
+                    i = i + 1
+                    moment = moment + w(min(i, nw))*rise
+                    weight = weight + w(min(i, nw))
+                end do
+                if (moment /= 0) mean = mean + moment/weight
+                if (mean >= stack(top)%mean) exit
+                do while (mean < stack(top)%mean)
+                    rise = mean - stack(top)%mean
+                    mean = stack(top)%mean + weight/(weight + stack(top)%weight)*rise
+                    weight = weight + stack(top)%weight
                     top = top - 1
                 end do
-                top = top + 1
-                stack(top) = next
             end do
+            top = top + 1
+            stack(top) = block(mean, weight, i)
         end do
     end subroutine pool
 
-    ! Replace each strictly falling run of blocks by one block, in place.
-    pure subroutine pool_falling_runs(blocks, length)
-        type(block), intent(inout) :: blocks(chunk + 1)
-        integer, intent(inout) :: length
-        ! A table, because compilers turn any other way of clearing a sum back into a branch.
-        real(dp), parameter :: carried(0:1) = [1, 0]
-        real(dp) :: excesses(chunk), excess, weight, drop  ! Excess: moment about the latest mean.
-        integer :: i, top, ends
+    pure subroutine write_fit(y, nw, w, centre, factor, blocks, fitted, objective)
+        integer, value :: nw
+        real(dp), intent(in) :: y(*), w(nw)
+        real(dp), value :: centre, factor
+        type(block), intent(in) :: blocks(0:)
+        real(dp), intent(inout) :: fitted(*), objective
+        real(dp) :: fit, mean, unit, costs(2)  ! Two sums fill one vector register.
+        integer :: i, j, rest
 
-        blocks(length + 1) = blocks(length)
-        top = 1
-        excess = 0
-        weight = 0
-        do i = 1, length
-            drop = blocks(i)%mean - blocks(i + 1)%mean
-            ends = merge(0, 1, drop > 0)
-            weight = weight + blocks(i)%weight
-            blocks(top) = block(blocks(i)%mean, weight, blocks(i)%last)
-            excesses(top) = excess
-            excess = (excess + weight*drop)*carried(ends)
-            weight = weight*carried(ends)
-            top = top + ends
+        unit = 1/factor
+        do j = 1, ubound(blocks, 1)
+            mean = blocks(j)%mean
+            fit = centre + mean*unit
+            costs = 0
+            rest = blocks(j - 1)%last + 1
+            if (nw == 1) then
+                do i = rest, blocks(j)%last - 1, 2
+                    fitted(i:i + 1) = fit
+                    costs = costs + w(1)*((y(i:i + 1) - centre)*factor - mean)**2
+                end do
+                rest = i
+            end if
+            do i = rest, blocks(j)%last
+                fitted(i) = fit
+                costs(1) = costs(1) + w(min(i, nw))*((y(i) - centre)*factor - mean)**2
+            end do
+            objective = objective + sum(costs)
         end do
-        length = top - 1
-        do i = 1, length
-            blocks(i)%mean = blocks(i)%mean + excesses(i)/blocks(i)%weight
+    end subroutine write_fit
+
+    pure subroutine write_multipliers(y, nw, w, centre, factor, blocks, multipliers)
+        integer, value :: nw
+        real(dp), intent(in) :: y(*), w(nw)
+        real(dp), value :: centre, factor
+        type(block), intent(in) :: blocks(0:)
+        real(dp), intent(inout) :: multipliers(*)
+        real(dp) :: slack
+        integer :: i, j
+
+        do j = 1, ubound(blocks, 1)
+            slack = 0
+            do i = blocks(j - 1)%last + 1, blocks(j)%last
+                multipliers(i) = 2*slack/factor
+                slack = slack + w(min(i, nw))*((y(i) - centre)*factor - blocks(j)%mean)
+            end do
         end do
-    end subroutine pool_falling_runs
+    end subroutine write_multipliers
 
 end module monotonic_sections
