@@ -108,10 +108,11 @@ def choose_count(problem: Problem, lam: float | None) -> int:
 
     best = count = 0
     while count < problem.max_zeros:
-        # While the residuals are not just noise, many small lobes may yet pay together.
+        # While the residuals are not just noise, many small lobes may yet pay together. Mere
+        # size may be due to outliers, so it keeps only the first few counts going.
         if (
             count >= best + _PATIENCE
-            and fit(best).scatter <= n * variance + negligible
+            and (count >= 2 * _PATIENCE or fit(best).scatter <= n * variance + negligible)
             and _structure(with_zeros(best), fit(best)) < _SIGNIFICANT
         ):
             break
