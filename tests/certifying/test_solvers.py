@@ -25,7 +25,7 @@ def test_no_code_is_shared_with_the_engines(package):
     engines = ("methods", "wrappers", "pascal_port", "smoothsayer", "_smooth", "_spline")
     shared = {name for name in imported if any(word in name for word in engines)}
     assert "_validation.as_vector" in imported
-    assert shared <= {"methods._abscissae.as_abscissae", "methods._abscissae.Axis"}
+    assert not shared
 
 
 @pytest.mark.parametrize("method", ["monotonic", "spline", "thin-plate", "wp"])

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from smoothsayer import _validation as check
+from smoothsayer._abscissae import Sites, as_abscissae
 from smoothsayer._files import atomic_writer, write_text
-from smoothsayer.methods._abscissae import Sites, as_abscissae
 
 
 @pytest.mark.parametrize(

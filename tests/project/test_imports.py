@@ -11,7 +11,6 @@ import pytest
 import smoothsayer
 
 PACKAGE = Path(smoothsayer.__file__).parent
-INPUT_LAYER = "smoothsayer.methods._abscissae."
 MAY_IMPORT = {
     "cli": {"reproduce", "crosscheck", "certificates", "methods", "tables", "plots"},
     "reproduce": {"certificates", "methods", "wrappers", "pascal_port", "tables", "plots"},
@@ -39,8 +38,7 @@ def imported_by(part):
 
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_a_part_imports_only_the_parts_below_it(part):
-    names = [name for name in imported_by(part) if not name.startswith(INPUT_LAYER)]
-    ours = {name.split(".")[1] for name in names if name.startswith("smoothsayer.")}
+    ours = {name.split(".")[1] for name in imported_by(part) if name.startswith("smoothsayer.")}
     assert {name for name in ours if not name.startswith("_")} - {part} <= MAY_IMPORT[part]
 
 

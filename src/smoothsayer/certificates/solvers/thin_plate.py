@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 
+from ..._abscissae import Axis, as_abscissae
 from ..._validation import (
     Floats,
     as_array,
@@ -26,7 +27,6 @@ from ..._validation import (
     as_vector,
     refuse_where,
 )
-from ...methods._abscissae import Axis, as_abscissae
 from .rows import Rows
 
 MOST_POINTS = 3000

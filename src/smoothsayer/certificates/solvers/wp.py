@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.optimize import lsq_linear
 
+from ..._abscissae import Axis, as_abscissae
 from ..._validation import (
     Floats,
     as_array,
@@ -18,7 +19,6 @@ from ..._validation import (
     as_vector,
     refuse_where,
 )
-from ...methods._abscissae import Axis, as_abscissae
 from .rows import Rows
 from .wp_mesh import Mesh, accumulate, apply, powers
 from .wp_newton import MOST_STEPS, Criterion, Iterate, NoMinimumError, follow, minimise

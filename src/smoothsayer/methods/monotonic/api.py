@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._abscissae import Axis, Sites, as_abscissae
 from ..._validation import (
     Floats,
     as_choice,
@@ -15,7 +16,6 @@ from ..._validation import (
     refuse_where,
 )
 from ...wrappers.demetriou import require_table_fits
-from .._abscissae import Axis, Sites, as_abscissae
 from .choose_k import choose_k
 from .engines import Problem, solve_faithful, solve_modern
 from .result import MonotonicFit, first_rows

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._abscissae import Axis, Sites
 from ..._results import Frozen
 from ..._validation import Floats, Indices
-from .._abscissae import Axis, Sites
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
 
+from ..._abscissae import Axis, Sites
 from ..._results import Frozen
 from ..._validation import Floats, Indices, as_array, as_integer, refuse_where, require_vector
-from .._abscissae import Axis, Sites
 from ._points import distinct_rows, read_points
 from ._space import EPSILON, Space, polynomial_count
 

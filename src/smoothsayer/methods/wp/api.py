@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._abscissae import Axis, as_abscissae
 from ..._results import SmoothingWarning
 from ..._validation import (
     Floats,
@@ -20,7 +21,6 @@ from ..._validation import (
     require_vector,
 )
 from ...wrappers.wp_kernel import Status
-from .._abscissae import Axis, as_abscissae
 from .problem import Problem, Sample
 from .result import CurveInUnits, Function, Outcome, WpFit
 from .search import best_solution

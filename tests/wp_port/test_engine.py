@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from pascal_port.problems import CASES, sigmoid
+from wp_port.problems import CASES, sigmoid
 
 from smoothsayer import SmoothingWarning, wp_smooth
 from smoothsayer.pascal_port.presm_ini import PreSmooth

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pascal_port.problems import CASES, NO_POINTS, huber, shoot, sigmoid, solution
 from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.optimize import minimize_scalar
+from wp_port.problems import CASES, NO_POINTS, huber, shoot, sigmoid, solution
 
 from smoothsayer import wp_smooth
 from smoothsayer.pascal_port import comp_presmu, minism

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import Polynomial
-from pascal_port.problems import sigmoid, sine
 from scipy.optimize import brentq
+from wp_port.problems import sigmoid, sine
 
 from smoothsayer.pascal_port import comp_presmu
 from smoothsayer.pascal_port.comp_presmu import Drop1Wp, Drop2Wp, NoCurvatureError

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from pascal_port.problems import CASES, NO_POINTS, huber, shoot, solution
 from scipy.integrate import solve_ivp
 from scipy.special import ndtr
+from wp_port.problems import CASES, NO_POINTS, huber, shoot, solution
 
 from smoothsayer.pascal_port import smooth
 from smoothsayer.pascal_port.constyp import NrODE
