@@ -172,6 +172,7 @@ def test_awkward_data_get_a_curve_no_worse_than_a_constant(x, y, options):
         ({"lam": 0}, "lam is 0.0: it must be positive"),
         ({"huber": -1}, "huber is -1.0"),
         ({"scale": 0}, "scale is 0.0"),
+        ({"huber": 1.5, "scale": 2e-16}, "lost in the rounding of y"),
         ({"sign": 0}, "sign is 0"),
         ({"weights": X}, r"weights\[0\] is 0.0"),
         ({"derivative": 4}, "derivative is 4"),

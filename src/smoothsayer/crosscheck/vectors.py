@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._stored import read_stored
 from .._validation import as_choice, as_number, as_vector
 from ..certificates._certify import examiner, response_name
 from .case import Case, as_arrays, as_lists
@@ -15,7 +16,6 @@ from .case import Case, as_arrays, as_lists
 FORMAT = "smoothsayer-vectors"
 VERSION = 1
 SCHEMA = Path(__file__).with_name(f"vectors-v{VERSION}.schema.json")
-_MOST_BYTES = 100_000_000
 
 
 def case_as_json(case: Case) -> dict[str, Any]:
@@ -54,20 +54,7 @@ def read_vectors(
     path: str | os.PathLike[str], method: str, families: Sequence[str] = ()
 ) -> list[Case]:
     """The cases in a file, of the named families or of all."""
-    with open(path, "rb") as file:
-        text = file.read(_MOST_BYTES + 1)
-    if len(text) > _MOST_BYTES:
-        raise ValueError(f"{path} is larger than {_MOST_BYTES // 10**6} MB")
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is not JSON: {error}") from None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a file of vectors or saved failures")
-    if content.get("version") != VERSION:
-        raise ValueError(
-            f"{path} has format version {content.get('version')}, and this release reads {VERSION}"
-        )
+    content = read_stored(path, FORMAT, VERSION, "a file of vectors or saved failures")
     if content.get("method") != method:
         raise ValueError(f"{path} holds cases for {content.get('method')}, not for {method}")
     if not isinstance(content.get("cases"), list) or not content["cases"]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._environment import environment
+from .._stored import read_stored
 from .evidence import Comparison, Verdict
 from .registry import Run
 from .runner import Outcome
@@ -15,7 +16,6 @@ from .runner import Outcome
 Report = dict[str, Any]
 FORMAT = "smoothsayer-report"
 FORMAT_VERSION = 1
-_LARGEST_FILE = 100_000_000
 
 
 def _row(comparison: Comparison) -> dict[str, Any]:
@@ -86,21 +86,7 @@ def _is_whole(report: Report) -> bool:
 
 def load_report(path: Path) -> Report:
     """A stored report of this or any earlier format version."""
-    with path.open("rb") as stream:
-        content = stream.read(_LARGEST_FILE + 1)
-    if len(content) > _LARGEST_FILE:
-        raise ValueError(f"{path} is over {_LARGEST_FILE // 10**6} MB, too large for a report")
-    try:
-        report = json.loads(content)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is not JSON: {error}") from None
-    if not isinstance(report, dict) or report.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a report of `smoothsayer reproduce --json`")
-    if report.get("version") != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {report.get('version')!r}, and this release reads "
-            f"version {FORMAT_VERSION}: upgrade smoothsayer"
-        )
+    report = read_stored(path, FORMAT, FORMAT_VERSION, "a report of `smoothsayer reproduce --json`")
     if not _is_whole(report):
         raise ValueError(f"{path} is a damaged report: a claim or the environment is incomplete")
     return report

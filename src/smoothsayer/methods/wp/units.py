@@ -10,6 +10,7 @@ from .noise import noise_scale, trust
 from .problem import Sample
 
 _EPSILON = float(np.finfo(float).eps)
+_LEAST_CLIP = 100  # Roundings of y. With fewer, all curves have the same objective to the solver.
 
 
 def rescaled(value: float, *factors: tuple[float, int]) -> float:
@@ -90,6 +91,11 @@ def standardise(
     noise = max(noise_scale(x, y), rounding)
     if scale is None:
         scale = noise * y_unit
+    elif huber is not None and rescaled(huber, (scale, 1), (y_unit, -1)) < _LEAST_CLIP * rounding:
+        raise ValueError(
+            f"huber times scale is {huber * scale:.3g}: that is lost in the rounding of y; "
+            f"it must be at least {_LEAST_CLIP * rounding * y_unit:.3g}"
+        )
     clip, trusted = 1e300, np.ones(x.size)
     if huber is not None:
         clip = min(max(rescaled(huber, (scale, 1), (y_unit, -1)), rounding), clip)
