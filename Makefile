@@ -8,7 +8,7 @@ ARGS ?=
 
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
-BUILD := $(PIP) install --no-build-isolation --no-deps --no-compile
+BUILD := $(PIP) install --no-build-isolation --no-deps
 PYTEST := "$(BIN)/python" -m pytest -q -n auto --dist worksteal
 export PATH := $(BIN):$(PATH)
 
@@ -86,6 +86,8 @@ $(NEEDS).base $(NEEDS).test $(NEEDS).lint: $(NEEDS).%: | $(VENV)/pyvenv.cfg
 	@echo "Installing Python packages ($*)." >&2
 	@"$(BIN)/python" tools/requirements.py $(filter-out base,$*) > $@.txt
 	@$(PIP) install --no-compile -r $@.txt $(if $(LOCK),-c $(LOCK))
+	@# pip would compile on one core, and the packages' own tests too.
+	@"$(BIN)/python" -m compileall -qq -j0 -x '/tests/|/mypyc?/' $(VENV)/lib || true
 	@mv $@.txt $@
 
 $(VENV)/installed-$(SOURCES): $(NEEDS).base

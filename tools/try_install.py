@@ -34,8 +34,8 @@ def oldest_requirements() -> list[str]:
 
 def main(route: str, place: Path) -> None:
     def run(*words: object) -> None:
-        quiet = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        subprocess.run([str(word) for word in words], cwd=place, env=quiet, check=True)
+        settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+        subprocess.run([str(word) for word in words], cwd=place, env=settings, check=True)
 
     if route == "sdist":
         run(sys.executable, "-m", "build", "--quiet", "--no-isolation", "--outdir", place, ROOT)

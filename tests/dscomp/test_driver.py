@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-from ctypes.util import find_library
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +10,15 @@ import pytest
 from smoothsayer.wrappers import dscomp, dseval, dsrds
 
 FORTRAN = Path(__file__).parents[2] / "fortran"
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("gfortran") and find_library("lapack")),
-    reason="needs gfortran and a system LAPACK",
-)
+
+
+def can_link_lapack():
+    """The run-time library alone, which many systems have, is not enough."""
+    asking = ["gfortran", "-print-file-name=liblapack.so"]
+    return shutil.which("gfortran") and b"/" in subprocess.check_output(asking)
+
+
+pytestmark = pytest.mark.skipif(not can_link_lapack(), reason="needs gfortran and a system LAPACK")
 
 
 @pytest.fixture(scope="module")
