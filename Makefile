@@ -40,13 +40,13 @@ test-fortran:
 	$(MAKE) -s -j2 -C fortran WERROR=-Werror all run
 
 # Both install the last commit, outside the checkout.
-test-oldest: $(NEEDS).lint
+test-oldest:
 	@tools/need-system-package gfortran
-	"$(BIN)/python" tools/try_install.py sdist
+	$(PYTHON) tools/try_install.py sdist
 
-test-git: $(NEEDS).base
+test-git:
 	@tools/need-system-package gfortran
-	"$(BIN)/python" tools/try_install.py git
+	$(PYTHON) tools/try_install.py git
 
 lint: $(NEEDS).lint install
 	ruff check .

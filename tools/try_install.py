@@ -37,14 +37,15 @@ def main(route: str, place: Path) -> None:
         settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
         subprocess.run([str(word) for word in words], cwd=place, env=settings, check=True)
 
-    if route == "sdist":
-        run(sys.executable, "-m", "build", "--quiet", "--no-isolation", "--outdir", place, ROOT)
-        wanted = [*map(str, place.glob("*.whl")), *oldest_requirements()]
-    else:
-        wanted = [f"git+{ROOT.as_uri()}"]
-    venv.create(place / "env", symlinks=True)
+    venv.create(place / "env", symlinks=True, with_pip=True)
     python, command = place / "env/bin/python", place / "env/bin/smoothsayer"
-    run(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile", *wanted)
+    install = python, "-m", "pip", "install", "--quiet", "--no-compile"
+    if route == "sdist":
+        run(*install, "build")
+        run(python, "-m", "build", "--quiet", "--outdir", place, ROOT)
+        run(*install, *place.glob("*.whl"), *oldest_requirements())
+    else:
+        run(*install, f"git+{ROOT.as_uri()}")
 
     run(python, "-c", "import numpy, scipy; print(numpy.__version__, scipy.__version__)")
     if route == "git":
