@@ -99,8 +99,16 @@ def test_a_given_series_is_redrawn_labelled_and_still_not_compared(tmp_path):
         ([80.5] * 107, "has 107 rows"),
         ([80.5] * 107 + [-1], "line 109"),
         (["", *[9] * 107], "line 2"),
+        ([*range(1, 13)] * 9, "holds years, months or dates"),
     ],
 )
 def test_a_wrong_series_is_refused(tmp_path, values, message):
     with pytest.raises(ValueError, match=message):
         housing.read_starts(write_series(tmp_path / "wrong.csv", values))
+
+
+def test_the_column_of_starts_is_found_by_name(tmp_path):
+    starts = [80 + month % 7 for month in range(108)]
+    rows = [f"{value},{1966 + month // 12}" for month, value in enumerate(starts)]
+    (tmp_path / "series.csv").write_text("\n".join(["Starts,year", *rows]))
+    assert housing.read_starts(tmp_path / "series.csv").tolist() == starts

@@ -26,9 +26,11 @@ _LOWESS_MARGIN = 12  # Fig. 1.7 leaves out "boundary regions" of LOWESS; we take
 
 
 def read_starts(path: Path) -> Floats:
-    """The raw series, in thousands: the last column of a table with a row for each month."""
+    """The raw series, in thousands: the column with "start" in its name, or else the last."""
     table = read_table(path)
-    starts = table.numbers(len(table.names) - 1)
+    named = [index for index, name in enumerate(table.names) if "start" in name.lower()]
+    column = named[-1] if named else len(table.names) - 1
+    starts = table.numbers(column)
     if starts.size != _MONTHS:
         raise ValueError(
             f"{path.name} has {starts.size} rows: it must have one for each of the {_MONTHS} "
@@ -36,7 +38,12 @@ def read_starts(path: Path) -> Floats:
         )
     if not (starts > 0).all():
         line = table.lines[int(np.argmin(starts > 0))]
-        raise ValueError(f"{path.name}, line {line}: the last column must be a positive number")
+        raise ValueError(f"{path.name}, line {line}: the starts must be a positive number")
+    if (np.diff(starts) >= 0).all() or (starts[12:] == starts[:-12]).all():
+        raise ValueError(
+            f"{path.name}: column {column + 1} holds years, months or dates; "
+            "name the column of housing starts 'starts'"
+        )
     return starts
 
 
