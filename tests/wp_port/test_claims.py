@@ -82,7 +82,7 @@ def write_series(path, values):
 
 def test_a_given_series_is_redrawn_labelled_and_still_not_compared(tmp_path):
     roots = 11 + np.sin(MONTHS / 8) + np.random.default_rng(0).normal(0, 0.3, 108)
-    run = Run(housing_starts=write_series(tmp_path / "made-up.csv", roots**2))
+    run = Run(housing_starts=housing.read_starts(write_series(tmp_path / "made-up.csv", roots**2)))
     evidence = evidence_for("wp.housing-starts", run=run)
     assert evidence.verdict == Verdict.NO_DATA
     assert len(evidence.drawings) == 6

@@ -10,7 +10,6 @@ from pathlib import Path
 from .._files import write_text
 from .._validation import as_integer
 from ..reproduce.changes import changes
-from ..reproduce.claims.wp.housing import read_starts
 from ..reproduce.registry import Claim, Run, select
 from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
@@ -56,14 +55,17 @@ def run(arguments: argparse.Namespace) -> int:
     old = load_report(arguments.compare) if arguments.compare else None
     if arguments.workers is not None:
         as_integer("--workers", arguments.workers, at_least=1, at_most=1024)
+    starts = None
     if arguments.housing_starts:
-        read_starts(arguments.housing_starts)
+        from ..reproduce.claims.wp.housing import read_starts
+
+        starts = read_starts(arguments.housing_starts)
     if arguments.out:
         if old and (arguments.out / "report.json").resolve() == arguments.compare.resolve():
             raise ValueError(f"--out would overwrite {arguments.compare}: choose another folder")
         arguments.out.mkdir(parents=True, exist_ok=True)
 
-    settings = Run(arguments.full, arguments.workers, arguments.housing_starts)
+    settings = Run(arguments.full, arguments.workers, starts)
     outcomes = _run_claims(claims, settings)
     report = build_report(outcomes, settings)
     moved = changes(old, report, arguments.prefixes) if old else []

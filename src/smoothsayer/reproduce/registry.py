@@ -4,10 +4,10 @@ import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from .. import _reference
+from .._validation import Floats
 from . import claims
 from .evidence import Evidence, Verdict
 
@@ -26,7 +26,7 @@ class Run:
 
     full: bool = False
     workers: int | None = None  # None: all cores.
-    housing_starts: Path | None = None
+    housing_starts: Floats | None = None  # The raw series, if the user has it.
     progress: Callable[[int, int], None] = lambda done, total: None
     seeds: dict[str, int] = field(default_factory=dict)
     shared: dict[str, Any] = field(default_factory=dict)  # For work that several claims use.

@@ -150,10 +150,10 @@ def _redraw(printed: Printed, y: Floats) -> Evidence:
 @claim("wp.housing-starts")
 def housing_starts(printed: Printed, run: Run) -> Evidence:
     if run.housing_starts is not None:
-        return _redraw(printed, seasonally_adjusted(read_starts(run.housing_starts)))
+        return _redraw(printed, seasonally_adjusted(run.housing_starts))
     remark = (
         "The series as adjusted by SABL is lost. To redraw the figures on an approximate "
-        "adjustment, give --housing-starts a table whose last column holds US housing starts in "
-        "thousands, for each month of 1966 to 1974 (the S data set hstart)."
+        "adjustment, give --housing-starts a table whose column 'starts' holds US housing starts "
+        "in thousands, for each month of 1966 to 1974 (the S data set hstart)."
     )
     return Evidence([lost(name, text) for name, text in printed["values"].items()], [remark])
