@@ -20,8 +20,8 @@ from .._validation import (
     as_number,
     as_positive_vector,
     as_vector,
+    for_each_row,
     refuse_where,
-    require_vector,
 )
 from . import _dscomp_status as status
 from ._dscomp_call import DscompResult, DscompSolution, FilePath, routines, solve
@@ -217,11 +217,7 @@ def _as_points(name: str, values: ArrayLike, dim: int | None = None) -> Floats:
 
 
 def _per_constraint(name: str, values: ArrayLike, ncons: int) -> Floats:
-    array = as_array(name, values, infinite=True)
-    if array.ndim == 0:
-        return np.full(ncons, array)
-    require_vector(name, array, ("each row of s", ncons))
-    return array
+    return for_each_row(name, as_array(name, values, infinite=True), ("each row of s", ncons))
 
 
 def _as_bounds(name: str, values: ArrayLike, ncons: int, impossible: float) -> Floats:

@@ -94,22 +94,26 @@ def as_vector(
     like: tuple[str, int] | None = None,
     *,
     infinite: bool = False,
-    copy: bool = True,
 ) -> Floats:
     """A one-dimensional `as_array`, checked by `require_vector`."""
-    vector = as_array(name, values, infinite=infinite, copy=copy)
+    vector = as_array(name, values, infinite=infinite)
     require_vector(name, vector, like)
     return vector
+
+
+def for_each_row(name: str, array: Floats, like: tuple[str, int]) -> Floats:
+    """One number repeated for every row of ``like``, or a vector of that length."""
+    if array.ndim == 0:
+        return np.full(like[1], array)
+    require_vector(name, array, like)
+    return array
 
 
 def as_positive_vector(name: str, values: ArrayLike | None, like: tuple[str, int]) -> Floats:
     """Weights or standard deviations. One number serves every row, and None means 1."""
     array = as_array(name, 1.0 if values is None else values)
     refuse_where(name, array, array <= 0, "it must be positive")
-    if array.ndim == 0:
-        return np.full(like[1], array)
-    require_vector(name, array, like)
-    return array
+    return for_each_row(name, array, like)
 
 
 def as_number(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._validation import Floats, as_array, refuse_where, require_vector
+from .._validation import Floats, as_array, for_each_row, refuse_where
 
 
 def training_samples(
@@ -17,9 +17,7 @@ def training_samples(
         estimator, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2
     )
     weights = as_array("sample_weight", 1.0 if sample_weight is None else sample_weight)
-    if weights.ndim == 0:
-        weights = np.full(len(samples), weights)
-    require_vector("sample_weight", weights, ("y", len(samples)))
+    weights = for_each_row("sample_weight", weights, ("y", len(samples)))
     refuse_where("sample_weight", weights, weights < 0, "it must not be negative")
     kept = weights > 0
     if not kept.any():

@@ -25,6 +25,7 @@ from ..._validation import (
     as_plain_array,
     as_positive_vector,
     as_vector,
+    for_each_row,
     refuse_where,
 )
 from .rows import Rows
@@ -122,9 +123,7 @@ def _as_bounds(name: str, values: ArrayLike | None, absent: float, count: int) -
         raise ValueError(f"{name} is given without at: name the points at which it holds")
     bounds = as_array(name, absent if values is None else values, infinite=True)
     refuse_where(name, bounds, bounds == -absent, "no value can meet it")
-    if bounds.ndim == 0:
-        return np.full(count, bounds)
-    return as_vector(name, bounds, ("at", count), infinite=True)
+    return for_each_row(name, bounds, ("at", count))
 
 
 def pose(

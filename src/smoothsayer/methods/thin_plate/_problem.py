@@ -9,7 +9,14 @@ from scipy.linalg import svdvals
 
 from ..._abscissae import Axis, Sites
 from ..._results import Frozen
-from ..._validation import Floats, Indices, as_array, as_integer, refuse_where, require_vector
+from ..._validation import (
+    Floats,
+    Indices,
+    as_array,
+    as_integer,
+    for_each_row,
+    refuse_where,
+)
 from ._points import distinct_rows, read_points
 from ._space import EPSILON, Space, polynomial_count
 
@@ -135,10 +142,7 @@ class Bounds(Frozen):
 def _read_bound(name: str, values: ArrayLike | None, absent: float, count: int) -> Floats:
     bound = as_array(name, absent if values is None else values, infinite=True)
     refuse_where(name, bound, bound == -absent, "no value can meet this bound")
-    if bound.ndim == 0:
-        return np.full(count, bound)
-    require_vector(name, bound, ("at", count))
-    return bound
+    return for_each_row(name, bound, ("at", count))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
