@@ -28,7 +28,8 @@ install_subdir('src/smoothsayer', install_dir: package_dir, strip_directory: tru
 install_subdir('pascal_port', install_dir: package_dir)
 install_subdir('reference_outputs', install_dir: package_dir)
 install_subdir('wrappers', install_dir: package_dir,
-               exclude_directories: ['signatures', 'lapack'], exclude_files: ['meson.build'])
+               exclude_directories: ['published/signatures', 'modern/signatures', 'lapack'],
+               exclude_files: ['meson.build'])
 
 configure_file(
   output: 'build.json',

@@ -13,7 +13,7 @@ from harness import print_table
 from numpy.typing import NDArray
 
 import smoothsayer as ss
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 
 Results = dict[str, NDArray[np.float64]]
 UNOPTIMISED = {"PYTHONPATH": str(Path(__file__).resolve().parents[1] / "build" / "checked-site")}

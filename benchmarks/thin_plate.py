@@ -9,8 +9,8 @@ from scipy.interpolate import RBFInterpolator
 from scipy.special import expit
 
 import smoothsayer as ss
-from smoothsayer._reference import recorded
 from smoothsayer.reproduce.claims.dscomp.populations import BIVARIATE
+from smoothsayer.storage.reference import recorded
 
 LARGE = 2000
 LAM = 1e-5

@@ -7,7 +7,7 @@ from harness import best_times, duration, met, peak_megabytes, print_table
 from scipy.interpolate import make_smoothing_spline
 
 from smoothsayer import wp_smooth
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 
 CASES = recorded("wp")["cases"]
 LONG_SERIES = """

@@ -1,5 +1,6 @@
 # Each folder adds to `kernels` one entry for each extension module that wrappers/ should build:
-#   name           the module is _<name>, from wrappers/signatures/<name>.pyf
+#   name           the module is _<name>, from <name>.pyf in wrappers/<kind>/signatures/
+#   kind           published or modern
 #   sources        Fortran files
 #   two_precisions optional: sources declare REAL and give _<name>_single and _<name>_double
 #   lapack         optional: link the shim that forwards to SciPy's BLAS and LAPACK

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from smoothsayer._environment import environment
+from smoothsayer.storage.environment import environment
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from smoothsayer import _reference
+from smoothsayer.storage import reference
 
 PAGE = Path(__file__).parents[1] / "docs" / "errata.md"
 HEADINGS = {
@@ -35,7 +35,7 @@ def _plain(text: str) -> str:
 
 
 def page() -> str:
-    entries = _reference.errata()
+    entries = reference.errata()
     parts = [INTRODUCTION]
     for prefix, heading in HEADINGS.items():
         parts.append(f"## {heading}\n\n| id | kind | where | what |\n|---|---|---|---|")

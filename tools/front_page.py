@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import smoothsayer as ss
-from smoothsayer import _reference
 from smoothsayer.reproduce.evidence import Verdict
 from smoothsayer.reproduce.registry import METHODS
+from smoothsayer.storage import reference
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "examples" / "data"
@@ -20,7 +20,7 @@ def scoreboard() -> str:
     """The verdicts on record, which every run of `reproduce` checks."""
     counts = Counter(
         (name.partition(".")[0], claim["expected_verdict"])
-        for name, claim in _reference.published().items()
+        for name, claim in reference.published().items()
     )
     rows = [["claims", *Verdict], ["---"] * (len(Verdict) + 1)]
     rows += [[title, *(str(counts[key, v]) for v in Verdict)] for key, title in METHODS.items()]

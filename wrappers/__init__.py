@@ -3,6 +3,7 @@
 Indices are 1-based here, as in the publications.
 """
 
-from .deboor import *
-from .demetriou import *
-from .villalobos import *
+from .published import deboor, demetriou, villalobos
+from .published.deboor import *
+from .published.demetriou import *
+from .published.villalobos import *

@@ -26,7 +26,7 @@ foreach kernel : kernels
   foreach suffix, precision : variants
     module = '_' + kernel['name'] + suffix
     signature = configure_file(
-      input: 'signatures' / kernel['name'] + '.pyf',
+      input: kernel['kind'] / 'signatures' / kernel['name'] + '.pyf',
       output: module + '.pyf',
       configuration: {'MODULE': module, 'REAL': precision[0]},
     )

@@ -1,5 +1,6 @@
 kernels += {
   'name': 'dscomp',
+  'kind': 'published',
   'sources': files(
     'dscomp.f', 'dscom2.f', 'dssolv.f', 'dseval.f',
     'basis.f', 'program.f', 'householder.f', 'gcv.f', 'check.f',

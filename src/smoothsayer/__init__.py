@@ -3,9 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .core import moved as _moved
+
 if TYPE_CHECKING:
-    from ._results import SmoothingWarning
     from .certificates import Certificate, certify
+    from .core.results import SmoothingWarning
     from .methods.monotonic import MonotonicFit, piecewise_monotonic
     from .methods.spline import SplineFit, smoothing_spline
     from .methods.thin_plate import (
@@ -36,7 +38,7 @@ __all__ = [
 
 # Names load on first use, so that one method does not pay for the imports of the others.
 _EXPORTS = {
-    "_results": ("SmoothingWarning",),
+    "core.results": ("SmoothingWarning",),
     "certificates": ("Certificate", "certify"),
     "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
     "methods.spline": ("SplineFit", "smoothing_spline"),
@@ -50,6 +52,8 @@ _EXPORTS = {
     "methods.wp": ("WpFit", "wp_smooth"),
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
+
+_moved.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -24,7 +24,7 @@ def test_no_code_is_shared_with_the_engines(package):
                 imported |= {f"{module}.{alias.name}" for alias in node.names}
     engines = ("methods", "wrappers", "pascal_port", "smoothsayer", "_smooth", "_spline")
     shared = {name for name in imported if any(word in name for word in engines)}
-    assert "_validation.as_vector" in imported
+    assert "core.validation.as_vector" in imported
     assert not shared
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 
 CASES = recorded("thin_plate")["cases"]
 LEGAL = [(d, m) for d in (1, 2, 3) for m in range(2, 8)]

@@ -14,7 +14,7 @@ from smoothsayer.wrappers import (
     dspoly,
     dsteta,
 )
-from smoothsayer.wrappers._dscomp_call import routines
+from smoothsayer.wrappers.published.dscomp_call import routines
 
 pytestmark = pytest.mark.fortran
 

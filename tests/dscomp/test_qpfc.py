@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from smoothsayer.wrappers._dscomp_call import routines
+from smoothsayer.wrappers.published.dscomp_call import routines
 
 pytestmark = pytest.mark.fortran
 

@@ -10,7 +10,7 @@ from dscomp.problems import box_problem, recorded_problem, reference
 from smoothsayer import SmoothingWarning
 from smoothsayer.methods.thin_plate.faithful import largest_eigenvalue
 from smoothsayer.wrappers import DscompSolverError, dscomp, dslmin
-from smoothsayer.wrappers._dscomp_call import routines
+from smoothsayer.wrappers.published.dscomp_call import routines
 
 pytestmark = pytest.mark.fortran
 

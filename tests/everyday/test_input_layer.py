@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from smoothsayer import _validation as check
-from smoothsayer._abscissae import Sites, as_abscissae
-from smoothsayer._files import atomic_writer, write_text
+from smoothsayer.core import validation as check
+from smoothsayer.core.abscissae import Sites, as_abscissae
+from smoothsayer.storage.atomic import atomic_writer, write_text
 
 
 @pytest.mark.parametrize(

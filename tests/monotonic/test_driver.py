@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from smoothsayer._reference import published
+from smoothsayer.storage.reference import published
 
 
 @pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")

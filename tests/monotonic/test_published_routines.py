@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from monotonic.oracles import draw
 
-from smoothsayer._reference import published
+from smoothsayer.storage.reference import published
 from smoothsayer.wrappers import l2wmon, l2wpma, trivia, xtrema
-from smoothsayer.wrappers._kernels import kernel, real_type
+from smoothsayer.wrappers.extensions import kernel, real_type
 
 pytestmark = pytest.mark.fortran
 FIG1 = published()["l2wpma.fig1"]["printed"]

@@ -4,7 +4,7 @@ import runpy
 
 import pytest
 
-from smoothsayer._environment import environment
+from smoothsayer.storage.environment import environment
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from smoothsayer import _reference
+from smoothsayer.storage import reference
 
 ROOT = Path(__file__).parents[2]
 CODE = {".py", ".f", ".f90", ".c", ".pyf"}
@@ -23,12 +23,12 @@ def identifiers(*folders, suffixes=CODE):
     "folders", [("src", "wrappers", "pascal_port", "fortran"), ("tests",)], ids=["code", "tests"]
 )
 def test_the_identifiers_in_use_are_exactly_the_entries(folders):
-    assert identifiers(*folders) == set(_reference.errata())
+    assert identifiers(*folders) == set(reference.errata())
 
 
 def test_claims_and_pages_cite_entries_that_exist():
-    cited = {name for claim in _reference.published().values() for name in claim.get("errata", ())}
-    assert cited | identifiers("docs", suffixes={".md"}) == set(_reference.errata())
+    cited = {name for claim in reference.published().values() for name in claim.get("errata", ())}
+    assert cited | identifiers("docs", suffixes={".md"}) == set(reference.errata())
 
 
 def test_the_page_is_up_to_date():

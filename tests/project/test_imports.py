@@ -11,7 +11,10 @@ import pytest
 import smoothsayer
 
 PACKAGE = Path(smoothsayer.__file__).parent
+FLOORS = {"core", "storage"}
 MAY_IMPORT = {
+    "core": set(),
+    "storage": set(),
     "cli": {"reproduce", "crosscheck", "certificates", "methods", "tables", "plots"},
     "reproduce": {"certificates", "methods", "wrappers", "pascal_port", "tables", "plots"},
     "crosscheck": {"certificates"},
@@ -39,7 +42,7 @@ def imported_by(part):
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_a_part_imports_only_the_parts_below_it(part):
     ours = {name.split(".")[1] for name in imported_by(part) if name.startswith("smoothsayer.")}
-    assert {name for name in ours if not name.startswith("_")} - {part} <= MAY_IMPORT[part]
+    assert {name for name in ours if not name.startswith("_")} - {part} <= MAY_IMPORT[part] | FLOORS
 
 
 def test_the_pascal_port_needs_numpy_and_scipy_only():

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from smoothsayer import _reference
 from smoothsayer.cli import main
 from smoothsayer.reproduce.claims.l2wpma import example
+from smoothsayer.storage import reference
 
 STORED = Path(__file__).with_name("report-version-1.json")
 
@@ -23,9 +23,9 @@ def reproduce(capsys, *words):
 
 
 def alter(monkeypatch, claim_id, change):
-    entries = copy.deepcopy(_reference.published())
+    entries = copy.deepcopy(reference.published())
     change(entries[claim_id])
-    monkeypatch.setattr(_reference, "published", lambda: entries)
+    monkeypatch.setattr(reference, "published", lambda: entries)
 
 
 @pytest.mark.parametrize("method", ["l2wpma", "deboor", "wp", "dscomp"])
@@ -96,7 +96,7 @@ def test_the_environment_is_recorded_without_naming_anyone(capsys):
     environment = reproduce(capsys, "l2wpma.fig2")[1]["environment"]
     assert all(environment[key] for key in ("version", "commit", "blas", "cpu", "seeds"))
     assert "-ffp-contract=off" in environment["flags"]
-    content = (_reference.ROOT / "recorded/l2wpma.json").read_bytes()
+    content = (reference.ROOT / "recorded/l2wpma.json").read_bytes()
     digest = environment["reference_sha256"]["recorded/l2wpma.json"]
     assert digest == hashlib.sha256(content).hexdigest()
     assert not re.search(rf'[" ]/\w|"{re.escape(socket.gethostname())}"', json.dumps(environment))

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from spline.oracles import band_matrices, noisy_sine, reinsch
 
 from smoothsayer import SmoothingWarning, smoothing_spline
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 from smoothsayer.wrappers import chol1d, setupq, smooth
-from smoothsayer.wrappers._kernels import kernel
+from smoothsayer.wrappers.extensions import kernel
 
 pytestmark = pytest.mark.fortran
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smoothsayer as ss
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 
 pytestmark = pytest.mark.fortran
 

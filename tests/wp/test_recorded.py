@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from wp.oracles import h_of
 
 from smoothsayer import wp_smooth
-from smoothsayer._reference import recorded
+from smoothsayer.storage.reference import recorded
 
 pytestmark = pytest.mark.fortran
 CASES = pytest.mark.parametrize("case", recorded("wp")["cases"], ids=lambda case: case["name"])

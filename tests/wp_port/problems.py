@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from smoothsayer._reference import recorded
 from smoothsayer.pascal_port.constyp import Big
 from smoothsayer.pascal_port.rho import ExpectRho
 from smoothsayer.pascal_port.robc import RobCDef
 from smoothsayer.pascal_port.smooth import MShootSmooth
+from smoothsayer.storage.reference import recorded
 
 CASES = recorded("wp")["cases"]
 NO_POINTS = np.zeros(0)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from smoothsayer import _reference
 from smoothsayer.reproduce.claims.wp import damped_sine, housing, rivals
 from smoothsayer.reproduce.evidence import Verdict
 from smoothsayer.reproduce.registry import Run, select
+from smoothsayer.storage import reference
 
 MONTHS = np.arange(108)
 
@@ -31,14 +31,14 @@ def evidence_for(claim_id, printed=None, run=None):
     ],
 )
 def test_an_erratum_is_reproduced_once_it_is_mended(claim_id, name, mended):
-    printed = _reference.published()[claim_id]["printed"]
+    printed = reference.published()[claim_id]["printed"]
     assert evidence_for(claim_id).verdict == Verdict.ERRATUM
     assert evidence_for(claim_id, printed | {name: mended}).verdict == Verdict.REPRODUCED
 
 
 def test_table_5_1_notices_one_wrong_digit():
     """WP-28: so the repaired digits are the only ones that fit."""
-    row = _reference.published()["wp.table5.1"]["printed"]["rows"][7]
+    row = reference.published()["wp.table5.1"]["printed"]["rows"][7]
     assert evidence_for("wp.table5.1", {"rows": [row]}).verdict == Verdict.REPRODUCED
     row["numerator"] = row["numerator"].replace("541", "547")
     assert evidence_for("wp.table5.1", {"rows": [row]}).verdict == Verdict.DIFFERS

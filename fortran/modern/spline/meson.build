@@ -1,4 +1,5 @@
 kernels += {
   'name': 'spline',
+  'kind': 'modern',
   'sources': files('spline_sweeps.f90'),
 }

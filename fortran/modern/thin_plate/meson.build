@@ -1,5 +1,6 @@
 kernels += {
   'name': 'thin_plate',
+  'kind': 'modern',
   'sources': files(
     'thin_plate_vectors.f90',
     'thin_plate_band.f90',

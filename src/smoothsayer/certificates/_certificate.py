@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._results import Frozen
-from .._validation import Floats, Indices
+from ..core.results import Frozen
+from ..core.validation import Floats, Indices
 
 GLOBAL_OPTIMUM = "global optimum"
 STATIONARY_POINT = "stationary point"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._validation import Floats, as_choice, as_integer, as_number, as_vector
+from ..core.validation import Floats, as_choice, as_integer, as_number, as_vector
 from ._certificate import Certificate
 from ._column import Column, arithmetic_error
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._certificate import Condition, scaled
 from .solvers.rows import Rows
 

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import linprog, minimize_scalar
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._column import Column
 
 Misfit = Callable[[Floats], Floats]  # Parameters to errors, in units of the column's slack.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._certificate import GLOBAL_OPTIMUM, Certificate, Condition, scaled
 from ._column import Column, spread
 from .solvers.monotonic import SAME_OBJECTIVE, Problem, fit_pieces, optima, pose

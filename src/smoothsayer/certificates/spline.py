@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._certificate import GLOBAL_OPTIMUM, Certificate, Condition, scaled
 from ._column import Column, orthogonality
 from ._inference import closest_lam

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._certificate import STATIONARY_POINT, Certificate, Condition, scaled
 from ._column import Column, orthogonality
 from .solvers.rows import huber_loss

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import Floats
+from ..core.validation import Floats
 from ._column import Column
 from ._inference import closest, walk_downhill
 from .solvers.wp import STIFFEST, Problem, downhill_of, move_inflections

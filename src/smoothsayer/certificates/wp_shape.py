@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._validation import Floats, Indices
+from ..core.validation import Floats, Indices
 from ._certificate import Condition, scaled
 from ._column import Column
 from .solvers.wp import Problem

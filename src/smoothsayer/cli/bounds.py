@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._abscissae import Axis, as_abscissae
-from .._validation import Floats, Indices
+from ..core.abscissae import Axis, as_abscissae
+from ..core.validation import Floats, Indices
 from ..tables import Table, read_table
 from .columns import Variable, abscissae_in
 

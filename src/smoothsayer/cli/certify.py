@@ -67,7 +67,7 @@ def _plain(value: Any) -> Any:
 
 
 def _as_json(problem: Problem, certificate: Certificate) -> dict[str, Any]:
-    from .._environment import environment
+    from ..storage.environment import environment
 
     return {
         "format": "smoothsayer-certificate",

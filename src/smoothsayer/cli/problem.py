@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import Floats, Indices
+from ..core.validation import Floats, Indices
 from ..tables import Table
 from ..tables.dates import is_date, read_dates, unpack_dates
 from ..tables.numerals import is_number

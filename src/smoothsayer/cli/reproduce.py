@@ -7,12 +7,12 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._files import write_text
-from .._validation import as_integer
+from ..core.validation import as_integer
 from ..reproduce.changes import changes
 from ..reproduce.registry import Claim, Run, select
 from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
+from ..storage.atomic import write_text
 from .reproduce_view import print_changes, print_report
 from .terminal import progress, remark
 

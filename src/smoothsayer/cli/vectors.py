@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from .._files import write_text
 from ..crosscheck.families import suite
 from ..crosscheck.vectors import SCHEMA, vectors_text
+from ..storage.atomic import write_text
 from .crosscheck import add_suite_options
 from .terminal import printable, progress, remark
 

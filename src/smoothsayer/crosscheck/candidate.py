@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 from .case import Arguments, as_arrays, as_lists, response
 from .process import CandidateError, Process
 

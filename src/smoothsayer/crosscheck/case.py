@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 
 Arguments = dict[str, Any]
 Evidence = Literal["published", "recorded", "computed"]

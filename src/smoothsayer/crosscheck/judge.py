@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from .._validation import Floats
 from ..certificates import Certificate
 from ..certificates._certify import examiner
 from ..certificates._column import Column, spread
+from ..core.validation import Floats
 from .candidate import Candidate, CandidateError, UnsupportedError
 from .case import Case, response
 

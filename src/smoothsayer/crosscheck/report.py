@@ -12,7 +12,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from .._files import write_text
+from ..storage.atomic import write_text
 from .case import as_lists
 from .judge import Outcome, Status
 from .vectors import case_as_json, vectors_text
@@ -117,7 +117,7 @@ class Report:
 
     def as_json(self) -> dict[str, Any]:
         """What ``--json`` prints, apart from the path of the saved failures."""
-        from .._environment import environment
+        from ..storage.environment import environment
 
         return {
             "format": "smoothsayer-crosscheck",

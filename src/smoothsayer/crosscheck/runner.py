@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import groupby
 
-from .._validation import as_choice, as_number
+from ..core.validation import as_choice, as_number
 from .candidate import Candidate, Subject, open_candidate
 from .case import Case
 from .families import DEFAULT_SEED, suite

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._stored import read_stored
-from .._validation import as_choice, as_number, as_vector
 from ..certificates._certify import examiner, response_name
+from ..core.validation import as_choice, as_number, as_vector
+from ..storage.versioned import read_stored
 from .case import Case, as_arrays, as_lists
 
 FORMAT = "smoothsayer-vectors"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._validation import Floats, as_array, for_each_row, refuse_where
+from ..core.validation import Floats, as_array, for_each_row, refuse_where
 
 
 def training_samples(

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 
-from .._results import SmoothingWarning
-from .._validation import Floats, as_integer
+from ..core.results import SmoothingWarning
+from ..core.validation import Floats, as_integer
 from ..methods.monotonic import MonotonicFit, piecewise_monotonic
 from ..methods.spline import SplineFit, smoothing_spline
 from ..methods.wp import WpFit, wp_smooth

@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
-from .._validation import Floats, as_array
+from ..core.validation import Floats, as_array
 from ..methods.thin_plate import PosteriorClassifier, thin_plate_spline
 from ..methods.thin_plate._space import lowest_smooth_order
 from ..methods.thin_plate.classifier import MOST_CONSTRAINTS

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from .._validation import Floats, Indices
+from ..core.validation import Floats, Indices
 from . import style
 
 

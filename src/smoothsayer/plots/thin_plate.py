@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from numpy.typing import NDArray
 
-from .._validation import Floats
+from ..core.validation import Floats
 from . import style
 
 Evaluate = Callable[[Floats], Floats]

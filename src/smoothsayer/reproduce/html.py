@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from .. import _reference
+from ..storage import reference
 from .changes import flatten
 from .evidence import MEANINGS, Drawing
 from .registry import METHODS
@@ -40,6 +40,6 @@ def render(report: Report, outcomes: Sequence[Outcome]) -> str:
         report=report,
         groups=groups,
         meanings=MEANINGS,
-        errata=_reference.errata(),
+        errata=reference.errata(),
         environment=flatten(report["environment"]),
     )

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
-from .. import _reference
-from .._validation import Floats
+from ..core.validation import Floats
+from ..storage import reference
 from . import claims
 from .evidence import Evidence, Verdict
 
@@ -70,7 +70,7 @@ def select(prefixes: Sequence[str] = (), *, full: bool = False) -> list[Claim]:
     """The claims whose ids start with any of ``prefixes``, or all of them."""
     for module in pkgutil.walk_packages(claims.__path__, f"{claims.__name__}."):
         import_module(module.name)
-    entries = _reference.published()
+    entries = reference.published()
     for prefix in prefixes:
         if not any(claim_id.startswith(prefix) for claim_id in entries):
             starts = ", ".join(f"{method}." for method in METHODS)

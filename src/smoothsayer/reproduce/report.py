@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._environment import environment
-from .._stored import read_stored
+from ..storage.environment import environment
+from ..storage.versioned import read_stored
 from .evidence import Comparison, Verdict
 from .registry import Run
 from .runner import Outcome

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import Floats
+from ..core.validation import Floats
 from .numerals import is_missing
 from .source import CellError, quoted
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 from .source import CellError, quoted
 
 _MISSING = frozenset(

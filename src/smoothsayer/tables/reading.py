@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, islice
 
-from .._results import SmoothingWarning
+from ..core.results import SmoothingWarning
 from . import workbook
 from .decoding import decode_lines, read_bytes
 from .layout import Layout, filled_width, find_layout

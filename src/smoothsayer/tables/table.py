@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import Floats
+from ..core.validation import Floats
 from .cells import Kind, kind_of
 from .dates import fits_pattern, is_date, read_dates, unpack_dates
 from .numerals import choose_mark, evident_mark, is_missing, read_numbers

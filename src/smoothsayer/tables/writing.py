@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._validation import Floats
+from ..core.validation import Floats
 
 _BLOCK = 50_000
 _ONLY_NUMBERS = re.compile(r"[\d.eE\n+-]*", re.ASCII)

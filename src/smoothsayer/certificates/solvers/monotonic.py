@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._abscissae import as_abscissae
-from ..._validation import Floats, Indices, as_choice, as_integer, as_positive_vector, as_vector
+from ...core.abscissae import as_abscissae
+from ...core.validation import Floats, Indices, as_choice, as_integer, as_positive_vector, as_vector
 from .rows import Rows
 
 # About a minute of pooling, and of comparing, in Python.

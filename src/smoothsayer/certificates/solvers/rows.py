@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._validation import Floats, Indices
+from ...core.validation import Floats, Indices
 
 
 @dataclass(frozen=True)

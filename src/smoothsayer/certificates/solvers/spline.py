@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
-from ..._abscissae import as_abscissae
-from ..._validation import Floats, as_number, as_positive_vector, as_vector
+from ...core.abscissae import as_abscissae
+from ...core.validation import Floats, as_number, as_positive_vector, as_vector
 from .rows import Rows, huber_loss
 
 MOST_SITES = 200_000

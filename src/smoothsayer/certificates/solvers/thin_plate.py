@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import linalg
 
-from ..._abscissae import Axis, as_abscissae
-from ..._validation import (
+from ...core.abscissae import Axis, as_abscissae
+from ...core.validation import (
     Floats,
     as_array,
     as_choice,

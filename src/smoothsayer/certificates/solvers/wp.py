@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.optimize import lsq_linear
 
-from ..._abscissae import Axis, as_abscissae
-from ..._validation import (
+from ...core.abscissae import Axis, as_abscissae
+from ...core.validation import (
     Floats,
     as_array,
     as_choice,

@@ -12,7 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial import Legendre, legendre
 
-from ..._validation import Floats
+from ...core.validation import Floats
 
 TERMS = 4
 _ROOTS, _WEIGHTS = legendre.leggauss(7)

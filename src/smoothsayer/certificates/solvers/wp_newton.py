@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import lapack
 
-from ..._validation import Floats, Indices
+from ...core.validation import Floats, Indices
 from .rows import Rows, huber_loss
 from .wp_mesh import TERMS, Mesh, apply, taylor_shift
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._files import atomic_writer
+from ...storage.atomic import atomic_writer
 from ...tables import number_cells, write_csv
 from ..problem import Problem
 from ..terminal import remark

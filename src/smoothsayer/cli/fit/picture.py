@@ -7,7 +7,7 @@ from matplotlib import dates
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from ..._files import atomic_writer
+from ...storage.atomic import atomic_writer
 from ..problem import Problem
 from ..terminal import printable
 from .destinations import picture_format

@@ -8,8 +8,8 @@ from functools import lru_cache
 from importlib import import_module
 from types import ModuleType
 
-from ..._validation import as_choice, as_integer
 from ...certificates._certify import METHODS
+from ...core.validation import as_choice, as_integer
 from ..case import Case
 
 DEFAULT_SEED = 1

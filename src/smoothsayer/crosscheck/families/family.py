@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import RandomState
 from scipy.optimize import minimize_scalar
 
-from ..._validation import Floats
 from ...certificates._column import ROUNDINGS, arithmetic_error
+from ...core.validation import Floats
 from ..case import Arguments, Case, Evidence, as_arrays, response
 
 ROW_ARGUMENTS = ("x", "y", "z", "weights", "sigma")

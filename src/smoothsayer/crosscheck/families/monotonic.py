@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.random import RandomState
 
-from ..._reference import published, recorded
 from ...certificates.monotonic import TOLERANCE
 from ...certificates.solvers.monotonic import optima, pose
+from ...storage.reference import published, recorded
 from ..case import Arguments, Case
 from .family import Family, Reference, Tolerances, short, shuffled
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import RandomState
 from scipy.interpolate import BSpline
 
-from ..._reference import recorded
 from ...certificates.solvers.spline import at_bound, at_lam, gcv_score, is_unique, pose
 from ...certificates.spline import TOLERANCE
+from ...storage.reference import recorded
 from ..case import Arguments, Case
 from .family import Family, Reference, Tolerances, UnfairError, by_gcv, short, shuffled, uneven
 

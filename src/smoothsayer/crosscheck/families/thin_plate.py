@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 from numpy.random import RandomState
 
-from ..._reference import recorded
 from ...certificates._column import arithmetic_error
 from ...certificates.solvers.thin_plate import at_lam, gcv_score, pose
 from ...certificates.thin_plate import TOLERANCE
+from ...storage.reference import recorded
 from ..case import Arguments, Case
 from .family import Family, Reference, Tolerances, UnfairError, by_gcv, short, shuffled
 

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 from numpy.random import RandomState
 
-from ..._reference import recorded
 from ...certificates.solvers.wp import Problem, downhill_of, move_inflections, pose
 from ...certificates.solvers.wp_newton import Iterate, NoMinimumError
 from ...certificates.wp import TOLERANCE
+from ...storage.reference import recorded
 from ..case import Arguments, Case
 from .family import Family, Reference, Tolerances, UnfairError, short, shuffled, uneven
 

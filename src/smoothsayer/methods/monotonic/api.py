@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._abscissae import Axis, Sites, as_abscissae
-from ..._validation import (
+from ...core.abscissae import Axis, Sites, as_abscissae
+from ...core.validation import (
     Floats,
     as_choice,
     as_integer,
@@ -15,7 +15,7 @@ from ..._validation import (
     as_vector,
     refuse_where,
 )
-from ...wrappers.demetriou import require_table_fits
+from ...wrappers.published.demetriou import require_table_fits
 from .choose_k import choose_k
 from .engines import Problem, solve_faithful, solve_modern
 from .result import MonotonicFit, first_rows

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..._validation import Floats
-from ...wrappers.demetriou import MAX_TABLE_SIZE
-from ...wrappers.monotonic_kernel import search_turns
+from ...core.validation import Floats
+from ...wrappers.modern.monotonic import search_turns
+from ...wrappers.published.demetriou import MAX_TABLE_SIZE
 
 _NORMAL_QUARTILE = 0.6744897501960817
 _LOOK_AHEAD = 4  # A new peak takes two sections, so this sees two more peaks fail to pay.

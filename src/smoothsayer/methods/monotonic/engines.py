@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ..._validation import Floats, Indices
-from ...wrappers.demetriou import l2wpma
-from ...wrappers.monotonic_kernel import fit_sections, search_turns
+from ...core.validation import Floats, Indices
+from ...wrappers.modern.monotonic import fit_sections, search_turns
+from ...wrappers.published.demetriou import l2wpma
 
 _HARMLESS_EXPONENT = 100
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._abscissae import Axis, Sites
-from ..._results import Frozen
-from ..._validation import Floats, Indices
+from ...core.abscissae import Axis, Sites
+from ...core.results import Frozen
+from ...core.validation import Floats, Indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from ..._abscissae import Sites, as_abscissae
-from ..._validation import as_choice, as_number, as_positive_vector, as_vector
+from ...core.abscissae import Sites, as_abscissae
+from ...core.validation import as_choice, as_number, as_positive_vector, as_vector
 from .bound import lam_for_bound
 from .cross_validation import lam_by_cross_validation
 from .faithful import solve_as_published

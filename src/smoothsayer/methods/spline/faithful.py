@@ -6,9 +6,9 @@ import warnings
 
 import numpy as np
 
-from ..._results import SmoothingWarning
-from ..._validation import Floats
-from ...wrappers.deboor import smooth, smooth_with_lam
+from ...core.results import SmoothingWarning
+from ...core.validation import Floats
+from ...wrappers.published.deboor import smooth, smooth_with_lam
 from .bound import require_reachable
 from .problem import Problem, Solution
 from .units import times_power_of_two

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._validation import Floats
-from ...wrappers.spline_kernel import Swept
+from ...core.validation import Floats
+from ...wrappers.modern.spline import Swept
 from .interior_point import InteriorPoint
 from .problem import Problem, Solution
 from .units import times_power_of_two

@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..._validation import Floats
+from ...core.validation import Floats
 
 _TO_BOUNDARY = 0.995
 _SIDES = np.array([[1.0], [-1.0]])

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ..._abscissae import Sites
-from ..._validation import Floats
-from ...wrappers.spline_kernel import Swept, sweep
+from ...core.abscissae import Sites
+from ...core.validation import Floats
+from ...wrappers.modern.spline import Swept, sweep
 from .units import Units
 
 # Products of three variances must stay within double precision.

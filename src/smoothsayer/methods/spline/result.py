@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._abscissae import Axis, Sites
-from ..._results import Frozen
-from ..._validation import Floats, as_integer, as_number, refuse_where
+from ...core.abscissae import Axis, Sites
+from ...core.results import Frozen
+from ...core.validation import Floats, as_integer, as_number, refuse_where
 from .problem import Solution
 from .units import Units, times_power_of_two
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._validation import Floats
+from ...core.validation import Floats
 
 # Two to this power and its reciprocal are both normal numbers.
 _LARGEST_EXPONENT = 1022

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas
 
-from ..._validation import Floats, refuse_where
-from ...wrappers import thin_plate_kernel
-from ...wrappers.thin_plate_kernel import Forces
+from ...core.validation import Floats, refuse_where
+from ...wrappers.modern import thin_plate as thin_plate_kernel
+from ...wrappers.modern.thin_plate import Forces
 from ._factors import Factor, Reduction
 from ._points import distinct_rows
 from ._problem import Bounds, refuse_too_many

@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..._validation import Floats
-from ...wrappers import thin_plate_kernel
+from ...core.validation import Floats
+from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ._reflections import OneStage, TwoStages
 
 _MOST_ROWS_IN_ONE_STAGE = 1500  # About where LAPACK starts to wait for memory.

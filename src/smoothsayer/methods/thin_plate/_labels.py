@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._validation import Floats, as_plain_array, refuse_where, require_vector
+from ...core.validation import Floats, as_plain_array, refuse_where, require_vector
 
 
 def _is_missing(label: Any) -> bool:

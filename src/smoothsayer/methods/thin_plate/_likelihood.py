@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog, minimize_scalar
 from scipy.special import expit, xlogy
 
-from ..._validation import Floats
+from ...core.validation import Floats
 from ._dual import Dual, Trial
 from ._factors import Cholesky, CholeskyFactor
 from ._problem import Bounds, Design, Observations

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._results import Frozen
-from ..._validation import Floats
+from ...core.results import Frozen
+from ...core.validation import Floats
 from ._dual import Dual, Trial
 from ._factors import Cholesky, Tridiagonal
 from ._problem import Bounds, Observations

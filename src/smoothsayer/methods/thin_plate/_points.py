@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._abscissae import Axis, as_abscissae
-from ..._validation import Floats, Indices, as_array, as_plain_array
+from ...core.abscissae import Axis, as_abscissae
+from ...core.validation import Floats, Indices, as_array, as_plain_array
 
 
 def _as_table(name: str, values: Any) -> Any:

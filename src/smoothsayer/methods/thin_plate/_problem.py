@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import svdvals
 
-from ..._abscissae import Axis, Sites
-from ..._results import Frozen
-from ..._validation import (
+from ...core.abscissae import Axis, Sites
+from ...core.results import Frozen
+from ...core.validation import (
     Floats,
     Indices,
     as_array,

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..._validation import Floats
-from ...wrappers import thin_plate_kernel
+from ...core.validation import Floats
+from ...wrappers.modern import thin_plate as thin_plate_kernel
 
 _WIDTH = 48  # Of a block of reflections, and so of the band.
 _PANELS_PER_COPY = 3

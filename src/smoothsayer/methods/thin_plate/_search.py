@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import brentq
 
-from ..._validation import Floats
-from ...wrappers import thin_plate_kernel
+from ...core.validation import Floats
+from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ._dual import Dual, Trial
 from ._factors import Tridiagonal
 from ._problem import Observations

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from ..._results import Frozen
-from ..._validation import Floats
+from ...core.results import Frozen
+from ...core.validation import Floats
 
 BLOCK_ENTRIES = 2**16  # Kernel values made at once: few enough to stay in the processor's cache.
 EPSILON = float(np.finfo(float).eps)

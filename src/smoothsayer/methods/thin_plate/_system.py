@@ -14,7 +14,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ..._validation import Floats
+from ...core.validation import Floats
 from ._factors import Reduction
 from ._problem import Observations
 from ._reflections import reflect

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._validation import Floats, as_integer, as_positive_vector
+from ...core.validation import Floats, as_integer, as_positive_vector
 from ._labels import read_labels
 from ._modern import Engine
 from ._points import read_sites

@@ -12,11 +12,11 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
-from ..._results import Frozen, SmoothingWarning
-from ..._validation import Floats, Indices
-from ...wrappers import _dscomp_status as status
-from ...wrappers._dscomp_call import DscompResult, require_room, routines, solve
-from ...wrappers.villalobos import dseval, dspoly, dsteta
+from ...core.results import Frozen, SmoothingWarning
+from ...core.validation import Floats, Indices
+from ...wrappers.published import dscomp_status as status
+from ...wrappers.published.dscomp_call import DscompResult, require_room, routines, solve
+from ...wrappers.published.villalobos import dseval, dspoly, dsteta
 
 # Grid points to the left and right of the start: those of the report's study (section 3.5), and
 # DSCOMP's defaults where the start is an end of the range.

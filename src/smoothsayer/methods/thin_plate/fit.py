@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._abscissae import Axis
-from ..._results import Frozen, SmoothingWarning
-from ..._validation import Floats, as_choice, as_number, as_positive_vector, as_vector
+from ...core.abscissae import Axis
+from ...core.results import Frozen, SmoothingWarning
+from ...core.validation import Floats, as_choice, as_number, as_positive_vector, as_vector
 from ._factors import Tridiagonal
 from ._modern import Engine, Solution
 from ._points import read_sites, values_at

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
-from ..._abscissae import Axis
-from ..._results import Frozen
-from ..._validation import Floats, as_number
+from ...core.abscissae import Axis
+from ...core.results import Frozen
+from ...core.validation import Floats, as_number
 from ._labels import read_labels
 from ._likelihood import LEAST_MARGIN, Likelihood, separating_margin
 from ._points import read_sites, values_at

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._abscissae import Axis, as_abscissae
-from ..._results import SmoothingWarning
-from ..._validation import (
+from ...core.abscissae import Axis, as_abscissae
+from ...core.results import SmoothingWarning
+from ...core.validation import (
     Floats,
     as_choice,
     as_integer,
@@ -20,7 +20,7 @@ from ..._validation import (
     refuse_where,
     require_vector,
 )
-from ...wrappers.wp_kernel import Status
+from ...wrappers.modern.wp import Status
 from .problem import Problem, Sample
 from .result import CurveInUnits, Function, Outcome, WpFit
 from .search import best_solution

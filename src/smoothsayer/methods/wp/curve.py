@@ -6,9 +6,9 @@ from math import comb, factorial
 import numpy as np
 from scipy.interpolate import PPoly
 
-from ..._results import Frozen
-from ..._validation import Floats
-from ...wrappers.wp_kernel import basis
+from ...core.results import Frozen
+from ...core.validation import Floats
+from ...wrappers.modern.wp import basis
 
 _CHUNK = 2**15  # Points evaluated at once, which bounds the memory.
 _SAME_PLACE = 1e-5  # Zeros this close have merged, or have reached an end.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._validation import Indices
-from ...wrappers import wp_kernel
-from ...wrappers.wp_kernel import Status
+from ...core.validation import Indices
+from ...wrappers.modern import wp as wp_kernel
+from ...wrappers.modern.wp import Status
 from .curve import Curve
 from .problem import Problem, subdivide
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._results import Frozen
-from ..._validation import Floats
+from ...core.results import Frozen
+from ...core.validation import Floats
 from ...pascal_port.constyp import Big
 from ...pascal_port.supplied.curve import Curve
 from ...pascal_port.supplied.main import Main

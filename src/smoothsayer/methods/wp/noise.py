@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._validation import Floats
+from ...core.validation import Floats
 
 _NORMAL_QUARTILE = 0.6744897501960817
 _GROSS = 3.5  # Standard deviations beyond which an error counts as an outlier.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._validation import Floats, Indices
+from ...core.validation import Floats, Indices
 
 
 def subdivide(nodes: Floats, pieces: Indices) -> Floats:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._abscissae import Axis
-from ..._results import Frozen
-from ..._validation import Floats, as_integer, refuse_where
+from ...core.abscissae import Axis
+from ...core.results import Frozen
+from ...core.validation import Floats, as_integer, refuse_where
 from .curve import Curve
 from .units import Units
 

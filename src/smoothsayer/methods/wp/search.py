@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...wrappers.wp_kernel import Status
+from ...wrappers.modern.wp import Status
 from .curve import Curve
 from .descent import RANKING, SCREENING, Accuracy, Solution, full_accuracy, minimise
 from .problem import Problem

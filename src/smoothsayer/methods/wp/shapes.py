@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..._validation import Floats
+from ...core.validation import Floats
 from ..monotonic import piecewise_monotonic
 from .curve import Curve
 from .problem import Sample

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from ..._validation import Floats
+from ...core.validation import Floats
 from .curve import Curve
 from .problem import Problem
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._validation import Floats, Indices
+from ...core.validation import Floats, Indices
 from .noise import noise_scale, trust
 from .problem import Sample
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.spline import SplineFit, smoothing_spline
-from ....wrappers.deboor import smooth
+from ....wrappers.published.deboor import smooth
 from ...evidence import Comparison, Drawing, Evidence, holds, to_digits
 from ...registry import Printed, Run, claim
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .... import _reference
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.spline import smoothing_spline
-from ....wrappers.deboor import smooth
+from ....storage import reference
+from ....wrappers.published.deboor import smooth
 from ...evidence import Evidence, exactly, holds, misstatement, to_digits
 from ...registry import Printed, Run, claim
 from .example import DY, ROUNDING, X, distance, rounded_values, same_curve
@@ -19,7 +19,7 @@ _QUOTIENT_ERROR = 1e-5
 
 def _recorded_searches() -> list[Case]:
     """Runs of the original program, in double precision, that had to search for p."""
-    cases = _reference.recorded("smooth")["cases"]
+    cases = reference.recorded("smooth")["cases"]
     return [c for c in cases if c["precision"] == "double" and c["expected"]["solves"] > 1]
 
 

@@ -8,7 +8,7 @@ from scipy.linalg import eigh, null_space
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.thin_plate import thin_plate_spline
 from ....wrappers import dscomp
 from ...evidence import Comparison, Evidence, holds, misstatement

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .... import _reference
+from ....storage import reference
 from ....wrappers import DscompInputError, dsbigm, dscomp, dspoly, dsteta
 from ...evidence import Evidence, exactly, holds, misstatement, to_digits
 from ...registry import Printed, Run, claim
@@ -92,7 +92,7 @@ def _powers(printed: Printed, run: Run) -> Evidence:
 
 @claim("dscomp.legal-orders")
 def _legal_orders(printed: Printed, run: Run) -> Evidence:
-    tables = _reference.published()
+    tables = reference.published()
     counts = _cells(tables["dscomp.bigm-table"]["printed"]["mtab"])
     thetas = _cells(tables["dscomp.theta-table"]["printed"]["rtab"])
     by_count = {pair for pair, entry in counts.items() if entry != 0}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from ...._validation import Floats
+from ....core.validation import Floats
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 from threadpoolctl import threadpool_limits
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.thin_plate._dual import Dual
 from ....methods.thin_plate._factors import Tridiagonal
 from ....methods.thin_plate._modern import Solution, chosen_solution

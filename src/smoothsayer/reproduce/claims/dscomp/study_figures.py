@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ...evidence import Comparison, Drawing, Evidence, holds, lost
 from ...registry import Printed, Run, claim
 from .populations import BIVARIATE, UNIVARIATE, Populations, normal_posterior

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from scipy.stats import binom
 
-from .... import _reference
-from ...._validation import Floats
+from ....core.validation import Floats
+from ....storage import reference
 from ...evidence import Comparison, Evidence, Verdict, holds, in_sampling_range, lost
 from ...registry import Printed, Run, claim
 from .populations import BIVARIATE, GUESSED_TYPE
@@ -41,7 +41,7 @@ def means_of_small_studies(scores: Floats, runs: int) -> Floats:
 
 def agreement_with_rerun(setting: Setting, scores: Floats) -> Comparison:
     """Our 24 means against those of an independent program, which drew its own samples."""
-    path = _reference.ROOT / "recorded" / "villalobos_monte_carlo.csv"
+    path = reference.ROOT / "recorded" / "villalobos_monte_carlo.csv"
     gaps = []
     for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
         if (int(row["dist_type"]), int(row["n"])) == setting:
@@ -168,7 +168,7 @@ def _conclusions(printed: Printed, run: Run) -> Evidence:
     chances = [np.mean(~(results[key].steps_from_start >= 0)) ** runs[key] for key in SETTINGS]
     rows += [likely("every simulation", "the bounds lower the chosen lambda", math.prod(chances))]
 
-    tables = _reference.published()
+    tables = reference.published()
     in_range = sum(
         _count_in_range(
             _cells(tables[f"dscomp.monte-carlo-{name}"]["printed"], results[key].scores)

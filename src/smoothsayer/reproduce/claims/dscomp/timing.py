@@ -9,11 +9,11 @@ from contextlib import AbstractContextManager
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from .... import _reference
-from ...._results import SmoothingWarning
-from ...._validation import Floats
+from ....core.results import SmoothingWarning
+from ....core.validation import Floats
 from ....methods.thin_plate import ThinPlateFit, thin_plate_spline
 from ....methods.thin_plate.classifier import MOST_CONSTRAINTS, candidate_grid, probability_bounds
+from ....storage import reference
 from ....wrappers import dscomp
 from ...evidence import Evidence, holds, in_sampling_range, lost, misprint
 from ...registry import Printed, Run, claim
@@ -31,7 +31,7 @@ def _no_warnings() -> AbstractContextManager[None]:
 
 
 def _table() -> Printed:
-    table: Printed = _reference.published()["dscomp.table-4.2.1.times"]["printed"]
+    table: Printed = reference.published()["dscomp.table-4.2.1.times"]["printed"]
     return table
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.monotonic import MonotonicFit, piecewise_monotonic
-from ....wrappers.demetriou import L2wpmaOutput, l2wpma
+from ....wrappers.published.demetriou import L2wpmaOutput, l2wpma
 from ...evidence import Comparison, holds
 from ...registry import Printed
 

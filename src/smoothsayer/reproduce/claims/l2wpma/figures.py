@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ....methods.monotonic import piecewise_monotonic
-from ....wrappers.demetriou import l2wpma
+from ....wrappers.published.demetriou import l2wpma
 from ...evidence import Drawing, Evidence, lost
 from ...registry import Printed, Run, claim
 from .example import engines_agree

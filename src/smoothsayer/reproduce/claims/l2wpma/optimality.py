@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ...evidence import Comparison, Evidence, exactly, misprint, misstatement, to_digits
 from ...registry import Printed, Run, claim
 from .example import column, engines_agree, run_faithful, run_modern

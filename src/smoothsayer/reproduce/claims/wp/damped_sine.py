@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.wp import WpFit, wp_smooth
 from ...evidence import Comparison, Drawing, Evidence, holds, in_sampling_range
 from ...registry import Printed, Run, claim

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.wp import wp_smooth
 from ....tables import read_table
 from ...evidence import Drawing, Evidence, holds, lost

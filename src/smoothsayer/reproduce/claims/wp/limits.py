@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.wp import wp_smooth
 from ...evidence import Evidence, holds
 from ...registry import Printed, Run, claim

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ...evidence import Drawing, Evidence, holds
 from ...registry import Printed, Run, claim
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....methods.spline import SplineFit, smoothing_spline
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.integrate import trapezoid
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ...evidence import Drawing, Evidence, exactly, holds, misprint, to_digits
 from ...registry import Printed, Run, claim
 from .rivals import sign_changes

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...._validation import Floats
+from ....core.validation import Floats
 from ....pascal_port.presmu import LOWRegXp
 from ...evidence import Comparison, Drawing, Evidence, exactly, holds, misstatement
 from ...registry import Printed, Run, claim

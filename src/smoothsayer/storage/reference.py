@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).parent / "reference_outputs"
+ROOT = Path(__file__).parents[1] / "reference_outputs"
 
 
 def recorded(name: str) -> dict[str, Any]:

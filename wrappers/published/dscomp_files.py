@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ._dscomp_call import (
+from .dscomp_call import (
     SOLUTION_UNIT,
     DscompSolution,
     FilePath,
@@ -14,7 +14,7 @@ from ._dscomp_call import (
     routines,
     scratch_file,
 )
-from ._dscomp_status import DscompInputError, refused_file
+from .dscomp_status import DscompInputError, refused_file
 
 _REAL_WIDTH = 25
 

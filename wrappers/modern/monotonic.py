@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._validation import Floats, Indices
-from ._kernels import kernel
+from ...core.validation import Floats, Indices
+from ..extensions import kernel
 
 
 def _require_memory(status: int) -> None:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._results import SmoothingWarning
-from .._validation import (
+from ...core.results import SmoothingWarning
+from ...core.validation import (
     Floats,
     Indices,
     as_array,
@@ -23,10 +23,10 @@ from .._validation import (
     for_each_row,
     refuse_where,
 )
-from . import _dscomp_status as status
-from ._dscomp_call import DscompResult, DscompSolution, FilePath, routines, solve
-from ._dscomp_files import dsrds, dswrts
-from ._dscomp_status import DscompInputError, DscompSolverError
+from . import dscomp_status as status
+from .dscomp_call import DscompResult, DscompSolution, FilePath, routines, solve
+from .dscomp_files import dsrds, dswrts
+from .dscomp_status import DscompInputError, DscompSolverError
 
 __all__ = [
     "DscompInputError",

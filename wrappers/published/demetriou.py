@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._results import Frozen
-from .._validation import as_integer, as_positive_vector, as_vector, refuse_where
-from ._kernels import Precision, Reals, in_precision, kernel
+from ...core.results import Frozen
+from ...core.validation import as_integer, as_positive_vector, as_vector, refuse_where
+from ..extensions import Precision, Reals, in_precision, kernel
 
 __all__ = ["l2wmon", "l2wpma", "trivia", "xtrema"]
 

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from . import _reference
+from . import reference
 
 
 def _processor() -> str:
@@ -30,15 +30,15 @@ def _blas() -> str:
 
 
 def _reference_hashes() -> dict[str, str]:
-    files = (path for path in _reference.ROOT.glob("*/*") if path.is_file())
+    files = (path for path in reference.ROOT.glob("*/*") if path.is_file())
     return {
-        path.relative_to(_reference.ROOT).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        path.relative_to(reference.ROOT).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
         for path in sorted(files)
     }
 
 
 def environment() -> dict[str, Any]:
-    build = json.loads((Path(__file__).parent / "build.json").read_text())
+    build = json.loads((Path(__file__).parents[1] / "build.json").read_text())
     return {
         "version": metadata.version("smoothsayer"),
         "commit": build["commit"],

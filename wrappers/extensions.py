@@ -8,14 +8,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import as_choice, refuse_where
+from ..core.validation import as_choice, refuse_where
 
 Precision = Literal["single", "double"]
 Reals = NDArray[np.floating[Any]]
 
 
 def kernel(name: str, precision: Precision | None = None) -> ModuleType:
-    """The module built from ``signatures/<name>.pyf``, in one precision if it has two."""
+    """The module built from the signature file ``<name>.pyf``, in one precision if it has two."""
     if precision is not None:
         name += "_" + as_choice("precision", precision, ("single", "double"))
     return _module(name)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._results import Frozen
-from ._validation import Floats, Indices, as_array, as_plain_array, refuse_where, require_vector
+from .results import Frozen
+from .validation import Floats, Indices, as_array, as_plain_array, refuse_where, require_vector
 
 _LARGEST_EXACT_INTEGER = 2**53
 _DAY = np.timedelta64(1, "D")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._validation import Floats
-from ._kernels import kernel
+from ...core.validation import Floats
+from ..extensions import kernel
 
 Integers = NDArray[np.intc]
 _NO_MEMORY = 2

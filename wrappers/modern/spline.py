@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._validation import Floats
-from ._kernels import kernel
+from ...core.validation import Floats
+from ..extensions import kernel
 
 
 class Swept(NamedTuple):

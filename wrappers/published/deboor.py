@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._results import Frozen, SmoothingWarning
-from .._validation import as_array, as_integer, as_number, as_vector, refuse_where
-from ._kernels import Precision, Reals, in_precision, kernel, real_type
+from ...core.results import Frozen, SmoothingWarning
+from ...core.validation import as_array, as_integer, as_number, as_vector, refuse_where
+from ..extensions import Precision, Reals, in_precision, kernel, real_type
 
 __all__ = ["chol1d", "setupq", "smooth"]
 

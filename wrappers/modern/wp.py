@@ -9,8 +9,8 @@ from numpy.polynomial import Legendre, Polynomial
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
-from .._validation import Floats
-from ._kernels import kernel
+from ...core.validation import Floats
+from ..extensions import kernel
 
 _OUT_OF_MEMORY = -1
 

@@ -14,11 +14,11 @@ from types import ModuleType
 
 import numpy as np
 
-from .._files import atomic_writer
-from .._results import Frozen
-from .._validation import Floats, Indices
-from . import _dscomp_status as status
-from ._kernels import kernel
+from ...core.results import Frozen
+from ...core.validation import Floats, Indices
+from ...storage.atomic import atomic_writer
+from ..extensions import kernel
+from . import dscomp_status as status
 
 FilePath = str | os.PathLike[str]
 

@@ -1,0 +1,1 @@
+"""What every part builds on: checked arguments, abscissae and read-only results."""

@@ -1,0 +1,45 @@
+"""Keeps the import paths of earlier releases working, for programs and for their pickles."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+MOVED = {
+    "_abscissae": "core.abscissae",
+    "_environment": "storage.environment",
+    "_files": "storage.atomic",
+    "_reference": "storage.reference",
+    "_results": "core.results",
+    "_stored": "storage.versioned",
+    "_validation": "core.validation",
+    "wrappers._dscomp_call": "wrappers.published.dscomp_call",
+    "wrappers._dscomp_files": "wrappers.published.dscomp_files",
+    "wrappers._dscomp_status": "wrappers.published.dscomp_status",
+    "wrappers._kernels": "wrappers.extensions",
+    "wrappers.deboor": "wrappers.published.deboor",
+    "wrappers.demetriou": "wrappers.published.demetriou",
+    "wrappers.monotonic_kernel": "wrappers.modern.monotonic",
+    "wrappers.spline_kernel": "wrappers.modern.spline",
+    "wrappers.thin_plate_kernel": "wrappers.modern.thin_plate",
+    "wrappers.villalobos": "wrappers.published.villalobos",
+    "wrappers.wp_kernel": "wrappers.modern.wp",
+}
+_NEW_NAMES = {f"smoothsayer.{old}": f"smoothsayer.{new}" for old, new in MOVED.items()}
+
+
+class _Redirector:
+    """An import hook that answers an old name with the very module that took its place."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _NEW_NAMES else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_NEW_NAMES[module.__name__])
+
+
+def install() -> None:
+    sys.meta_path.append(_Redirector())

@@ -1,0 +1,1 @@
+"""The published routines, a module for each author."""
