@@ -8,15 +8,10 @@ from .core import moved as _moved
 if TYPE_CHECKING:
     from .certificates import Certificate, certify
     from .core.results import SmoothingWarning
+    from .methods.classification import LogOddsFit, PosteriorClassifier, log_odds_spline
     from .methods.monotonic import MonotonicFit, piecewise_monotonic
     from .methods.spline import SplineFit, smoothing_spline
-    from .methods.thin_plate import (
-        LogOddsFit,
-        PosteriorClassifier,
-        ThinPlateFit,
-        log_odds_spline,
-        thin_plate_spline,
-    )
+    from .methods.thin_plate import ThinPlateFit, thin_plate_spline
     from .methods.wp import WpFit, wp_smooth
 
 __all__ = [
@@ -42,13 +37,8 @@ _EXPORTS = {
     "certificates": ("Certificate", "certify"),
     "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
     "methods.spline": ("SplineFit", "smoothing_spline"),
-    "methods.thin_plate": (
-        "LogOddsFit",
-        "PosteriorClassifier",
-        "ThinPlateFit",
-        "log_odds_spline",
-        "thin_plate_spline",
-    ),
+    "methods.thin_plate": ("ThinPlateFit", "thin_plate_spline"),
+    "methods.classification": ("LogOddsFit", "PosteriorClassifier", "log_odds_spline"),
     "methods.wp": ("WpFit", "wp_smooth"),
 }
 _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}

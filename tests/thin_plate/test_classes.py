@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, xlogy
 
 import smoothsayer as ss
-from smoothsayer.methods.thin_plate.classifier import candidate_grid, probability_bounds
+from smoothsayer.methods.classification.classifier import candidate_grid, probability_bounds
 
 PENGUINS = pd.read_csv(Path(__file__).parents[2] / "examples/data/penguins_two_class.csv")
 BILLS, SPECIES = PENGUINS.iloc[:, 1:], PENGUINS["species"]

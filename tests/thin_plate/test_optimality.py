@@ -5,7 +5,7 @@ import pytest
 from thin_plate.oracles import sample, solve_on_active_set
 
 import smoothsayer as ss
-from smoothsayer.methods.thin_plate import _modern
+from smoothsayer.methods.thin_plate import modern
 
 pytestmark = pytest.mark.fortran
 
@@ -132,6 +132,6 @@ def test_a_grid_so_fine_that_the_dual_is_singular(m):
 def test_a_score_left_until_asked_is_the_same(monkeypatch):
     _, x, z = sample(9)
     at_once = ss.thin_plate_spline(x, z, lam=1e-4, at=x, lower=0)
-    monkeypatch.setattr(_modern, "_MOST_SITES_SCORED_AT_ONCE", 0)
+    monkeypatch.setattr(modern, "_MOST_SITES_SCORED_AT_ONCE", 0)
     later = ss.thin_plate_spline(x, z, lam=1e-4, at=x, lower=0)
     assert (later.gcv, later.df) == (at_once.gcv, at_once.df)

@@ -3,8 +3,8 @@ import pytest
 from thin_plate.oracles import sample
 
 import smoothsayer as ss
-from smoothsayer.methods.thin_plate import _factors
-from smoothsayer.methods.thin_plate._reflections import OneStage, TwoStages
+from smoothsayer.methods.thin_plate import factors
+from smoothsayer.methods.thin_plate.reflections import OneStage, TwoStages
 
 pytestmark = pytest.mark.fortran
 
@@ -26,7 +26,7 @@ def test_a_search_is_the_same_in_two_stages(monkeypatch):
     rng, x, z = sample(0, n=150)
     bounds = {"at": np.vstack([x[:9], rng.random((9, 2))]), "upper": 0.7}
     direct = ss.thin_plate_spline(x, z, **bounds)
-    monkeypatch.setattr(_factors, "_MOST_ROWS_IN_ONE_STAGE", 0)
+    monkeypatch.setattr(factors, "_MOST_ROWS_IN_ONE_STAGE", 0)
     staged = ss.thin_plate_spline(x, z, **bounds)
     np.testing.assert_allclose(staged(x + 0.01), direct(x + 0.01), atol=1e-10)
     np.testing.assert_allclose(staged.gcv_values, direct.gcv_values, rtol=1e-9)

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 from smoothsayer import SmoothingWarning, wp_smooth
-from smoothsayer.methods.wp import descent, search
+from smoothsayer.methods.wp import descent
+from smoothsayer.methods.wp import modern as search
 
 pytestmark = pytest.mark.fortran
 X = np.linspace(0, 1, 40)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.results import SmoothingWarning
 from ..core.validation import Floats, as_integer
-from ..methods.thin_plate._space import lowest_smooth_order, polynomial_count
+from ..methods.thin_plate.space import lowest_smooth_order, polynomial_count
 
 _FLAT = 1e-10  # A direction with less of the spread than this holds only rounding error.
 

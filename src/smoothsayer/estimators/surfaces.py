@@ -10,9 +10,10 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import validate_data
 
 from ..core.validation import Floats, as_array
-from ..methods.thin_plate import PosteriorClassifier, thin_plate_spline
-from ..methods.thin_plate._space import lowest_smooth_order
-from ..methods.thin_plate.classifier import MOST_CONSTRAINTS
+from ..methods.classification import PosteriorClassifier
+from ..methods.classification.classifier import MOST_CONSTRAINTS
+from ..methods.thin_plate import thin_plate_spline
+from ..methods.thin_plate.space import lowest_smooth_order
 from ._projection import choose_projection
 from ._samples import new_samples, training_samples, without_repeats
 

@@ -16,8 +16,8 @@ from ...core.validation import (
     refuse_where,
 )
 from ...wrappers.published.demetriou import require_table_fits
-from .choose_k import choose_k
-from .engines import Problem, solve_faithful, solve_modern
+from .choice import choose_k
+from .problem import Problem, solve_faithful, solve_modern
 from .result import MonotonicFit, first_rows
 
 _WIDEST_WEIGHT_RATIO = 1e100

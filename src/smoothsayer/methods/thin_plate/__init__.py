@@ -1,13 +1,16 @@
-"""Thin-plate splines with bounds, and the two estimates of class probability built on them."""
+"""Thin-plate splines with bounds."""
 
-from .classifier import PosteriorClassifier
-from .fit import ThinPlateFit, thin_plate_spline
-from .log_odds import LogOddsFit, log_odds_spline
+from typing import Any
 
-__all__ = [
-    "LogOddsFit",
-    "PosteriorClassifier",
-    "ThinPlateFit",
-    "log_odds_spline",
-    "thin_plate_spline",
-]
+from .api import ThinPlateFit, thin_plate_spline
+
+__all__ = ["ThinPlateFit", "thin_plate_spline"]
+
+
+def __getattr__(name: str) -> Any:
+    # An earlier release exported these from here. They import this package, so they load late.
+    if name in ("LogOddsFit", "PosteriorClassifier", "log_odds_spline"):
+        from .. import classification
+
+        return getattr(classification, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

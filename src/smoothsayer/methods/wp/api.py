@@ -21,10 +21,10 @@ from ...core.validation import (
     require_vector,
 )
 from ...wrappers.modern.wp import Status
+from .choice import MOST_CHOSEN_ZEROS, choose_count, choose_lam
+from .modern import best_solution
 from .problem import Problem, Sample
 from .result import CurveInUnits, Function, Outcome, WpFit
-from .search import best_solution
-from .selection import MOST_CHOSEN_ZEROS, choose_count, choose_lam
 from .units import Units, canonical_order, standardise
 
 MAX_INFLECTIONS = 100

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from ....methods.thin_plate import log_odds_spline
-from ....methods.thin_plate._likelihood import LEAST_MARGIN, separating_margin
-from ....methods.thin_plate._problem import Design
+from ....methods.classification import log_odds_spline
+from ....methods.classification.likelihood import LEAST_MARGIN, separating_margin
+from ....methods.thin_plate.problem import Design
 from ...evidence import Evidence, holds, misstatement
 from ...registry import Printed, Run, claim
 

@@ -12,13 +12,17 @@ from scipy.linalg import eigvalsh_tridiagonal
 from threadpoolctl import threadpool_limits
 
 from ....core.validation import Floats
-from ....methods.thin_plate._dual import Dual
-from ....methods.thin_plate._factors import Tridiagonal
-from ....methods.thin_plate._modern import Solution, chosen_solution
-from ....methods.thin_plate._problem import Bounds, Design, Observations
-from ....methods.thin_plate._search import STEP, WINDOW, Choice, choose_among, choose_unconstrained
-from ....methods.thin_plate._system import System
-from ....methods.thin_plate.classifier import MOST_CONSTRAINTS, candidate_grid, probability_bounds
+from ....methods.classification.classifier import (
+    MOST_CONSTRAINTS,
+    candidate_grid,
+    probability_bounds,
+)
+from ....methods.thin_plate.choice import STEP, WINDOW, Choice, choose_among, choose_unconstrained
+from ....methods.thin_plate.dual import Dual
+from ....methods.thin_plate.factors import Tridiagonal
+from ....methods.thin_plate.modern import Solution, chosen_solution
+from ....methods.thin_plate.problem import Bounds, Design, Observations
+from ....methods.thin_plate.system import System
 from ...registry import Run
 from .populations import BIVARIATE, GUESSED_TYPE, normal_posterior
 

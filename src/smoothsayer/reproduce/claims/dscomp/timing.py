@@ -11,8 +11,12 @@ from threadpoolctl import threadpool_limits
 
 from ....core.results import SmoothingWarning
 from ....core.validation import Floats
+from ....methods.classification.classifier import (
+    MOST_CONSTRAINTS,
+    candidate_grid,
+    probability_bounds,
+)
 from ....methods.thin_plate import ThinPlateFit, thin_plate_spline
-from ....methods.thin_plate.classifier import MOST_CONSTRAINTS, candidate_grid, probability_bounds
 from ....storage import reference
 from ....wrappers import dscomp
 from ...evidence import Evidence, holds, in_sampling_range, lost, misprint

@@ -8,12 +8,12 @@ from scipy.optimize import linprog, minimize_scalar
 from scipy.special import expit, xlogy
 
 from ...core.validation import Floats
-from ._dual import Dual, Trial
-from ._factors import Cholesky, CholeskyFactor
-from ._problem import Bounds, Design, Observations
-from ._search import NEGLIGIBLE_DF, Edge
-from ._space import Surface
-from ._system import System
+from ..thin_plate.choice import NEGLIGIBLE_DF, Edge
+from ..thin_plate.dual import Dual, Trial
+from ..thin_plate.factors import Cholesky, CholeskyFactor
+from ..thin_plate.problem import Bounds, Design, Observations
+from ..thin_plate.space import Surface
+from ..thin_plate.system import System
 
 LEAST_MARGIN = 1e-7  # Above the linear programme's tolerance; a real margin is at least 1 / n.
 _MOST_NEWTON_STEPS = 200

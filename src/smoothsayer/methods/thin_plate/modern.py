@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from ...core.results import Frozen
 from ...core.validation import Floats
-from ._dual import Dual, Trial
-from ._factors import Cholesky, Tridiagonal
-from ._problem import Bounds, Observations
-from ._search import Choice, choose_constrained, choose_unconstrained, score
-from ._space import EPSILON, Surface
-from ._system import System
+from .choice import Choice, choose_constrained, choose_unconstrained, score
+from .dual import Dual, Trial
+from .factors import Cholesky, Tridiagonal
+from .problem import Bounds, Observations
+from .space import EPSILON, Surface
+from .system import System
 
 _ROUGH, _USELESS = 1e-6, 1e-2  # Errors, as shares of the fit's range, to warn of and to refuse.
 _SITES_CHECKED = 50

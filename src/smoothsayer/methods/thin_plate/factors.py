@@ -7,7 +7,7 @@ from scipy.linalg import blas, lapack
 
 from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
-from ._reflections import OneStage, TwoStages
+from .reflections import OneStage, TwoStages
 
 _MOST_ROWS_IN_ONE_STAGE = 1500  # About where LAPACK starts to wait for memory.
 

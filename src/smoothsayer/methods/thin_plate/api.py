@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from ...core.abscissae import Axis
 from ...core.results import Frozen, SmoothingWarning
 from ...core.validation import Floats, as_choice, as_number, as_positive_vector, as_vector
-from ._factors import Tridiagonal
-from ._modern import Engine, Solution
-from ._points import read_sites, values_at
-from ._problem import Bounds, Design, Observations, refuse_too_many
-from ._search import choose_unconstrained
-from ._space import Space
-from ._system import System
+from .choice import choose_unconstrained
+from .factors import Tridiagonal
+from .modern import Engine, Solution
+from .points import read_sites, values_at
+from .problem import Bounds, Design, Observations, refuse_too_many
+from .space import Space
+from .system import System
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ Forces b at the constraint points move the values there from those of the uncons
 
 where the columns of P reproduce each point's polynomials from the data, W is the kernel between
 the data and what that leaves of the point, and S0 is the same between the points themselves.
-`_system` defines B. Unlike the report's Hessian, which squares the kernel matrix, this is well
+`system` defines B. Unlike the report's Hessian, which squares the kernel matrix, this is well
 conditioned, and only its middle term has to be formed again for a new shift.
 """
 
@@ -19,11 +19,11 @@ from scipy.linalg import blas
 from ...core.validation import Floats, refuse_where
 from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ...wrappers.modern.thin_plate import Forces
-from ._factors import Factor, Reduction
-from ._points import distinct_rows
-from ._problem import Bounds, refuse_too_many
-from ._space import EPSILON, Surface
-from ._system import System
+from .factors import Factor, Reduction
+from .points import distinct_rows
+from .problem import Bounds, refuse_too_many
+from .space import EPSILON, Surface
+from .system import System
 
 # Past these shifts nothing changes in double precision, and their squares are still in range.
 _LEAST_SHIFT, _GREATEST_SHIFT = 1e-60, 1e100

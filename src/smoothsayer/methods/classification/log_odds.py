@@ -11,12 +11,12 @@ from scipy.special import expit
 from ...core.abscissae import Axis
 from ...core.results import Frozen
 from ...core.validation import Floats, as_number
-from ._labels import read_labels
-from ._likelihood import LEAST_MARGIN, Likelihood, separating_margin
-from ._points import read_sites, values_at
-from ._problem import Design
-from ._space import Surface, lowest_smooth_order
-from .fit import warn_of
+from ..thin_plate.api import warn_of
+from ..thin_plate.points import read_sites, values_at
+from ..thin_plate.problem import Design
+from ..thin_plate.space import Surface, lowest_smooth_order
+from .labels import read_labels
+from .likelihood import LEAST_MARGIN, Likelihood, separating_margin
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

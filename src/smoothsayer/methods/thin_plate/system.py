@@ -15,10 +15,10 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...core.validation import Floats
-from ._factors import Reduction
-from ._problem import Observations
-from ._reflections import reflect
-from ._space import BLOCK_ENTRIES, EPSILON
+from .factors import Reduction
+from .problem import Observations
+from .reflections import reflect
+from .space import BLOCK_ENTRIES, EPSILON
 
 Form = TypeVar("Form", bound=Reduction, covariant=True)
 

@@ -6,8 +6,8 @@ from functools import cache, reduce
 import numpy as np
 
 from .descent import RANKING, Solution, minimise
+from .modern import rough_solution
 from .problem import Problem
-from .search import rough_solution
 from .shapes import monotonic_fit
 
 MOST_CHOSEN_ZEROS = 24

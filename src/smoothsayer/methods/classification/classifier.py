@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.validation import Floats, as_integer, as_positive_vector
-from ._labels import read_labels
-from ._modern import Engine
-from ._points import read_sites
-from ._problem import Bounds, Design, Observations
-from ._space import lowest_smooth_order
-from .fit import ThinPlateFit, as_fit, as_lam, warn_of
+from ..thin_plate.api import ThinPlateFit, as_fit, as_lam, warn_of
+from ..thin_plate.modern import Engine
+from ..thin_plate.points import read_sites
+from ..thin_plate.problem import Bounds, Design, Observations
+from ..thin_plate.space import lowest_smooth_order
+from .labels import read_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

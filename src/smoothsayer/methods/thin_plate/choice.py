@@ -10,10 +10,10 @@ from scipy.optimize import brentq
 
 from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
-from ._dual import Dual, Trial
-from ._factors import Tridiagonal
-from ._problem import Observations
-from ._system import System
+from .dual import Dual, Trial
+from .factors import Tridiagonal
+from .problem import Observations
+from .system import System
 
 Edge = Literal["lower", "upper"] | None
 

@@ -17,8 +17,8 @@ from ...core.validation import (
     for_each_row,
     refuse_where,
 )
-from ._points import distinct_rows, read_points
-from ._space import EPSILON, Space, polynomial_count
+from .points import distinct_rows, read_points
+from .space import EPSILON, Space, polynomial_count
 
 MOST_POINTS = 10_000  # Distinct sites plus constraint points: one matrix then takes 800 MB.
 _WIDEST_SIGMA_RATIO = 1e30
