@@ -6,7 +6,7 @@
 #   lapack         optional: link the shim that forwards to SciPy's BLAS and LAPACK
 kernels = []
 
-foreach folder : ['l2wpma', 'smooth', 'dscomp',
+foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
                   'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp']
   subdir(folder)
 endforeach

@@ -41,7 +41,7 @@ foreach kernel : kernels
       [glue, kernel['sources'], kernel.get('lapack', false) ? files('lapack/shim.c') : []],
       c_args: c_flags,
       fortran_args: precision[1],
-      link_with: fortranobject,
+      link_with: [fortranobject, kernel['kind'] == 'modern' ? modern_common : []],
       link_args: link_flags,
       link_language: 'fortran',
       install: true,

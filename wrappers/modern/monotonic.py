@@ -4,17 +4,15 @@ import numpy as np
 
 from ...core.validation import Floats, Indices
 from ..extensions import kernel
+from .status import checked
 
-
-def _require_memory(status: int) -> None:
-    if status:
-        raise MemoryError("not enough memory for the piecewise monotonic fit")
+_TASK = "the piecewise monotonic fit"
 
 
 def search_turns(y: Floats, weights: Floats, k: int) -> tuple[Indices, Floats]:
     """The ends of the best sections, from 0 to n - 1, and the least sums for 1 to k sections."""
     sections, bounds, objectives, status = kernel("monotonic").monotonic_turns(y, weights, k)
-    _require_memory(status)
+    checked(status, _TASK)
     return bounds[: sections + 1].astype(np.intp) - 1, objectives
 
 
@@ -26,5 +24,5 @@ def fit_sections(
     objective, status = kernel("monotonic").monotonic_fit(
         y, weights, centre, scale, bounds + 1, dual, values
     )
-    _require_memory(status)
+    checked(status, _TASK)
     return values, objective

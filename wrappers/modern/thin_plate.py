@@ -7,16 +7,14 @@ from numpy.typing import NDArray
 
 from ...core.validation import Floats
 from ..extensions import kernel
+from .status import checked
 
 Integers = NDArray[np.intc]
-_NO_MEMORY = 2
 _compiled = kernel("thin_plate")
 
 
 def _succeeded(status: int) -> bool:
-    if status == _NO_MEMORY:
-        raise MemoryError("the thin-plate kernel could not allocate its work arrays")
-    return status == 0
+    return checked(status, "the thin-plate spline") == 0
 
 
 class Sweeps(NamedTuple):

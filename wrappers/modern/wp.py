@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ...core.validation import Floats
 from ..extensions import kernel
-
-_OUT_OF_MEMORY = -1
+from .status import checked
 
 
 class Status(IntEnum):
@@ -94,8 +93,7 @@ def descend(
         rule.abscissae, rule.weights, rule.inside, rule.at_end,
         tolerance, rival, max_steps, padded, controls, states,
     )  # fmt: skip
-    if status == _OUT_OF_MEMORY:
-        raise MemoryError(f"no memory for a Wp fit on {nodes.size} nodes")
+    checked(status, f"a Wp fit on {nodes.size} nodes")
     misfit, penalty, size = summary.tolist()
     return Descent(
         moved[: zeros.size], controls, states, misfit, penalty, size, steps, Status(status)

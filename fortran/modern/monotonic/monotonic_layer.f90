@@ -13,7 +13,8 @@
 !
 ! Blocks hold means, never cumulative sums, and costs are only ever added, so nothing cancels.
 module monotonic_layer
-    use, intrinsic :: iso_c_binding, only: dp => c_double
+    use common_kinds, only: dp
+    use common_status, only: done, allocation
     implicit none
     private
     public :: workspace, reserve, fill_layer, first_best_start, no_start
@@ -61,6 +62,7 @@ contains
 
         allocate (work%stack(0:n), work%blocks(n), work%visits(n), work%live(n), work%kept(n), &
                   stat=status)
+        status = allocation(status)
     end subroutine reserve
 
     ! Pool `other` into `this`, and add what that costs.
@@ -142,7 +144,8 @@ contains
         type(solution) :: first, beyond
 
         allocate (first_point(1), source=block(level(f(1), w(1)), 0, 1), stat=status)
-        if (status /= 0) return
+        status = allocation(status)
+        if (status /= done) return
         work%live(:) = prior /= no_start
         total(1) = prior(1)
         first = solution(1, prior(1), f(1), f(1))
@@ -164,7 +167,7 @@ contains
             type(solution) :: best
             integer :: middle, visited, later_length, fresh
 
-            do while (high - low > 1 .and. status == 0)
+            do while (high - low > 1 .and. status == done)
                 if (left%start == right%start) then
                     call extend(past(:length), low, high)
                     return
@@ -179,7 +182,8 @@ contains
                     call keep_leaders(visited)
                     call condense(past(:length), fresh, ends(middle), best, right, later_length)
                     allocate (later_past, source=work%blocks(:later_length), stat=status)
-                    if (status /= 0) return
+                    status = allocation(status)
+                    if (status /= done) return
                 end if
                 if (middle - low > 1) then
                     call keep_unbeaten_from_left(visited, best%start, fresh)

@@ -1,7 +1,8 @@
 ! The turning points of a best fit with at most k alternating sections, by recurrence (6) of
 ! Demetriou's guide to L2WPMA. Time O(k n log^2 n) at worst; memory O(n) and 4 k n bytes at most.
 module monotonic_search
-    use, intrinsic :: iso_c_binding, only: dp => c_double, c_int
+    use common_kinds, only: dp, c_int
+    use common_status, only: done, allocation
     use monotonic_layer, only: workspace, reserve, fill_layer, first_best_start, no_start
     implicit none
     private
@@ -15,7 +16,7 @@ contains
     ! sections    k, or fewer if the data themselves have fewer
     ! bounds      1, the turning points, n; the first section rises; ties go to the smallest index
     ! objectives  the least sum of squares for 1, ..., k sections
-    ! status      0, or non-zero if memory ran out
+    ! status      done or out_of_memory
     subroutine monotonic_turns(n, y, w, k, sections, bounds, objectives, status) bind(c)
         integer(c_int), intent(in) :: n, k
         real(dp), intent(in) :: y(n), w(n)
@@ -31,21 +32,23 @@ contains
         bounds = n
         sections = 0
         allocate (f(n, falling:rising), prior(n), ends(n/2 + 2, falling:rising), stat=status)
-        if (status == 0) call reserve(work, n, status)
-        if (status /= 0) return
+        status = allocation(status)
+        if (status == done) call reserve(work, n, status)
+        if (status /= done) return
         f(:, rising) = y
         f(:, falling) = -y
         call list_extrema(y, ends, counts)
         sections = min(k, max(1, sum(counts) - 3 + merge(1, 0, starts_by_falling(y))))
         allocate (totals(maxval(counts), sections - 1), stat=status)
-        if (status /= 0) return
+        status = allocation(status)
+        if (status /= done) return
 
         do m = 1, sections - 1
             call set_prior(m)
             way = mod(m, 2)
             call fill_layer(f(:, way), w, prior, ends(:counts(way), way), totals(:counts(way), m), &
                             work, status)
-            if (status /= 0) return
+            if (status /= done) return
             objectives(m) = totals(counts(way), m)
         end do
         ! Searching again costs one sweep a section. It saves the back-pointers and applies the

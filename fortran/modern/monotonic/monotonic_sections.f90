@@ -1,6 +1,7 @@
 ! The piecewise monotonic fit for given turning points, in O(n).
 module monotonic_sections
-    use, intrinsic :: iso_c_binding, only: dp => c_double, c_int
+    use common_kinds, only: dp, c_int
+    use common_status, only: done, allocation
     implicit none
     private
     public :: monotonic_fit
@@ -12,14 +13,15 @@ module monotonic_sections
 
 contains
 
-    ! Section m ends at bounds(m) and rises for odd m, in terms of (y - centre)*scale. Sections do not
-    ! overlap here, so the fit is feasible whatever the bounds. Blocks pool on a strict violation only.
+    ! Section m ends at bounds(m) and rises for odd m, in terms of (y - centre)*scale. Sections do
+    ! not overlap here, so the fit is feasible whatever the bounds. Blocks pool on a strict
+    ! violation only.
     !
     ! w          nw = n weights, or nw = 1 for all points
-    ! dual       0: `values` is the fit, in the units of y, and exactly y where a point is not pooled
+    ! dual       0: `values` is the fit, in the units of y; exactly y where nothing is pooled
     !            1: `values` are multipliers, with 2 w (fit - y)(i) = values(i) - values(i + 1)
     ! objective  the sum of squares of the scaled data
-    ! status     0, or non-zero if memory ran out
+    ! status     done or out_of_memory
     subroutine monotonic_fit(n, y, nw, w, centre, scale, k, bounds, dual, values, objective, &
                              status) bind(c)
         integer(c_int), intent(in) :: n, nw, k, bounds(0:k), dual
@@ -32,7 +34,8 @@ contains
 
         objective = 0
         allocate (stack(0:n), stat=status)
-        if (status /= 0) return
+        status = allocation(status)
+        if (status /= done) return
         stack(0) = block(-huge(factor), 0, 0)
         do m = 1, k
             factor = merge(scale, -scale, mod(m, 2) == 1)

@@ -4,130 +4,131 @@
 ! to the shift, and the trace of its square is minus the second derivative. Both follow from
 ! differentiating the recurrence for D, so no eigenvalue is needed.
 module thin_plate_tridiagonal
-   use, intrinsic :: iso_c_binding, only: c_double, c_int
-   implicit none
-   private
-   public :: thin_plate_gcv, thin_plate_factor, thin_plate_forward, thin_plate_backward
+    use common_kinds, only: dp, c_int
+    use common_status, only: done, out_of_memory
+    implicit none
+    private
+    public :: thin_plate_gcv, thin_plate_factor, thin_plate_forward, thin_plate_backward
 
-   integer, parameter :: wp = c_double
-   integer(c_int), parameter :: done = 0, indefinite = 1, no_memory = 2
+    integer(c_int), parameter :: indefinite = 1
 
 contains
 
-   ! The factors of T + shift I, and the traces of its inverse and of the inverse's square.
-   ! below(i) is T(i, i-1) and ratio(i) is L(i, i-1); the first entry of each is not part of it.
-   pure subroutine thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, status) bind(c)
-      integer(c_int), intent(in) :: n
-      real(wp), intent(in) :: diagonal(n), below(n), shift
-      real(wp), intent(out) :: pivot(n), ratio(n), traces(2)
-      integer(c_int), intent(out) :: status
-      real(wp) :: slope, bend, inverse
-      integer :: i
+    ! The factors of T + shift I, and the traces of its inverse and of the inverse's square.
+    ! below(i) is T(i, i-1) and ratio(i) is L(i, i-1); the first entry of each is not part of it.
+    pure subroutine thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, &
+                                      status) bind(c)
+        integer(c_int), intent(in) :: n
+        real(dp), intent(in) :: diagonal(n), below(n), shift
+        real(dp), intent(out) :: pivot(n), ratio(n), traces(2)
+        integer(c_int), intent(out) :: status
+        real(dp) :: slope, bend, inverse
+        integer :: i
 
-      pivot = 0
-      ratio = 0
-      traces = 0
-      slope = 0
-      bend = 0
-      inverse = 0
-      status = indefinite
-      do i = 1, n
-         ratio(i) = below(i)*inverse
-         pivot(i) = diagonal(i) + shift - ratio(i)*below(i)
-         if (.not. pivot(i) > 0) return
-         bend = ratio(i)**2*(bend + 2*slope**2*inverse)
-         slope = 1 + ratio(i)**2*slope
-         inverse = 1/pivot(i)
-         traces(1) = traces(1) + slope*inverse
-         traces(2) = traces(2) + (slope*inverse)**2 + bend*inverse
-      end do
-      status = done
-   end subroutine thin_plate_factor
+        pivot = 0
+        ratio = 0
+        traces = 0
+        slope = 0
+        bend = 0
+        inverse = 0
+        status = indefinite
+        do i = 1, n
+            ratio(i) = below(i)*inverse
+            pivot(i) = diagonal(i) + shift - ratio(i)*below(i)
+            if (.not. pivot(i) > 0) return
+            bend = ratio(i)**2*(bend + 2*slope**2*inverse)
+            slope = 1 + ratio(i)**2*slope
+            inverse = 1/pivot(i)
+            traces(1) = traces(1) + slope*inverse
+            traces(2) = traces(2) + (slope*inverse)**2 + bend*inverse
+        end do
+        status = done
+    end subroutine thin_plate_factor
 
-   ! rows <- D^(-1/2) L^(-1) rows, for k right-hand sides stored side by side.
-   pure subroutine thin_plate_forward(n, k, pivot, ratio, rows) bind(c)
-      integer(c_int), intent(in) :: n, k
-      real(wp), intent(in) :: pivot(n), ratio(n)
-      real(wp), intent(inout) :: rows(k, n)
-      real(wp) :: carry, scale
-      integer :: i, j
+    ! rows <- D^(-1/2) L^(-1) rows, for k right-hand sides stored side by side.
+    pure subroutine thin_plate_forward(n, k, pivot, ratio, rows) bind(c)
+        integer(c_int), intent(in) :: n, k
+        real(dp), intent(in) :: pivot(n), ratio(n)
+        real(dp), intent(inout) :: rows(k, n)
+        real(dp) :: carry, scale
+        integer :: i, j
 
-      rows(:, 1) = rows(:, 1)/sqrt(pivot(1))
-      do i = 2, n
-         carry = ratio(i)*sqrt(pivot(i - 1))
-         scale = 1/sqrt(pivot(i))
-         !GCC$ vector
-         do j = 1, k
-            rows(j, i) = (rows(j, i) - carry*rows(j, i - 1))*scale
-         end do
-      end do
-   end subroutine thin_plate_forward
+        rows(:, 1) = rows(:, 1)/sqrt(pivot(1))
+        do i = 2, n
+            carry = ratio(i)*sqrt(pivot(i - 1))
+            scale = 1/sqrt(pivot(i))
+            !GCC$ vector
+            do j = 1, k
+                rows(j, i) = (rows(j, i) - carry*rows(j, i - 1))*scale
+            end do
+        end do
+    end subroutine thin_plate_forward
 
-   ! rows <- L'^(-1) D^(-1/2) rows, which completes a solve begun by thin_plate_forward.
-   pure subroutine thin_plate_backward(n, k, pivot, ratio, rows) bind(c)
-      integer(c_int), intent(in) :: n, k
-      real(wp), intent(in) :: pivot(n), ratio(n)
-      real(wp), intent(inout) :: rows(k, n)
-      real(wp) :: carry, scale
-      integer :: i, j
+    ! rows <- L'^(-1) D^(-1/2) rows, which completes a solve begun by thin_plate_forward.
+    pure subroutine thin_plate_backward(n, k, pivot, ratio, rows) bind(c)
+        integer(c_int), intent(in) :: n, k
+        real(dp), intent(in) :: pivot(n), ratio(n)
+        real(dp), intent(inout) :: rows(k, n)
+        real(dp) :: carry, scale
+        integer :: i, j
 
-      rows(:, n) = rows(:, n)/sqrt(pivot(n))
-      do i = n - 1, 1, -1
-         carry = ratio(i + 1)
-         scale = 1/sqrt(pivot(i))
-         !GCC$ vector
-         do j = 1, k
-            rows(j, i) = rows(j, i)*scale - carry*rows(j, i + 1)
-         end do
-      end do
-   end subroutine thin_plate_backward
+        rows(:, n) = rows(:, n)/sqrt(pivot(n))
+        do i = n - 1, 1, -1
+            carry = ratio(i + 1)
+            scale = 1/sqrt(pivot(i))
+            !GCC$ vector
+            do j = 1, k
+                rows(j, i) = rows(j, i)*scale - carry*rows(j, i + 1)
+            end do
+        end do
+    end subroutine thin_plate_backward
 
-   ! For each shift, a column of curve: the GCV score, the slope of its logarithm against that of
-   ! the shift, and tr(I - A) over the sites. It is zero if T + shift I is not positive definite.
-   ! scatter is the sum of squares of the rows of data about the means at their sites.
-   pure subroutine thin_plate_gcv(n, diagonal, below, z, rows, sites, scatter, count, shifts, &
-                                  curve, status) bind(c)
-      integer(c_int), intent(in) :: n, count
-      real(wp), intent(in) :: diagonal(n), below(n), z(n), rows, sites, scatter, shifts(count)
-      real(wp), intent(out) :: curve(3, count)
-      integer(c_int), intent(out) :: status
-      real(wp), allocatable :: pivot(:), ratio(:), e(:)
-      real(wp) :: shift, traces(2), carried, squares, cubes, residual, freedom
-      integer :: i, s, failure
+    ! For each shift, a column of curve: the GCV score, the slope of its logarithm against that of
+    ! the shift, and tr(I - A) over the sites. It is zero if T + shift I is not positive definite.
+    ! scatter is the sum of squares of the rows of data about the means at their sites.
+    pure subroutine thin_plate_gcv(n, diagonal, below, z, rows, sites, scatter, count, shifts, &
+                                   curve, status) bind(c)
+        integer(c_int), intent(in) :: n, count
+        real(dp), intent(in) :: diagonal(n), below(n), z(n), rows, sites, scatter, shifts(count)
+        real(dp), intent(out) :: curve(3, count)
+        integer(c_int), intent(out) :: status
+        real(dp), allocatable :: pivot(:), ratio(:), e(:)
+        real(dp) :: shift, traces(2), carried, squares, cubes, residual, freedom
+        integer :: i, s, failure
 
-      curve = 0
-      status = no_memory
-      allocate (pivot(n), ratio(n), e(n), stat=failure)
-      if (failure /= 0) return
-      do s = 1, count
-         shift = shifts(s)
-         call thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, status)
-         if (status /= done) cycle
-         carried = 0
-         do i = 1, n
-            carried = z(i) - ratio(i)*carried
-            e(i) = carried/pivot(i)
-         end do
-         do i = n - 1, 1, -1
-            e(i) = e(i) - ratio(i + 1)*e(i + 1)
-         end do
-         ! e'e, and e'(T + shift I)^(-1) e, which is minus half its derivative.
-         squares = 0
-         cubes = 0
-         carried = 0
-         do i = 1, n
-            carried = e(i) - ratio(i)*carried
-            squares = squares + e(i)**2
-            cubes = cubes + carried**2/pivot(i)
-         end do
-         residual = shift**2*squares + scatter
-         freedom = (rows - sites) + shift*traces(1)
-         curve(1, s) = rows*residual/freedom**2
-         if (residual > 0) curve(2, s) = 2*shift**2*(squares - shift*cubes)/residual &
-                                         - 2*shift*(traces(1) - shift*traces(2))/freedom
-         curve(3, s) = shift*traces(1)
-      end do
-      status = done
-   end subroutine thin_plate_gcv
+        curve = 0
+        status = out_of_memory
+        allocate (pivot(n), ratio(n), e(n), stat=failure)
+        if (failure /= 0) return
+        do s = 1, count
+            shift = shifts(s)
+            call thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, status)
+            if (status /= done) cycle
+            carried = 0
+            do i = 1, n
+                carried = z(i) - ratio(i)*carried
+                e(i) = carried/pivot(i)
+            end do
+            do i = n - 1, 1, -1
+                e(i) = e(i) - ratio(i + 1)*e(i + 1)
+            end do
+            ! e'e, and e'(T + shift I)^(-1) e, which is minus half its derivative.
+            squares = 0
+            cubes = 0
+            carried = 0
+            do i = 1, n
+                carried = e(i) - ratio(i)*carried
+                squares = squares + e(i)**2
+                cubes = cubes + carried**2/pivot(i)
+            end do
+            residual = shift**2*squares + scatter
+            freedom = (rows - sites) + shift*traces(1)
+            curve(1, s) = rows*residual/freedom**2
+            if (residual > 0) curve(2, s) = 2*shift**2*(squares - shift*cubes)/residual &
+                                            - 2*shift*(traces(1) - shift*traces(2))/freedom
+            curve(3, s) = shift*traces(1)
+        end do
+        status = done
+    end subroutine thin_plate_gcv
 
 end module thin_plate_tridiagonal

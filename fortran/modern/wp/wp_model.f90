@@ -1,16 +1,17 @@
 ! The generalised Wp criterion, equation (23) of Maechler (1995), on a mesh of cells in [0, 1]:
 !
-!     sum_i weight_i rho(y_i - f(x_i)) + lam * int (h^(k))^2,   f^(nu) = sign * prod_j (x - w_j) * exp(h).
+!     sum_i weight_i rho(y_i - f(x_i)) + lam * int (h^(k))^2,
+!     f^(nu) = sign * prod_j (x - w_j) * exp(h).
 !
 ! Every x_i is a node. In each cell h^(k) is a combination of q orthonormal Legendre polynomials,
 ! whose coefficients are the cell's controls, so the penalty is lam times their sum of squares.
 ! The state at a node is h to h^(k-1), then f to f^(nu-1). A cell maps state and controls to the
 ! next state, which makes the minimisation a problem of optimal control.
 module wp_model
-    use, intrinsic :: iso_c_binding, only: dp => c_double, c_int
+    use common_kinds, only: dp, c_int
     implicit none
     private
-    public :: dp, model, cell, describe_cell, loss, loss_change, psi
+    public :: model, cell, describe_cell, loss, loss_change, psi
 
     integer, parameter, public :: max_nu = 3, max_k = 2, max_q = 8, max_points = 10
     integer, parameter, public :: max_state = max_nu + max_k, max_shape = max_q + max_k
@@ -21,10 +22,11 @@ module wp_model
         real(dp) :: lam, sign
         real(dp) :: clip                             ! where rho turns from quadratic to linear
         real(dp), pointer, contiguous :: nodes(:) => null()
-        integer(c_int), pointer, contiguous :: first(:) => null()  ! node i has rows first(i) + 1 to first(i + 1)
+        ! Node i has rows first(i) + 1 to first(i + 1).
+        integer(c_int), pointer, contiguous :: first(:) => null()
         real(dp), pointer, contiguous :: y(:) => null(), weight(:) => null()
         real(dp) :: abscissa(max_points), gauss(max_points)        ! a quadrature rule on [0, 1]
-        real(dp) :: inside(max_q, max_points)        ! k-fold integrals of the Legendre polynomials there
+        real(dp) :: inside(max_q, max_points)        ! the Legendre polynomials' k-fold integrals
         real(dp) :: at_end(max_q, max_k)             ! the same, and their derivatives, at 1
     end type model
 
@@ -50,22 +52,22 @@ contains
         q = problem%q
         k = problem%k
         c%width = problem%nodes(i + 1) - problem%nodes(i)
-        c%taylor = [1.0_dp, c%width, c%width**2 / 2]
+        c%taylor = [1.0_dp, c%width, c%width**2/2]
         root = sqrt(c%width)
-        amplitude = root * c%taylor(k - 1)
+        amplitude = root*c%taylor(k - 1)
         do g = 1, problem%points
-            c%x(g) = problem%nodes(i) + c%width * problem%abscissa(g)
-            c%h_inside(:q, g) = amplitude * problem%inside(:q, g)
+            c%x(g) = problem%nodes(i) + c%width*problem%abscissa(g)
+            c%h_inside(:q, g) = amplitude*problem%inside(:q, g)
             c%h_inside(q + 1, g) = 1
-            c%h_inside(q + 2, g) = c%width * problem%abscissa(g)
-            remaining = c%width * (1 - problem%abscissa(g))
-            term = c%width * problem%gauss(g)
+            c%h_inside(q + 2, g) = c%width*problem%abscissa(g)
+            remaining = c%width*(1 - problem%abscissa(g))
+            term = c%width*problem%gauss(g)
             c%f_next(problem%nu, g) = term
-            if (problem%nu > 1) c%f_next(problem%nu - 1, g) = term * remaining
-            if (problem%nu > 2) c%f_next(1, g) = term * remaining**2 / 2
+            if (problem%nu > 1) c%f_next(problem%nu - 1, g) = term*remaining
+            if (problem%nu > 2) c%f_next(1, g) = term*remaining**2/2
         end do
         do j = 1, k
-            c%h_next(:q, j) = root * c%taylor(k - j) * problem%at_end(:q, j)
+            c%h_next(:q, j) = root*c%taylor(k - j)*problem%at_end(:q, j)
         end do
         c%h_next(q + 1:q + 2, 1) = c%taylor(0:1)
         c%h_next(q + 1:q + 2, 2) = [0.0_dp, 1.0_dp]
@@ -83,7 +85,7 @@ contains
         real(dp) :: clipped
 
         clipped = psi(residual, clip)
-        loss = clipped * (residual - clipped / 2)
+        loss = clipped*(residual - clipped/2)
     end function loss
 
     ! rho(y - new) - rho(y - old), in which a gross outlier does not drown the difference.
@@ -93,7 +95,7 @@ contains
 
         before = psi(y - old, clip)
         after = psi(y - new, clip)
-        loss_change = after * (old - new) + (after - before) * (y - old - (after + before) / 2)
+        loss_change = after*(old - new) + (after - before)*(y - old - (after + before)/2)
     end function loss_change
 
 end module wp_model

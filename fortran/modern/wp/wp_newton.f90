@@ -1,7 +1,8 @@
 ! Damped Newton descent on the criterion of wp_model, from one start to a local minimum.
 module wp_newton
-    use, intrinsic :: iso_c_binding, only: c_int
-    use wp_model, only: dp, model, max_nu, max_k, max_q, max_points
+    use common_kinds, only: dp, c_int
+    use common_status, only: done, out_of_memory, bad_argument
+    use wp_model, only: model, max_nu, max_k, max_q, max_points
     use wp_origin, only: step_at_origin
     use wp_paths, only: path, score, allocate_path, integrate, score_of, objective_change
     use wp_riccati, only: sweep
@@ -9,23 +10,22 @@ module wp_newton
     private
     public :: wp_descend
 
-    integer, parameter :: converged = 0
+    integer, parameter :: converged = done
     integer, parameter :: out_of_steps = 1
     integer, parameter :: stalled = 2       ! no damping gave a step downhill
     integer, parameter :: flattened = 3     ! h is on its way to minus infinity
     integer, parameter :: outrun = 4        ! there is no prospect of getting below `rival`
     integer, parameter :: overflowed = 5    ! the start itself; nothing else is returned
-    integer, parameter :: out_of_memory = -1, bad_argument = -2
 
     integer, parameter :: max_dampings = 24, max_halvings = 8
-    real(dp), parameter :: least_damping = 1.0_dp / 256, least_radius = 1.0e-4_dp
+    real(dp), parameter :: least_damping = 1.0_dp/256, least_radius = 1.0e-4_dp
 
 contains
 
     ! See wp_model for the problem. `w`, `controls` and `states` hold the start, and return the last
-    ! iterate. Of the start's states, h counts only at the first node, and f and its derivatives need
-    ! only be roughly those of the controls. The descent has converged when a Newton step promises
-    ! less than `tolerance` times the objective.
+    ! iterate. Of the start's states, h counts only at the first node, and f and its derivatives
+    ! need only be roughly those of the controls. The descent has converged when a Newton step
+    ! promises less than `tolerance` times the objective.
     subroutine wp_descend(nu, k, q, points, cells, rows, zeros, movable, nodes, first, y, weight, &
                           clip, lam, sign, abscissa, gauss, inside, at_end, tolerance, rival, &
                           max_steps, w, controls, states, summary, steps, status) bind(c)
@@ -38,7 +38,7 @@ contains
         real(dp), intent(in) :: abscissa(points), gauss(points), inside(q, points), at_end(q, k)
         integer(c_int), value :: max_steps
         real(dp), intent(inout) :: w(zeros), controls(q, cells), states(k + nu, cells + 1)
-        real(dp), intent(out) :: summary(3)                 ! misfit, penalty and size, as in `score`
+        real(dp), intent(out) :: summary(3)                 ! misfit, penalty and size of `score`
         integer(c_int), intent(out) :: steps, status
         type(model) :: problem
         type(path) :: curve
@@ -120,55 +120,60 @@ contains
         do while (steps < max_steps)
             steps = steps + 1
             now = score_of(problem, curve)
-            enough = tolerance * now%size + now%resolution
+            enough = tolerance*now%size + now%resolution
             status = flattened
             if (problem%sign /= 0 .and. is_flat(problem, curve, now)) return
 
             do attempt = 1, max_dampings
                 call sweep(problem, curve, damping, cost, gains, promised, found)
-                if (found) call step_at_origin(problem, cost(problem%q + 1:, problem%q + 1:), curve%w, &
-                                               now%size + now%resolution, radius, step, stride, &
+                if (found) call step_at_origin(problem, cost(problem%q + 1:, problem%q + 1:), &
+                                               curve%w, now%size + now%resolution, radius, step, &
+                                                   stride, &
                                                at_origin, shifted, found)
                 if (found) then
                     promised = promised + at_origin
                     ! Far from a minimum, a convex model moves the zeros better than a shifted one.
-                    found = .not. (shifted .and. damping < 1 .and. promised > 0.01_dp * now%size)
+                    found = .not. (shifted .and. damping < 1 .and. promised > 0.01_dp*now%size)
                 end if
                 if (found) then
-                    ! A modified model understates what is left to gain, so it must promise far less.
-                    settled = promised <= enough * merge(1.0e-3_dp, 1.0_dp, shifted .or. damping > 0)
+                    ! A modified model understates what is left to gain, so it must promise far
+                    ! less.
+                    settled = promised <= enough*merge(1.0e-3_dp, 1.0_dp, shifted .or. damping > 0)
                     settled = (settled .or. promised <= now%resolution) .and. damping <= 1
-                    call search_line(problem, curve, gains, step, promised, now%noise, trial, length, change, found)
+                    call search_line(problem, curve, gains, step, promised, now%noise, trial, &
+                                     length, change, found)
                     if (found) call exchange(curve, trial)
                     status = converged
                     if (settled) return
                     if (length < 0.3_dp) then
-                        radius = max(min(radius, stride * max(length, 0.25_dp)), radius / 16, least_radius)
-                    else if (-change > promised / 2) then
-                        radius = min(3 * radius, 1.0_dp)
+                        radius = max(min(radius, stride*max(length, 0.25_dp)), radius/16, &
+                                     least_radius)
+                    else if (-change > promised/2) then
+                        radius = min(3*radius, 1.0_dp)
                     end if
                     if (found) exit
                 end if
-                damping = max(4 * damping, merge(1.0_dp, 0.25_dp, steps == 1))
+                damping = max(4*damping, merge(1.0_dp, 0.25_dp, steps == 1))
             end do
             status = stalled
             if (.not. found) return
 
             status = outrun
-            prospect = max(promised, -change) * merge(100, 20, shifted)
-            if (steps > 2 .and. length == 1 .and. now%misfit + now%penalty - prospect > rival) return
+            prospect = max(promised, -change)*merge(100, 20, shifted)
+            if (steps > 2 .and. length == 1 .and. now%misfit + now%penalty - prospect > rival) &
+                return
             if (length == 1) then
-                damping = min(damping / 4, 1.0_dp)
+                damping = min(damping/4, 1.0_dp)
                 if (damping < least_damping .or. promised <= enough) damping = 0
             else if (length < 0.3_dp) then
-                damping = max(damping, min(4 * damping, 1.0_dp), 0.25_dp)
+                damping = max(damping, min(4*damping, 1.0_dp), 0.25_dp)
             end if
         end do
         status = out_of_steps
     end subroutine descend
 
-    ! Small errors in f^(nu) add up, so a start can end far from the states intended for it. Steer it
-    ! along them by feedback, if that helps. `cost`, `gains` and `trial` are work space.
+    ! Small errors in f^(nu) add up, so a start can end far from the states intended for it. Steer
+    ! it along them by feedback, if that helps. `cost`, `gains` and `trial` are work space.
     pure subroutine remove_drift(problem, intended, cost, gains, trial, curve)
         type(model), intent(in) :: problem
         real(dp), intent(in) :: intended(:, :)
@@ -181,7 +186,7 @@ contains
         drifting = score_of(problem, curve)
         curve%states(problem%k + 1:, :) = intended(problem%k + 1:, :)
         steered = score_of(problem, curve)
-        found = drifting%misfit > steered%misfit + 0.01_dp * steered%size
+        found = drifting%misfit > steered%misfit + 0.01_dp*steered%size
         if (found) call sweep(problem, curve, 1.0_dp, cost, gains, promised, found)
         trial%w(:) = curve%w
         trial%states(:, 1) = curve%states(:, 1)
@@ -195,7 +200,8 @@ contains
     end subroutine remove_drift
 
     ! Halve the step until the objective falls by a fair share of what was promised.
-    pure subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, change, found)
+    pure subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, &
+                                change, found)
         type(model), intent(in) :: problem
         type(path), intent(in) :: curve
         real(dp), intent(in), contiguous :: gains(:, :, :)
@@ -209,13 +215,14 @@ contains
         change = 0
         do halving = 0, max_halvings
             length = 0.5_dp**halving
-            trial%states(:, 1) = curve%states(:, 1) + length * step(:s)
+            trial%states(:, 1) = curve%states(:, 1) + length*step(:s)
             trial%w(:) = curve%w
-            if (problem%free > 0) trial%w(:) = min(max(curve%w + length * step(s + 1:), 0.0_dp), 1.0_dp)
+            if (problem%free > 0) &
+                trial%w(:) = min(max(curve%w + length*step(s + 1:), 0.0_dp), 1.0_dp)
             call integrate(problem, trial, found, curve, gains, length)
             if (found) then
                 change = objective_change(problem, curve, trial)
-                found = change <= noise - 0.1_dp * length * promised
+                found = change <= noise - 0.1_dp*length*promised
             end if
             if (found) return
         end do
@@ -229,8 +236,9 @@ contains
         integer :: last
 
         last = problem%k + problem%nu
-        is_flat = sum(problem%weight) * (maxval(curve%states(last, :)) - minval(curve%states(last, :)))**2 &
-                  <= 1.0e-16_dp * now%size
+        is_flat = sum(problem%weight)*(maxval(curve%states(last, :)) &
+                                       - minval(curve%states(last, :)))**2 &
+                  <= 1.0e-16_dp*now%size
     end function is_flat
 
     pure subroutine exchange(one, other)

@@ -1,13 +1,15 @@
 ! The part of a Newton step that a sweep leaves open: the state at the first node, and the zeros.
 module wp_origin
-    use wp_model, only: dp, model
+    use common_kinds, only: dp
+    use wp_model, only: model
     use wp_riccati, only: eliminate
     implicit none
     private
     public :: step_at_origin
 
     integer, parameter :: max_shifts = 60
-    ! The model is trusted at most for this change in h, and for this share of a mean gap between zeros.
+    ! The model is trusted at most for this change in h, and for this share of a mean gap between
+    ! zeros.
     real(dp), parameter :: reach_of_h = 4, reach_of_zeros = 0.5_dp
 
 contains
@@ -15,7 +17,8 @@ contains
     ! Minimise the quadratic `cost` in (state, free zeros, 1), keeping the zeros in [0, 1]. Its
     ! diagonal is raised, starting from a small share of `size`, until it is convex and `stride`,
     ! the step as a share of the reach, is within `radius`. `shifted` says whether that was needed.
-    pure subroutine step_at_origin(problem, cost, w, size, radius, step, stride, decrease, shifted, found)
+    pure subroutine step_at_origin(problem, cost, w, size, radius, step, stride, decrease, &
+                                   shifted, found)
         type(model), intent(in) :: problem
         real(dp), intent(in) :: cost(:, :), w(:), size, radius
         real(dp), intent(out) :: step(:), stride, decrease
@@ -26,9 +29,9 @@ contains
 
         s = problem%k + problem%nu
         reach(1) = reach_of_h
-        reach(2:problem%k) = reach_of_h * 10
+        reach(2:problem%k) = reach_of_h*10
         reach(problem%k + 1:s) = sqrt(huge(shift))
-        reach(s + 1:) = reach_of_zeros / (problem%free + 1)
+        reach(s + 1:) = reach_of_zeros/(problem%free + 1)
         lower(:s) = -huge(shift)
         upper(:s) = huge(shift)
         lower(s + 1:) = -w(:problem%free)
@@ -37,7 +40,7 @@ contains
         do attempt = 1, max_shifts
             raised = cost
             do j = 1, ubound(step, 1)
-                raised(j, j) = raised(j, j) + shift / reach(j) / reach(j)
+                raised(j, j) = raised(j, j) + shift/reach(j)/reach(j)
             end do
             if (problem%sign == 0) then
                 ! A polynomial does not depend on h.
@@ -46,15 +49,16 @@ contains
                 end do
             end if
             call step_in_box(raised, lower, upper, step, decrease, found)
-            stride = maxval(abs(step) / reach)
+            stride = maxval(abs(step)/reach)
             found = found .and. stride <= radius
             if (found) exit
-            shift = max(4 * shift, 1.0e-10_dp * size)
+            shift = max(4*shift, 1.0e-10_dp*size)
         end do
         shifted = shift > 0
     end subroutine step_at_origin
 
-    ! From 0, head for the minimum over the variables not yet held, and hold each that meets its bound.
+    ! From 0, head for the minimum over the variables not yet held, and hold each that meets its
+    ! bound.
     pure subroutine step_in_box(cost, lower, upper, step, decrease, convex)
         real(dp), intent(in) :: cost(:, :), lower(:), upper(:)
         real(dp), intent(out) :: step(:), decrease
@@ -86,17 +90,17 @@ contains
             do j = n, 1, -1
                 direction(j) = -work(n + 1, j) - dot_product(work(j + 1:n, j), direction(j + 1:))
                 room = merge(upper(j), lower(j), direction(j) > 0) - step(j)
-                if (abs(room) < length * abs(direction(j))) then
-                    length = abs(room / direction(j))
+                if (abs(room) < length*abs(direction(j))) then
+                    length = abs(room/direction(j))
                     blocking = j
                 end if
             end do
-            step = step + length * direction
-            decrease = decrease + length * (2 - length) * gain
+            step = step + length*direction
+            decrease = decrease + length*(2 - length)*gain
             if (blocking == 0) return
             step(blocking) = merge(upper(blocking), lower(blocking), direction(blocking) > 0)
             held(blocking) = .true.
-            gradient = (1 - length) * gradient
+            gradient = (1 - length)*gradient
         end do
     end subroutine step_in_box
 

@@ -1,6 +1,7 @@
 ! A path is a trial curve: its zeros, controls and states. This module integrates and scores paths.
 module wp_paths
-    use wp_model, only: dp, model, cell, describe_cell, loss, loss_change, psi, &
+    use common_kinds, only: dp
+    use wp_model, only: model, cell, describe_cell, loss, loss_change, psi, &
                         max_points, max_shape
     implicit none
     private
@@ -20,7 +21,7 @@ module wp_paths
 
     ! Beyond these a trial has run away, and squares would soon overflow.
     real(dp), parameter :: largest_h = 300, largest_f = 1.0e60_dp
-    real(dp), parameter :: rounding = 64 * epsilon(1.0_dp)
+    real(dp), parameter :: rounding = 64*epsilon(1.0_dp)
 
 contains
 
@@ -74,8 +75,8 @@ contains
             do g = 1, problem%points
                 h = dot_product(c%h_inside(:q + k, g), shape(:q + k))
                 if (.not. h < largest_h) return
-                curve%factor(g, i) = problem%sign * exp(max(h, -largest_h))
-                top(g) = curve%factor(g, i) * product(c%x(g) - curve%w)
+                curve%factor(g, i) = problem%sign*exp(max(h, -largest_h))
+                top(g) = curve%factor(g, i)*product(c%x(g) - curve%w)
             end do
             do j = 1, k
                 curve%states(j, i + 1) = dot_product(c%h_next(:q + k, j), shape(:q + k))
@@ -96,20 +97,20 @@ contains
         real(dp) :: residual, clipped, error
         integer :: i, row
 
-        s = score(0, problem%lam * sum(curve%controls**2), 0, 0, 0)
-        error = rounding * maxval(abs(curve%states(problem%k + 1, :)))
+        s = score(0, problem%lam*sum(curve%controls**2), 0, 0, 0)
+        error = rounding*maxval(abs(curve%states(problem%k + 1, :)))
         do i = 1, problem%cells + 1
             do row = problem%first(i) + 1, problem%first(i + 1)
                 residual = problem%y(row) - curve%states(problem%k + 1, i)
                 clipped = psi(residual, problem%clip)
-                s%misfit = s%misfit + problem%weight(row) * loss(residual, problem%clip)
-                s%size = s%size + problem%weight(row) * clipped**2 / 2
-                s%noise = s%noise + problem%weight(row) * abs(clipped) * error
-                s%resolution = s%resolution + problem%weight(row) * error**2
+                s%misfit = s%misfit + problem%weight(row)*loss(residual, problem%clip)
+                s%size = s%size + problem%weight(row)*clipped**2/2
+                s%noise = s%noise + problem%weight(row)*abs(clipped)*error
+                s%resolution = s%resolution + problem%weight(row)*error**2
             end do
         end do
         s%size = s%size + s%penalty
-        s%noise = s%noise + s%resolution + rounding * s%penalty
+        s%noise = s%noise + s%resolution + rounding*s%penalty
     end function score_of
 
     pure real(dp) function objective_change(problem, old, new) result(change)
@@ -117,10 +118,10 @@ contains
         type(path), intent(in) :: old, new
         integer :: i, row
 
-        change = problem%lam * sum((new%controls - old%controls) * (new%controls + old%controls))
+        change = problem%lam*sum((new%controls - old%controls)*(new%controls + old%controls))
         do i = 1, problem%cells + 1
             do row = problem%first(i) + 1, problem%first(i + 1)
-                change = change + problem%weight(row) * loss_change( &
+                change = change + problem%weight(row)*loss_change( &
                          problem%y(row), old%states(problem%k + 1, i), &
                          new%states(problem%k + 1, i), problem%clip)
             end do

@@ -5,7 +5,8 @@
 ! zeros, and the constant 1, whose row is therefore the gradient. Each cell pulls the model back
 ! through its map and eliminates its controls; the multipliers are the feedback gains.
 module wp_riccati
-    use wp_model, only: dp, model, cell, describe_cell, psi, max_state, max_q, max_points
+    use common_kinds, only: dp
+    use wp_model, only: model, cell, describe_cell, psi, max_state, max_q, max_points
     use wp_paths, only: path
     implicit none
     private
@@ -42,19 +43,19 @@ contains
             do g = 1, problem%points
                 top(g) = curve%factor(g, i)
                 do j = 1, problem%zeros
-                    top(g) = top(g) * nonzero(c%x(g) - curve%w(j))
+                    top(g) = top(g)*nonzero(c%x(g) - curve%w(j))
                 end do
                 do j = 1, problem%free
-                    inverses(j, g) = 1 / nonzero(curve%w(j) - c%x(g))
-                    slopes(j, g) = top(g) * inverses(j, g)
+                    inverses(j, g) = 1/nonzero(curve%w(j) - c%x(g))
+                    slopes(j, g) = top(g)*inverses(j, g)
                 end do
                 force(g) = dot_product(cost(last, f:f + problem%nu - 1), c%f_next(:problem%nu, g))
             end do
             call pull_back(problem, c, top, slopes, by_zeros, mixed, cost)
             call add_curvature(problem, c, top, slopes, inverses, force, fade, cost)
             do j = 1, problem%q
-                cost(last, j) = cost(last, j) + 2 * problem%lam * curve%controls(j, i)
-                cost(j, j) = cost(j, j) + 2 * problem%lam * max(damping, 1.0_dp)
+                cost(last, j) = cost(last, j) + 2*problem%lam*curve%controls(j, i)
+                cost(j, j) = cost(j, j) + 2*problem%lam*max(damping, 1.0_dp)
             end do
             call eliminate(cost, problem%q, decrease, convex)
             if (.not. convex) return
@@ -80,22 +81,24 @@ contains
 
         do row = problem%first(node) + 1, problem%first(node + 1)
             residual = problem%y(row) - f
-            gradient = gradient - problem%weight(row) * psi(residual, problem%clip)
+            gradient = gradient - problem%weight(row)*psi(residual, problem%clip)
             if (abs(residual) <= problem%clip) then
                 curvature = curvature + problem%weight(row)
             else
-                curvature = curvature + problem%weight(row) * fade * problem%clip / abs(residual)
+                curvature = curvature + problem%weight(row)*fade*problem%clip/abs(residual)
             end if
         end do
     end subroutine add_rows
 
     ! Substitute the cell's linearised map for the state at its right end. `top` is f^(nu) at the
-    ! quadrature points and `slopes` its derivatives by the zeros; `by_zeros` and `mixed` are work space.
+    ! quadrature points and `slopes` its derivatives by the zeros; `by_zeros` and `mixed` are work
+    ! space.
     pure subroutine pull_back(problem, c, top, slopes, by_zeros, mixed, cost)
         type(model), intent(in) :: problem
         type(cell), intent(in) :: c
         real(dp), intent(in) :: top(max_points), slopes(problem%free, max_points)
-        real(dp), intent(out) :: by_zeros(problem%free, problem%nu), mixed(problem%free + 1, max_state)
+        real(dp), intent(out) :: by_zeros(problem%free, problem%nu), &
+                                 mixed(problem%free + 1, max_state)
         real(dp), intent(inout), contiguous :: cost(:, :)
         real(dp) :: jacobian(max_state, max_q + max_state), hessian(max_state, max_state)
         real(dp) :: column(max_state), term
@@ -113,7 +116,7 @@ contains
             do a = 1, nu
                 term = 0
                 do g = 1, problem%points
-                    term = term + c%f_next(a, g) * top(g) * c%h_inside(j, g)
+                    term = term + c%f_next(a, g)*top(g)*c%h_inside(j, g)
                 end do
                 jacobian(k + a, j) = term
             end do
@@ -124,7 +127,8 @@ contains
                 jacobian(k + a, q + k + b) = c%taylor(b - a)
             end do
             do j = 1, m
-                by_zeros(j, b) = dot_product(c%f_next(b, :problem%points), slopes(j, :problem%points))
+                by_zeros(j, b) = dot_product(c%f_next(b, :problem%points), &
+                                             slopes(j, :problem%points))
             end do
         end do
         do b = 1, s
@@ -136,7 +140,8 @@ contains
 
         do a = 1, s
             do j = 1, m
-                mixed(j, a) = cost(lead + j, q + a) + dot_product(by_zeros(j, :), hessian(k + 1:s, a))
+                mixed(j, a) = cost(lead + j, q + a) &
+                              + dot_product(by_zeros(j, :), hessian(k + 1:s, a))
             end do
             mixed(m + 1, a) = cost(lead + m + 1, q + a)
         end do
@@ -146,9 +151,11 @@ contains
                 !GCC$ vector
                 do b = j, m
                     cost(lead + b, lead + j) = cost(lead + b, lead + j) &
-                                               + mixed(b, k + a) * by_zeros(j, a) + by_zeros(b, a) * term
+                                               + mixed(b, k + a)*by_zeros(j, a) &
+                                               + by_zeros(b, a)*term
                 end do
-                cost(lead + m + 1, lead + j) = cost(lead + m + 1, lead + j) + mixed(m + 1, k + a) * by_zeros(j, a)
+                cost(lead + m + 1, lead + j) = cost(lead + m + 1, lead + j) &
+                                               + mixed(m + 1, k + a)*by_zeros(j, a)
             end do
         end do
         do j = 1, lead
@@ -178,23 +185,23 @@ contains
         lead = shapes + problem%nu
         m = problem%free
         do g = 1, problem%points
-            faded = (1 - fade) * force(g)
-            bend = max(force(g) * top(g), faded * top(g))
+            faded = (1 - fade)*force(g)
+            bend = max(force(g)*top(g), faded*top(g))
             do j = 1, shapes
-                term = bend * c%h_inside(j, g)
+                term = bend*c%h_inside(j, g)
                 do b = j, shapes
-                    cost(b, j) = cost(b, j) + term * c%h_inside(b, g)
+                    cost(b, j) = cost(b, j) + term*c%h_inside(b, g)
                 end do
-                term = faded * c%h_inside(j, g)
+                term = faded*c%h_inside(j, g)
                 do b = 1, m
-                    cost(lead + b, j) = cost(lead + b, j) + term * slopes(b, g)
+                    cost(lead + b, j) = cost(lead + b, j) + term*slopes(b, g)
                 end do
             end do
             do j = 1, m - 1
-                term = faded * inverses(j, g)
+                term = faded*inverses(j, g)
                 !GCC$ vector
                 do b = j + 1, m
-                    cost(lead + b, lead + j) = cost(lead + b, lead + j) + term * slopes(b, g)
+                    cost(lead + b, lead + j) = cost(lead + b, lead + j) + term*slopes(b, g)
                 end do
             end do
         end do
@@ -214,18 +221,18 @@ contains
         convex = .false.
         do j = 1, count
             if (.not. (cost(j, j) > tiny(inverse) .and. cost(j, j) < huge(inverse))) return
-            inverse = 1 / cost(j, j)
-            decrease = decrease + cost(last, j)**2 * inverse / 2
+            inverse = 1/cost(j, j)
+            decrease = decrease + cost(last, j)**2*inverse/2
             do b = j + 1, last - 1
-                multiplier = cost(b, j) * inverse
+                multiplier = cost(b, j)*inverse
                 !GCC$ ivdep
                 !GCC$ vector
                 do a = b, last
-                    cost(a, b) = cost(a, b) - multiplier * cost(a, j)
+                    cost(a, b) = cost(a, b) - multiplier*cost(a, j)
                 end do
                 cost(b, j) = multiplier
             end do
-            cost(last, j) = cost(last, j) * inverse
+            cost(last, j) = cost(last, j)*inverse
         end do
         convex = decrease < huge(decrease)
     end subroutine eliminate

@@ -1,4 +1,4 @@
-"""Keeps the import paths of earlier releases working, for programs and for their pickles."""
+"""Keeps the import paths of earlier releases working."""
 
 import sys
 from importlib import import_module

@@ -1,0 +1,1 @@
+modern_common = static_library('modern_common', 'common_kinds.f90', 'common_status.f90')
