@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 
 import smoothsayer as ss
 from smoothsayer.reproduce.evidence import Verdict
-from smoothsayer.reproduce.registry import METHODS
-from smoothsayer.storage import reference
+from smoothsayer.reproduce.registry import METHODS, select
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "examples" / "data"
@@ -18,10 +17,7 @@ DATA = ROOT / "examples" / "data"
 
 def scoreboard() -> str:
     """The verdicts on record, which every run of `reproduce` checks."""
-    counts = Counter(
-        (name.partition(".")[0], claim["expected_verdict"])
-        for name, claim in reference.published().items()
-    )
+    counts = Counter((claim.method, claim.record.verdict) for claim in select() if claim.record)
     rows = [["claims", *Verdict], ["---"] * (len(Verdict) + 1)]
     rows += [[title, *(str(counts[key, v]) for v in Verdict)] for key, title in METHODS.items()]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)

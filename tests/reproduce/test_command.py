@@ -133,7 +133,7 @@ def test_compare_shows_what_moved(capsys, tmp_path):
     [
         ("{", "is not JSON"),
         ("[]", "is not a report"),
-        ('{"format": "smoothsayer-report", "version": 2}', "upgrade smoothsayer"),
+        ('{"format": "smoothsayer-report", "version": 3}', "upgrade smoothsayer"),
         ('{"format": "smoothsayer-report", "version": 1, "claims": [1]}', "damaged"),
     ],
 )

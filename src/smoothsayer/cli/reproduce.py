@@ -51,7 +51,7 @@ def _run_claims(claims: Sequence[Claim], settings: Run) -> list[Outcome]:
 
 def run(arguments: argparse.Namespace) -> int:
     # All that can be refused is refused before the long computation.
-    claims = select(arguments.prefixes, full=arguments.full)
+    claims = select(arguments.prefixes)
     old = load_report(arguments.compare) if arguments.compare else None
     if arguments.workers is not None:
         as_integer("--workers", arguments.workers, at_least=1, at_most=1024)

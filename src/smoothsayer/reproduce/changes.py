@@ -1,13 +1,11 @@
 """What moved between two reports."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .record import ABSENT, by_label
 from .report import Report
-
-_ABSENT = "(absent)"
 
 
 @dataclass(frozen=True)
@@ -29,28 +27,21 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     return flat
 
 
-def _by_label(rows: Sequence[Mapping[str, Any]]) -> dict[tuple[str, int], Mapping[str, Any]]:
-    seen: Counter[str] = Counter()
-    keyed = {}
-    for row in rows:
-        seen[row["label"]] += 1
-        keyed[row["label"], seen[row["label"]]] = row
-    return keyed
-
-
 def _claim_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Change]:
     where = new["id"]
     if old["verdict"] != new["verdict"]:
         yield Change(where, "verdict", old["verdict"], new["verdict"])
-    before, after = _by_label(old["comparisons"]), _by_label(new["comparisons"])
-    for key in before | after:
-        label, was, now = key[0], before.get(key), after.get(key)
+    before, after = (by_label((r["label"], r) for r in run["comparisons"]) for run in (old, new))
+    for label in before | after:
+        was, now = before.get(label), after.get(label)
         if was is None or now is None:
-            shown = [row["computed"] if row else _ABSENT for row in (was, now)]
+            shown = [row["computed"] if row else ABSENT for row in (was, now)]
             yield Change(where, label, shown[0], shown[1])
             continue
         if was["printed"] != now["printed"]:
             yield Change(where, f"{label}, as printed", was["printed"], now["printed"])
+        if was["verdict"] != now["verdict"]:
+            yield Change(where, f"{label}, verdict", was["verdict"], now["verdict"])
         if was["value"] is not None and now["value"] is not None and was["value"] != now["value"]:
             relative = abs(now["value"] - was["value"]) / max(abs(now["value"]), abs(was["value"]))
             yield Change(where, label, repr(was["value"]), repr(now["value"]), relative)
@@ -67,7 +58,7 @@ def changes(old: Report, new: Report, prefixes: Sequence[str] = ()) -> list[Chan
         if claim_id in before and claim_id in after:
             found += _claim_changes(before[claim_id], after[claim_id])
         else:
-            was, now = (run.get(claim_id, {}).get("verdict", _ABSENT) for run in (before, after))
+            was, now = (run.get(claim_id, {}).get("verdict", ABSENT) for run in (before, after))
             found.append(Change(claim_id, "verdict", was, now))
 
     then, today = (flatten(run["environment"] | {"full": run.get("full")}) for run in (old, new))
@@ -75,7 +66,5 @@ def changes(old: Report, new: Report, prefixes: Sequence[str] = ()) -> list[Chan
         # A run notes only the seeds of the claims that it ran.
         unused_seed = key.startswith("seeds: ") and not (key in then and key in today)
         if then.get(key) != today.get(key) and not unused_seed:
-            found.append(
-                Change("environment", key, then.get(key, _ABSENT), today.get(key, _ABSENT))
-            )
+            found.append(Change("environment", key, then.get(key, ABSENT), today.get(key, ABSENT)))
     return found

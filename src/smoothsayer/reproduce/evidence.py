@@ -1,7 +1,7 @@
 """Comparisons of printed with computed values, and the verdicts that follow from them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
@@ -24,13 +24,18 @@ class Verdict(StrEnum):
     DIFFERS = "differs"
 
 
+AGREEING = (Verdict.REPRODUCED, Verdict.CONSISTENT)
 MEANINGS = {
     Verdict.REPRODUCED: "equal to the digits printed",
-    Verdict.CONSISTENT: "the draw was never published; the print is within the range of our reruns",
+    Verdict.CONSISTENT: "the exact input was never published; the print is in the range it leaves",
     Verdict.ERRATUM: "the print is wrong, and two independent routes give the right value",
     Verdict.NO_DATA: "the input or the printed result is lost",
     Verdict.DIFFERS: "we get something else and cannot say why",
 }
+
+
+def gravest(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=list(Verdict).index)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class Comparison:
     computed: str
     verdict: Verdict
     value: float | None = None  # At full precision, so that later runs can be compared.
+    paraphrase: bool = False  # Whether ``printed`` is in our words, and not a transcription.
 
 
 @dataclass(frozen=True)
@@ -59,16 +65,18 @@ class Evidence:
 
     ``safeguards`` check our own computation against something other than the print. One that
     differs fails the run, so a claim on record as ``differs`` or ``no-data`` can still go red.
+    ``remarks`` say how the comparisons were made, and ``notes`` what might explain a miss.
     """
 
     comparisons: Sequence[Comparison]
     remarks: Sequence[str] = ()
     drawings: Sequence[Drawing] = ()
     safeguards: Sequence[Comparison] = ()
+    notes: Sequence[str] = ()
 
     @property
     def verdict(self) -> Verdict:
-        return max((row.verdict for row in self.comparisons), key=list(Verdict).index)
+        return gravest(row.verdict for row in self.comparisons)
 
 
 def _unless_failed(agrees: bool, verdict: Verdict = Verdict.REPRODUCED) -> Verdict:
@@ -117,9 +125,10 @@ def holds(
     value: float | None = None,
     sampled: bool = False,
 ) -> Comparison:
-    """A statement in words. One that was tried on our own random draws is at best consistent."""
+    """A statement in our words. One tried on our own random draws is at best consistent."""
     verdict = _unless_failed(bool(true), Verdict.CONSISTENT if sampled else Verdict.REPRODUCED)
-    return Comparison(label, statement, found, verdict, None if value is None else float(value))
+    number = None if value is None else float(value)
+    return Comparison(label, statement, found, verdict, number, paraphrase=True)
 
 
 def in_sampling_range(

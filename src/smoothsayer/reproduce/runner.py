@@ -1,9 +1,11 @@
-"""Running claims and judging the outcome against the verdict on record."""
+"""Running claims and judging the outcome against the record."""
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
-from .evidence import Evidence, Verdict, holds
+from .evidence import AGREEING, Evidence, Verdict, holds
+from .record import Departure
 from .registry import Claim, Run
 
 _FOLDERS = re.compile(r"(?<![\w)])/(?:[^/\s]+/)+")  # Reports are shared, and paths name people.
@@ -18,10 +20,18 @@ class Outcome:
     def verdict(self) -> Verdict:
         return self.evidence.verdict
 
+    @cached_property
+    def departures(self) -> list[Departure]:
+        if self.claim.record is None:
+            return []
+        return list(self.claim.record.departures(self.claim.printed, self.evidence.comparisons))
+
     @property
     def as_recorded(self) -> bool:
-        safe = all(row.verdict != Verdict.DIFFERS for row in self.evidence.safeguards)
-        return safe and self.verdict == self.claim.expected_verdict
+        """Whether the claim passes. Without a record, it must agree with the print."""
+        if any(row.verdict == Verdict.DIFFERS for row in self.evidence.safeguards):
+            return False
+        return self.verdict in AGREEING if self.claim.record is None else not self.departures
 
 
 def run_claim(claim: Claim, run: Run) -> Outcome:
