@@ -7,6 +7,7 @@ from .core import moved as _moved
 
 if TYPE_CHECKING:
     from .certificates import Certificate, certify
+    from .conventions import convert_smoothing
     from .core.results import SmoothingWarning
     from .methods.classification import LogOddsFit, PosteriorClassifier, log_odds_spline
     from .methods.monotonic import MonotonicFit, piecewise_monotonic
@@ -24,6 +25,7 @@ __all__ = [
     "ThinPlateFit",
     "WpFit",
     "certify",
+    "convert_smoothing",
     "log_odds_spline",
     "piecewise_monotonic",
     "smoothing_spline",
@@ -35,6 +37,7 @@ __all__ = [
 _EXPORTS = {
     "core.results": ("SmoothingWarning",),
     "certificates": ("Certificate", "certify"),
+    "conventions": ("convert_smoothing",),
     "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
     "methods.spline": ("SplineFit", "smoothing_spline"),
     "methods.thin_plate": ("ThinPlateFit", "thin_plate_spline"),
