@@ -32,7 +32,7 @@ C     the argument list (DSC-6).
      +   QPLIVE(*), EIGEN(*), WORK(LWORK)
       DOUBLE PRECISION TOL, TRACE, V, SLACK, ERROR
       PARAMETER (TOL = 2D-7)
-      INTEGER INFO
+      INTEGER INFO, IUNIT
       LOGICAL OPENED, START
 
       IERR = 0
@@ -57,22 +57,25 @@ C     the argument list (DSC-6).
       END IF
 
       IF (ABS(ISAVE) .EQ. 1) THEN
-         CALL DSUNIT(1, 'splmatrix', ISAVE .EQ. 1, OPENED, IERR)
+         CALL DSFILE(1, ISAVE .EQ. 1, IUNIT, OPENED, IERR)
          IF (IERR .EQ. 0 .AND. ISAVE .EQ. 1) THEN
-            CALL DSWRT0(X, LDX, DIM, NOBS, S, LDS, NCONS, M, ISIGMA,
-     +         SIGMA)
-            CALL DSWRT1(NTOTAL, NOBS, NCONS, BIGM, DIM, NMBIGM, HESS1,
-     +         HESS2, QPLIMA, QPCONS, TSIGQR, QRTSIA, ESIGMA)
-            REWIND (1, IOSTAT=IERR)
+            CALL DSWRTH(IUNIT, X, LDX, DIM, NOBS, S, LDS, NCONS, M,
+     +         ISIGMA, SIGMA)
+            CALL DSWRTM(IUNIT, NTOTAL, NOBS, NCONS, BIGM, DIM, NMBIGM,
+     +         HESS1, HESS2, QPLIMA, QPCONS, TSIGQR, QRTSIA, ESIGMA)
+            REWIND (IUNIT, IOSTAT=IERR)
          END IF
-C        DSWRT1 has no status, so a new file is proved by reading it.
-         IF (IERR .EQ. 0) CALL DSRD0(X, LDX, DIM, NOBS, S, LDS, NCONS,
-     +      M, ISIGMA, SIGMA, WORK, IERR)
-         IF (IERR .EQ. 0) CALL DSRD1(NTOTAL, NOBS, NCONS, BIGM, DIM,
-     +      NMBIGM, HESS1, HESS2, QPLIMA, QPCONS, TSIGQR, QRTSIA,
+C        Writing has no status, so a new file is proved by reading it.
+         IF (IERR .EQ. 0) CALL DSRDH(IUNIT, X, LDX, DIM, NOBS, S, LDS,
+     +      NCONS, M, ISIGMA, SIGMA, WORK, IERR)
+         IF (IERR .EQ. 0) CALL DSRDM(IUNIT, NTOTAL, NOBS, NCONS, BIGM,
+     +      DIM, NMBIGM, HESS1, HESS2, QPLIMA, QPCONS, TSIGQR, QRTSIA,
      +      ESIGMA, IERR)
+C        If an empty file was the caller's own after all, its first
+C        record will replace ours (DSC-60).
+         IF (IERR .EQ. 0 .AND. ISAVE .EQ. 1) REWIND (IUNIT, IOSTAT=IERR)
          IF (IERR .NE. 0 .AND. ISAVE .EQ. 1) IERR = 13
-         IF (OPENED) CALL DSCLOS(1)
+         IF (OPENED) CALL DSCLOS(IUNIT)
          IF (IERR .NE. 0) GO TO 10
       END IF
 

@@ -25,11 +25,12 @@ C     ZERO, FINITY  out  what counts as zero and as infinite
 C     INDLAM        out  position of the chosen lambda
 C     LAMVEC(L)     i/o  in: LAMVEC(1) is the centre of the grid, or
 C                        -1 for infinity; out: log10 of the grid
-C     NVALLE/NVALRI i/o  grid points left and right of the centre
+C     NVALLE/NVALRI i/o  grid points left and right of the centre; a
+C                        negative count shortens the other side
 C     NVALAM        out  number of grid points
 C     ISAVE         in   1 to save, -1 to reload, the matrices that do
-C                        not depend on Z.  The file is the unformatted
-C                        one on unit 1, or splmatrix if none is open.
+C                        not depend on Z.  The file is splmatrix, or
+C                        the one on unit 1 if DSFILE takes it.
 C     ISTART        in   1 if ISTATE(N+1..K) guesses the active set
 C     ISTATE(K)     i/o  0 free, 1 at lower, 2 at upper bound.  Out:
 C                        ISTATE(NOBS+j) is for the chosen lambda and
@@ -38,7 +39,8 @@ C     NACTIV        out  number of non-zeros in ISTATE(N+1..K)
 C     ITMAX         i/o  iterations for each lambda; <= 0 becomes 100
 C     IOPTV         in   1 to search the grid, otherwise one lambda
 C     IQPOUT        in   output on unit 8: 0 none, 2 a line for each
-C                        lambda, over 10 a line for each iteration
+C                        lambda, over 10 a line for each iteration.
+C                        It goes to unit 6 if it would cut a file short.
 C     IACTCH(L)     out  0 or 1, flipping where the active set changes,
 C                        or the INFORM of QPFC plus one (6 for 200)
 C     WMACH(15)     out  see DSMACH
@@ -65,7 +67,8 @@ C                        or
 C                        -10  the saved file is for another problem
 C                        -11  it ends too soon
 C                        -12  it has an unknown format or version
-C                        -13  it cannot be opened or written
+C                        -13  it is missing (DSC-62), or cannot be
+C                             opened or written
 C                        -20  the eigenproblem (3.4.24) broke down
 C                        -30  no lambda gave a solution; see IACTCH
 C                        -40  all outputs are set, but rounding has
@@ -86,7 +89,8 @@ C                             spoilt them by about WORK(2)
       INTEGER I, NTOTAL, NMBIGM, N1, N2, N3, N4, N5, N6, N7, N8, N9,
      +   N10, N11, N12
       DOUBLE PRECISION MINWK
-      LOGICAL BADSIG
+      LOGICAL BADSIG, DSPRIN
+      EXTERNAL DSPRIN
 
       CALL DSBIGM(DIM, M, BIGM)
       NTOTAL = NOBS + NCONS
@@ -126,12 +130,13 @@ C           Fifteen on each side (DSC-3).
          END IF
          NVALRI = 30 - NVALLE
       END IF
-      IF (NVALLE .LT. 0) NVALLE = 0
-      IF (NVALRI .LT. 0) NVALRI = 0
       NVALAM = NVALLE + NVALRI + 1
 
       CALL DSTETA(DIM, M, THETAM)
       CALL DSMACH(WMACH)
+      IF (IQPOUT .GT. 0) THEN
+         IF (.NOT. DSPRIN(NINT(WMACH(11)))) WMACH(11) = 6D0
+      END IF
       ZERO = WMACH(5)
 C     Entry 9, which the scan shows here, is zero (DSC-4).
       FINITY = WMACH(8)

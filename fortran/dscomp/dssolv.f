@@ -84,6 +84,12 @@ C           lambda in the unknowns; here it is in ISTATE (DSC-27).
                VNUM = VNUM
      +            + (DDOT(NTOTAL, QPLIMA(I,1), NOBS, WORK, 1) - Z(I))**2
    30       CONTINUE
+C           An equality that changes sides stays the same constraint.
+            DO 35 I = 1, NCONS
+               IF (BL(NTOTAL+I) .EQ. BU(NTOTAL+I) .AND.
+     +            MIN(ISTANT(I), ISTATE(NTOTAL+I)) .GT. 0)
+     +            ISTANT(I) = ISTATE(NTOTAL+I)
+   35       CONTINUE
             NTL = NOBS + NACTIV
             NTLMM = NTL - BIGM
             NW1 = NW0 + MAX(NTLMM, 0)**2
@@ -132,36 +138,43 @@ C     otherwise        NVALRI steps up from ZERO (DSC-15)
       SUBROUTINE DSGRLA(LAMBDA, LAMVEC, NVALLE, NVALRI, NVALAM, BIGEIG,
      +   NTOTAL, ZERO)
       IMPLICIT NONE
-      INTEGER NVALLE, NVALRI, NVALAM, NTOTAL, I, IUP, IDOWN
-      DOUBLE PRECISION LAMBDA, LAMVEC(*), BIGEIG, ZERO, STEP
+      INTEGER NVALLE, NVALRI, NVALAM, NTOTAL, I, ISTART, ILAST
+      DOUBLE PRECISION LAMBDA, LAMVEC(*), BIGEIG, ZERO, STEP, START,
+     +   VALUE
 C     One tenth rounded to single precision (DSC-13).
       PARAMETER (STEP = 13421773D0 / 134217728D0)
 
       IF (LAMBDA .LE. -0.5D0) THEN
-         NVALAM = NVALLE + 1
+         NVALAM = MAX(NVALLE, 0) + 1
          LAMVEC(NVALAM) = LOG10(NTOTAL*BIGEIG*1D3)
 C        Only the long steps for which there is room (DSC-17).
          IF (NVALLE .GE. 1) LAMVEC(NVALLE) = LAMVEC(NVALAM) - 2D0
          IF (NVALLE .GE. 2) LAMVEC(NVALLE-1) = LAMVEC(NVALLE) - 1D0
-         IF (NVALLE .GE. 3) LAMVEC(NVALLE-2) = LAMVEC(NVALLE) - 2D0
-         IDOWN = NVALLE - 2
-         IUP = NVALAM
+         IF (NVALLE .LT. 3) RETURN
+         ISTART = NVALLE - 2
+         ILAST = ISTART
+         START = LAMVEC(NVALLE) - 2D0
       ELSE IF (LAMBDA .LE. ZERO) THEN
-         NVALAM = NVALRI + 1
-         LAMVEC(1) = LOG10(ZERO)
-         IDOWN = 1
-         IUP = 1
+         NVALAM = MAX(NVALRI, 0) + 1
+         ISTART = 1
+         ILAST = NVALAM
+         START = LOG10(ZERO)
       ELSE
          NVALAM = NVALLE + NVALRI + 1
-         LAMVEC(NVALLE+1) = LOG10(LAMBDA)
-         IDOWN = NVALLE + 1
-         IUP = IDOWN
+         ISTART = NVALLE + 1
+         ILAST = NVALAM
+         START = LOG10(LAMBDA)
       END IF
-      DO 10 I = IUP + 1, NVALAM
-         LAMVEC(I) = LAMVEC(I-1) + STEP
+C     A negative count puts ISTART outside the grid (DSC-61).
+      VALUE = START
+      DO 10 I = ISTART, ILAST
+         IF (I .GE. 1) LAMVEC(I) = VALUE
+         VALUE = VALUE + STEP
    10 CONTINUE
-      DO 20 I = IDOWN - 1, 1, -1
-         LAMVEC(I) = LAMVEC(I+1) - STEP
+      VALUE = START
+      DO 20 I = ISTART - 1, 1, -1
+         VALUE = VALUE - STEP
+         IF (I .LE. ILAST) LAMVEC(I) = VALUE
    20 CONTINUE
       END
 

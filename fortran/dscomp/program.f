@@ -1,7 +1,7 @@
 C     The quadratic program of section 3.2 (steps 6 to 9).  Its unknowns
 C     are e, of length NMBIGM = NTOTAL-BIGM, followed by d.  E1 and T1
 C     are the rows of E and T that belong to the data, E2 and T2 the
-C     rest.  Arguments are as in DSCOM2.
+C     rest.  Arguments are as in DSCOM2, and DDOT is declared (DSC-63).
 
 C     DSHES1 forms the part of the Hessian (3.2.5) that is free of
 C     lambda.  WORK has NTOTAL*(NTOTAL+1) places.

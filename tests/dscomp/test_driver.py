@@ -1,39 +1,18 @@
 """The Fortran alone, on the system's LAPACK, against the wrapper on SciPy's."""
 
-import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
+from dscomp.callers import FORTRAN, build
 
 from smoothsayer.wrappers import dscomp, dseval, dsrds
 
-FORTRAN = Path(__file__).parents[2] / "fortran"
 
-
-def can_link_lapack():
-    """The run-time library alone, which many systems have, is not enough."""
-    asking = ["gfortran", "-print-file-name=liblapack.so"]
-    return shutil.which("gfortran") and b"/" in subprocess.check_output(asking)
-
-
-pytestmark = pytest.mark.skipif(not can_link_lapack(), reason="needs gfortran and a system LAPACK")
-
-
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("fortran")
-    sources = "".join(path.read_text() for path in sorted((FORTRAN / "dscomp").glob("*.f")))
-    (folder / "all.f").write_text(sources)
-    subprocess.run(["gfortran", "-c", "-fcheck=bounds", "all.f"], cwd=folder, check=True)
-    return folder / "all.o"
-
-
-def run(program, library, folder):
-    (folder / "main.f").write_text(program)
-    subprocess.run(["gfortran", "main.f", library, "-llapack", "-lblas"], cwd=folder, check=True)
-    return subprocess.run(["./a.out"], cwd=folder, capture_output=True, text=True).stdout
+def run(source, library, folder):
+    (folder / "main.f").write_text(source)
+    program = build(folder / "main.f", library)
+    return subprocess.run([program], cwd=folder, capture_output=True, text=True).stdout
 
 
 def test_the_example_agrees_with_the_wrapper(library, tmp_path):

@@ -201,3 +201,14 @@ def test_bad_input_to_dseval(changes, words):
 def test_tables_refuse_an_illegal_pair(routine):
     with pytest.raises(ValueError, match="m is 5 and dim is 5"):
         routine(5, 5)
+
+
+@pytest.mark.parametrize(("nvalle", "nvalri", "steps"), [(3, -1, [-3, -2, -1]), (-1, 2, [1, 2])])
+def test_a_negative_count_shortens_the_grid(nvalle, nvalri, steps):
+    """DSC-61: only the documented nvalle + nvalri + 1 places are written."""
+    padded = np.r_[7, 1e-4, np.full(9, 7)]
+    arguments = raw_arguments() | {"nvalle": nvalle, "nvalri": nvalri, "lamvec": padded[1:]}
+    _, nvalam, *_, code = routines().dscomp(**arguments)
+    assert (nvalam, code) == (len(steps), 0)
+    assert padded[1 : nvalam + 1] == pytest.approx(-4 + np.array(steps) / 10)
+    assert {padded[0], *padded[nvalam + 1 :]} == {7}

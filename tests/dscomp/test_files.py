@@ -156,3 +156,14 @@ def test_threads_keep_their_files_apart(tmp_path):
 
     with ThreadPoolExecutor(8) as pool:
         assert all(pool.map(round_trip, range(16)))
+
+
+def test_a_foreign_file_is_not_passed_over_for_one_with_the_reports_name(tmp_path, monkeypatch):
+    """DSC-60."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("splsol", "splmatrix"):
+        Path(name).write_bytes((STORED / f"version1.{name}").read_bytes())
+    for content, ierr in [(b"", -11), (b"x,y\n1,2\n" * 9, -12)]:
+        Path("foreign").write_bytes(content)
+        assert code(dsrds, "foreign") == ierr
+        assert code(dscomp, **SMALL, lamvec=1, isave=-1, splmatrix="foreign") == ierr

@@ -167,3 +167,12 @@ def test_a_search_over_replicates_breaks_down_aloud():
 )
 def test_local_minima(voflam, lminin):
     assert dslmin(voflam).tolist() == lminin
+
+
+def test_an_equality_that_changes_sides_is_no_change_of_the_active_set():
+    def fit(lam, **options):
+        return dscomp(range(6), [2.5], [3, 3, 1, 0, 3, 3], 2, 1, 1, lamvec=lam, **options)
+
+    search = fit(0.1, nvalle=3, nvalri=3)
+    assert {fit(10**end, ioptv=0).istate[0] for end in search.lamvec[[0, -1]]} == {1, 2}
+    assert search.iactch.tolist() == [0] * 7

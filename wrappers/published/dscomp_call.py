@@ -25,6 +25,8 @@ FilePath = str | os.PathLike[str]
 # DSCOMP holds seven square matrices of this order, and takes cubic time at every lambda.
 MAX_POINTS = 3000
 MATRIX_UNIT, SOLUTION_UNIT, PRINT_UNIT = 1, 3, 8
+_OURS = (1, 2)  # What DSHOLD says of a file that starts with our title.
+_TITLE_BYTES = 24
 _units = threading.RLock()
 
 
@@ -126,6 +128,12 @@ def connected(unit: int, scratch: Path) -> Iterator[None]:
             routines().dsclos(unit)
 
 
+def require_title(unit: int, scratch: Path, name: FilePath) -> None:
+    """Fortran would pass over a foreign file, and read the one with the report's name (DSC-60)."""
+    if routines().dshold(unit, unit == SOLUTION_UNIT) not in _OURS:
+        raise status.refused_file(name, -11 if scratch.stat().st_size < _TITLE_BYTES else -12)
+
+
 def copy_in(path: FilePath, scratch: Path) -> None:
     with open(path, "rb") as source, scratch.open("wb") as target:
         shutil.copyfileobj(source, target)
@@ -195,6 +203,8 @@ def solve(
                 if isave == -1:
                     copy_in(splmatrix, matrices)
                 units.enter_context(connected(MATRIX_UNIT, matrices))
+                if isave == -1:
+                    require_title(MATRIX_UNIT, matrices, splmatrix)
             if iqpout > 0:
                 units.enter_context(_printing())
             indlam, nvalam, nactiv, thetam, ierr = routines().dscomp(

@@ -11,6 +11,7 @@ from .dscomp_call import (
     connected,
     copy_in,
     copy_out,
+    require_title,
     routines,
     scratch_file,
 )
@@ -48,6 +49,7 @@ def dsrds(splsol: FilePath) -> DscompSolution:
 
 def _read(scratch: Path, name: FilePath) -> DscompSolution:
     with connected(SOLUTION_UNIT, scratch):
+        require_title(SOLUTION_UNIT, scratch, name)
         dim, nobs, ncons, m, bigm, nvalam, nactiv, ierr = routines().dsrdsz()
         if ierr:
             raise refused_file(name, -ierr)
