@@ -1,6 +1,6 @@
 C     The example of section 4 of Demetriou's guide to L2WPMA: 14 values
 C     and four sections, in single precision.  It prints the content of
-C     the guide's Fig. 1.
+C     the guide's Fig. 1, whose first block comes from L2WPMA itself.
       PROGRAM EXAMPL
       IMPLICIT NONE
       INTEGER N, N2, K
@@ -9,7 +9,7 @@ C     the guide's Fig. 1.
      +   IUPPER(N2), INDX(N), IW(N), IAKNW(N)
       REAL X(N), F(N), WF(N), Y(N), WY(N), PAR(N), SS(N), G(0:K, N2),
      +   RG(N2), FT(N), WFT(N), FTNEG(N), WY1(N), Z(N), WZ(N)
-      INTEGER I, KSECTN, MODE, NACT, NK, NL, NU
+      INTEGER I, KSECTN, MODE, NACT, NK
       DATA F / -0.1, 0.71, 0.69, 0.87, -1.0, -1.11, 1.0, 1.0, -1.0,
      +         -1.0, 0.68, 0.73, 0.70, 0.50 /
 
@@ -17,8 +17,6 @@ C     the guide's Fig. 1.
       CALL L2WPMA(1, N, X, F, WF, 5, KSECTN, 0,
      +   Y, WY, NK, IAKN, NACT, IACT, PAR, ITAU, ITHETA, MODE, SS, G,
      +   RG, LOWER, IUPPER, INDX, FT, WFT, FTNEG, WY1, Z, WZ, IW, IAKNW)
-      CALL XTREMA(F, LOWER, IUPPER, INDX, KSECTN, 1, N, N2, NL, NU)
-      CALL MESSGW(MODE, 1, N, KSECTN, NL, NU, 2)
       IF (MODE .LT. 1) STOP 1
 
       WRITE (*, 10) (ITHETA(I), I = 0, KSECTN)

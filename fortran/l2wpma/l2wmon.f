@@ -13,14 +13,28 @@ C     NK,IAKN in/out the first index of each block is appended
 C     NACT,IACT in/out  every other index is appended
 C     PAR     out    Lagrange multipliers on L1..LN
 C
-C     IAKN(I1-1) = -1 declares that F(L1..LN) is a falling section in
-C     reverse order.  IAKN, IACT and PAR then refer to the order before
-C     the reversal, while Y and WY follow F.
+C     IAKN(I1-1) = -1 declares that all of F(I1..N) is in reverse order,
+C     so that L1..LN is a falling section.  IAKN, IACT and PAR then
+C     refer to the order before the reversal, in which I is I1+N-I,
+C     while Y and WY follow F.
       SUBROUTINE L2WMON(SS, Y, WY, F, WF, Z, WZ, IW, IAKNW, I1, N,
      +                  L1, LN, MODE, NK, IAKN, NACT, IACT, PAR)
       IMPLICIT NONE
       INTEGER IW(*), IAKNW(*), I1, N, L1, LN, MODE, NK, IAKN(I1-1:*),
      +   NACT, IACT(*)
+      REAL SS(I1:N), Y(I1:N), WY(I1:N), F(I1:N), WF(I1:N), Z(*), WZ(*),
+     +   PAR(I1:N)
+
+      CALL L2WPAV(SS, Y, WY, F, WF, Z, WZ, IW, IAKNW, I1, N, L1, LN,
+     +            MODE, NK, IAKN, NACT, IACT, PAR, I1 + N)
+      END
+
+C     L2WPAV is the body of L2WMON.  A reversal takes I to MIRROR-I.
+      SUBROUTINE L2WPAV(SS, Y, WY, F, WF, Z, WZ, IW, IAKNW, I1, N,
+     +                  L1, LN, MODE, NK, IAKN, NACT, IACT, PAR, MIRROR)
+      IMPLICIT NONE
+      INTEGER IW(*), IAKNW(*), I1, N, L1, LN, MODE, NK, IAKN(I1-1:*),
+     +   NACT, IACT(*), MIRROR
       REAL SS(I1:N), Y(I1:N), WY(I1:N), F(I1:N), WF(I1:N), Z(*), WZ(*),
      +   PAR(I1:N)
       INTEGER I, IFIRST, ILAST, J, JBLOCK, NBLOCK, NPOINT
@@ -58,14 +72,14 @@ C     IAKNW(J) is the knot of block J in the unreversed order.
       DO 50 J = 1, NBLOCK
          ILAST = IFIRST + IW(J) - 1
          IAKNW(J) = IFIRST
-         IF (BACKWD) IAKNW(J) = L1 + LN - ILAST
+         IF (BACKWD) IAKNW(J) = MIRROR - ILAST
          PAR(IAKNW(J)) = 0.0
          SLACK = 0.0
          DO 40 I = IFIRST, ILAST
             Y(I) = Z(J)
             WY(I) = WZ(J)
             IF (I .GT. IFIRST .AND. BACKWD) THEN
-               PAR(L1+LN+1-I) = -2.0 * SLACK
+               PAR(MIRROR+1-I) = -2.0 * SLACK
             ELSE IF (I .GT. IFIRST) THEN
                PAR(I) = 2.0 * SLACK
             END IF

@@ -5,7 +5,7 @@ C     O(n*|U| + KSECTN*|U|**2), and O(n) for one or two sections.
 C
 C     The source declares REAL.  For double precision, compile it with
 C     REAL promoted to 8 bytes (gfortran: -fdefault-real-8).
-C     It prints nothing: a driver that wants a message calls MESSGW.
+C     It reports its status on standard output, through MESSGW.
 C
 C     I1, N   in     first and last data index
 C     X       in     abscissae, increasing, read for MODEWF 2 to 4;
@@ -40,7 +40,8 @@ C                    -4  F is not finite
 C                    -5  the sum of squares overflows
 C     SS      out    SS(N) is the least sum; the rest is scratch
 C     G       out    the sums that belong to ITAU
-C     LOWER, IUPPER, INDX  out, as XTREMA leaves them
+C     LOWER, IUPPER, INDX  out, as XTREMA leaves them, unless TRIVIA
+C                    has returned MODE 0 or 2
 C     RG, FT, WFT, FTNEG, WY1, Z, WZ, IW, IAKNW  work space
 C
 C     Whatever I1 is, LOWER, IUPPER and RG need n/2+1 entries, and G

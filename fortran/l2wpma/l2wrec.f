@@ -17,8 +17,8 @@ C     and F starts by rising.
      +   INDX(I1:N), ITAU(0:K, I1:N2), ITHETA(0:K), IW(*)
       REAL F(I1:N), WF(I1:N), G(0:K, I1:N2), RG(I1:N2), SS(I1:N),
      +   FT(I1:N), WFT(I1:N), FTNEG(I1:N), Z(*), WZ(*), BEST
-      INTEGER I, IS, IT, J, JL, JU, JT, M, MLAST, ISWEPT
-      LOGICAL INL, INU, RISING
+      INTEGER I, IS, IT, J, JL, JU, JT, M, MLAST, ISWEPT, NSKIP
+      LOGICAL INL, INU, RISING, INBOTH
 
       DO 10 I = I1, N
          FT(I) = F(I1+N-I)
@@ -59,6 +59,7 @@ C     JL and JU are the positions of the last minimum and maximum seen.
 C        Row K matters at N alone, so two sections cost O(n) (L2W-12).
          MLAST = K - 1
          IF (IT .EQ. N) MLAST = K
+         INBOTH = INL .AND. INU
          ISWEPT = -1
          BEST = 0.0
          IF (INU) BEST = G(1, JU)
@@ -67,6 +68,14 @@ C        Row K matters at N alone, so two sections cost O(n) (L2W-12).
             RISING = MOD(M, 2) .EQ. 1
             IF (RISING .AND. .NOT. INU) GO TO 40
             IF (.NOT. RISING .AND. .NOT. INL) GO TO 40
+C           If N is in both sets, only section K may start there, and
+C           no other row of its parity ends there.  This decides exact
+C           ties as the original does (L2W-30).
+            NSKIP = 0
+            IF (INBOTH .AND. M .LT. K) THEN
+               IF (MOD(K - M, 2) .EQ. 0) GO TO 40
+               NSKIP = 1
+            END IF
 C           One sweep back from IT serves every M of its parity.
             IF (ISWEPT .NE. MOD(M, 2)) THEN
                ISWEPT = MOD(M, 2)
@@ -81,12 +90,12 @@ C           One sweep back from IT serves every M of its parity.
             END IF
             IF (RISING) THEN
                JT = JU
-               CALL L2WMIN(I1, N, N2, K, M, LOWER, JL, INL .AND. INU,
-     +                     G, SS, RG, ITHETA, BEST)
+               CALL L2WMIN(I1, N, N2, K, M, LOWER, JL - NSKIP,
+     +            INBOTH .AND. M .EQ. K, G, SS, RG, ITHETA, BEST)
             ELSE
                JT = JL
-               CALL L2WMIN(I1, N, N2, K, M, IUPPER, JU, INL .AND. INU,
-     +                     G, SS, RG, ITHETA, BEST)
+               CALL L2WMIN(I1, N, N2, K, M, IUPPER, JU - NSKIP,
+     +            INBOTH .AND. M .EQ. K, G, SS, RG, ITHETA, BEST)
             END IF
 C           The column of N may lie past the guide's bound; BEST and
 C           ITHETA carry what is needed of it (L2W-2).

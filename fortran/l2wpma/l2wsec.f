@@ -25,8 +25,8 @@ C     between.  The arguments are those of L2WFIT; F starts by rising.
                   FT(I) = F(L1+LN-I)
                   WFT(I) = WF(L1+LN-I)
    10          CONTINUE
-               CALL L2WMON(SS, Y, WY, FT, WFT, Z, WZ, IW, IAKNW, I1, N,
-     +                     L1, LN, 1, NK, IAKN, NACT, IACT, PAR)
+               CALL L2WPAV(SS, Y, WY, FT, WFT, Z, WZ, IW, IAKNW, I1, N,
+     +            L1, LN, 1, NK, IAKN, NACT, IACT, PAR, L1 + LN)
                CALL L2WREV(LN - L1 + 1, Y(L1))
                CALL L2WREV(LN - L1 + 1, WY(L1))
             END IF

@@ -2,7 +2,8 @@ C     XTREMA lists the local minima (the set L) and the local maxima
 C     (the set U) of F(I1..N), the only places where an optimal fit
 C     needs to turn.  A run of equal values counts once, at its first
 C     index.  I1 is always in L; N is in L if KSECTN is even and in U
-C     if it is odd, since the recurrence must end there.
+C     if it is odd, since the recurrence must end there.  Constant data
+C     have I1 in U as well (L2W-31).  For KSECTN < 1 nothing is written.
 C
 C     F       in   data
 C     LOWER   out  L, ascending, in LOWER(I1..NL)
@@ -24,6 +25,7 @@ C     NL, NU  out  last positions of L and U, stored or not
       INTEGER I, IRUN, ISLOPE
       LOGICAL EVEN
 
+      IF (KSECTN .LT. 1) RETURN
       DO 10 I = I1, N
          INDX(I) = I1 - 1
    10 CONTINUE
@@ -49,6 +51,8 @@ C     into it.  One pass, however long the runs are (L2W-6).
          END IF
    20 CONTINUE
 
+      IF (N .GT. I1 .AND. ISLOPE .EQ. 0)
+     +   CALL L2WPUT(I1, IUPPER, NU, INDX, I1, N, N2)
       EVEN = MOD(KSECTN, 2) .EQ. 0
       IF (N .GT. I1 .AND. (EVEN .OR. ISLOPE .LT. 0))
      +   CALL L2WPUT(N, LOWER, NL, INDX, I1, N, N2)

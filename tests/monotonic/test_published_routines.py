@@ -121,11 +121,32 @@ def test_a_long_plateau_counts_once():
     assert (sets.lower.tolist(), sets.iupper.tolist()) == ([1, 10**6 + 2], [2])
 
 
-def test_nothing_is_printed(capfd):
+def test_nothing_is_printed_under_python(capfd):
     """L2W-7."""
     old_call(EXAMPLE, 4)
+    l2wpma(EXAMPLE, 0)
+    trivia([1, 2], 3)
     ctypes.CDLL(kernel("l2wpma", "double").__file__)._gfortran_flush_i4(None)
     assert capfd.readouterr() == ("", "")
+
+
+def test_an_exact_tie_at_the_last_point():
+    """L2W-30."""
+    assert l2wpma([3, 0, 0, 0, 3, 1, 0, 3], 4).itheta.tolist() == [1, 1, 2, 5, 8]
+
+
+@pytest.mark.parametrize(("k", "lower", "iupper"), [(3, [1], [1, 2]), (2, [1, 2], [1])])
+def test_constant_data_start_with_a_maximum(k, lower, iupper):
+    """L2W-31."""
+    sets = xtrema([3, 3], k)
+    assert (sets.lower.tolist(), sets.iupper.tolist()) == (lower, iupper)
+
+
+def test_l2wmon_reflects_a_part_about_the_middle_of_the_whole():
+    part = l2wmon([2, 1, 5, 6], l1=1, ln=2, reverse=True)
+    assert (part.iakn.tolist(), part.iact.tolist()) == ([3], [4])
+    with pytest.raises(ValueError, match="ln is 5"):
+        l2wmon([2, 1, 5, 6], ln=5)
 
 
 def test_equal_neighbours_need_not_be_pooled():

@@ -1,24 +1,24 @@
-"""Both engines against the recorded outputs of the original L2WPMA."""
+"""The modern engine against runs of the original L2WPMA. tests/originals has the faithful one."""
 
 import numpy as np
 import pytest
 
 import smoothsayer as ss
 from smoothsayer.storage.reference import recorded
-from smoothsayer.wrappers import l2wpma
 
 pytestmark = pytest.mark.fortran
 CASES = recorded("l2wpma")["cases"]
+TIES = [case for case in recorded("l2wpma_ties")["cases"] if case["routine"] == "L2WPMA"]
 FITTED = [case for case in CASES if case["k"] >= 1]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_faithful_gives_every_recorded_output_bit_for_bit(case):
-    options = {name: case[name] for name in ("x", "modewf", "iorder", "precision")}
-    output = l2wpma(case["f"], case["k"], wf=case["w"], **options)
-    for name, expected in case["expected"].items():
-        actual = getattr(output, "ksectn" if name == "k_out" else name)
-        assert np.asarray(actual).tolist() == expected, name
+@pytest.mark.parametrize(
+    "case", [case for case in TIES if "ss" in case["expected"]], ids=lambda case: str(case["f"])
+)
+def test_modern_finds_as_good_a_fit_where_ties_decide(case):
+    first = "decreasing" if case["iorder"] == -1 else "increasing"
+    fit = ss.piecewise_monotonic(case["f"], case["ksectn"], weights=case["wf"], first=first)
+    assert fit.objective == pytest.approx(case["expected"]["ss"], rel=1e-6)  # Single precision.
 
 
 @pytest.mark.parametrize("case", FITTED, ids=lambda case: case["name"])

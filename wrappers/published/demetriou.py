@@ -149,6 +149,8 @@ def l2wmon(
     f: ArrayLike,
     wf: ArrayLike | None = None,
     *,
+    l1: int = 1,
+    ln: int | None = None,
     reverse: bool = False,
     precision: Precision = "double",
 ) -> L2wmonOutput:
@@ -158,12 +160,14 @@ def l2wmon(
     and ``par`` then refer to the order before the reversal.
     """
     data = in_precision("f", as_vector("f", f), precision)
+    l1 = as_integer("l1", l1, at_least=1, at_most=data.size)
+    ln = as_integer("ln", data.size if ln is None else ln, at_least=l1, at_most=data.size)
     iakn = np.zeros(data.size + 1, np.int32)
     iakn[0] = -1 if reverse else 1
     ss, y, wy, nk, nact, iact, par = kernel("l2wpma", precision).l2wmon(
-        data, _weights(wf, data.size, precision), iakn
+        data, _weights(wf, data.size, precision), iakn, l1, ln
     )
-    if not (np.isfinite(ss[-1]) and np.isfinite(y).all()):
+    if not (np.isfinite(ss[ln - 1]) and np.isfinite(y).all()):
         raise _overflow(precision)
     return L2wmonOutput(ss, y, wy, iakn[1 : nk + 1], iact[:nact], par)
 
@@ -180,8 +184,8 @@ class XtremaOutput(Frozen):
 def xtrema(f: ArrayLike, ksectn: int, *, precision: Precision = "double") -> XtremaOutput:
     """The sets L and U of local minima and maxima at which a fit may turn."""
     data = in_precision("f", as_vector("f", f), precision)
-    parity = as_integer("ksectn", ksectn, at_least=1) % 2
-    lower, iupper, indx, nl, nu = kernel("l2wpma", precision).xtrema(data, parity)
+    same_parity = 2 - as_integer("ksectn", ksectn, at_least=1) % 2
+    lower, iupper, indx, nl, nu = kernel("l2wpma", precision).xtrema(data, same_parity)
     return XtremaOutput(lower[:nl], iupper[:nu], indx)
 
 
