@@ -20,17 +20,11 @@ PRECISIONS = ["single", "double"]
 
 
 @pytest.mark.parametrize("case", recorded("smooth")["cases"], ids=lambda case: case["name"])
-def test_recorded_runs_match_bit_for_bit(case):
-    """The cases without a search are those of SMO-7."""
-    data, expected = (case["x"], case["y"], case["dy"], case["s"]), case["expected"]
+def test_the_published_function_gives_what_the_wrapper_does(case):
+    """The cases without a search are those of SMO-7. tests/originals compares with the record."""
+    data = (case["x"], case["y"], case["dy"], case["s"])
     found = smooth(*data, precision=case["precision"])
-    real = {"single": np.float32, "double": np.float64}[case["precision"]]
-    a = np.array(expected["a"], dtype=float).astype(real)
-    assert found.a.dtype == real
-    assert_array_equal(found.a[~np.isnan(a)], a[~np.isnan(a)])
-    assert (found.sfp, found.p) == (real(expected["sfp"]), real(expected["p"]))
-    assert found.solves == expected["solves"]
-
+    assert found.a.dtype == {"single": np.float32, "double": np.float64}[case["precision"]]
     sfp, a_as_published = kernel("smooth", case["precision"]).smooth(*data)
     assert sfp == found.sfp
     assert_array_equal(a_as_published, found.a)
