@@ -109,7 +109,7 @@ def _compare(outputs: Case, records: Case) -> Iterator[Gap]:
 
 
 def _run(case: Case) -> Iterator[Gap]:
-    given = {
+    given: Case = {
         name: np.array(value, dtype=float) if isinstance(value, list) else value
         for name, value in case["inputs"].items()
     }
