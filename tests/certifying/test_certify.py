@@ -217,7 +217,7 @@ def test_a_certificate_is_immutable_and_pickles():
 
 
 X = np.arange(4.0)
-ZIGZAG = np.arange(30_000.0) % 2
+ZIGZAG = np.arange(120_000.0) % 2
 
 
 @pytest.mark.parametrize(
@@ -229,7 +229,7 @@ ZIGZAG = np.arange(30_000.0) % 2
         ("monotonic", X, {"y": X, "lam": 1}, "lam is not an argument of monotonic"),
         ("monotonic", X, {"y": X, "digits": 0}, "digits is 0"),
         ("monotonic", X, {"y": X, "digits": 3, "decimals": 3}, "both given"),
-        ("monotonic", ZIGZAG, {"y": ZIGZAG, "k": 3}, "30000 points"),
+        ("monotonic", ZIGZAG, {"y": ZIGZAG, "k": 3}, "120000 points"),
         ("monotonic", 1e-200 * X, {"y": -1e-200 * X, "k": 1}, "rescale"),
         ("spline", X, {"x": 1e200 * X, "y": X % 2}, "rescale"),
         ("spline", X, {"y": X}, "x is missing"),
@@ -245,7 +245,7 @@ ZIGZAG = np.arange(30_000.0) % 2
             {"x": X, "z": X, "at": [1, 1], "lower": [2, 0], "upper": [3, 1], "lam": 1},
             "contradict",
         ),
-        ("thin-plate", ZIGZAG, {"x": np.arange(30_000), "z": ZIGZAG}, "at most 3000"),
+        ("thin-plate", ZIGZAG, {"x": np.arange(ZIGZAG.size), "z": ZIGZAG}, "at most 3000"),
         ("wp", ZIGZAG[:50], {"x": np.arange(50), "y": ZIGZAG[:50]}, "at most 16"),
         ("wp", X, {"x": X, "y": X, "inflections": [7]}, r"inflections\[0\] is 7"),
         ("wp", X, {"x": X, "y": X, "inflections": [1], "n_inflections": 2}, "n_inflections is 2"),

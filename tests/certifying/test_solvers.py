@@ -54,7 +54,12 @@ def brute_force(y, w, k, direction):
     return {tuple(fit.round(9)) for fit in fits if w @ (y - fit) ** 2 < least + 1e-9}
 
 
-def test_monotonic_optima_and_their_uniqueness_against_brute_force():
+COSTS = monotonic._pooled_costs, monotonic._swept_costs
+
+
+@pytest.mark.parametrize("pooling", [True, False])
+def test_monotonic_optima_and_their_uniqueness_against_brute_force(pooling, monkeypatch):
+    monkeypatch.setattr(monotonic, "_is_quicker_to_pool", lambda n, cuts: pooling)
     random, several = np.random.default_rng(7), 0
     for _ in range(250):
         n, k, direction = random.integers(1, 8), random.integers(1, 5), random.choice([1, -1])
@@ -68,6 +73,18 @@ def test_monotonic_optima_and_their_uniqueness_against_brute_force():
         assert tuple(monotonic.optima(problem)[0].round(9)) in best
         several += len(best) > 1
     assert several > 10
+
+
+@pytest.mark.parametrize("decades", [0, 1, 30])
+def test_sweeping_and_pooling_give_the_same_costs(decades):
+    random = np.random.default_rng(decades)
+    for trial in range(40):
+        y = random.normal(size=50) + (trial % 5 - 2) * np.arange(50) / 9
+        y, w = y.round(trial % 2 * 9), 10 ** random.uniform(-decades, decades, 50)
+        starts, ends = (np.flatnonzero(random.random(50) < 0.4) + shift for shift in (0, 1))
+        both = (costs(y, w, starts, ends) for costs in COSTS)
+        for pooled, swept in zip(*both, strict=True):
+            np.testing.assert_allclose(swept, pooled, rtol=monotonic.SAME_OBJECTIVE)
 
 
 def test_the_book_example_has_its_published_values():
