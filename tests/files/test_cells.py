@@ -35,7 +35,7 @@ def test_numbers(read, cell, value):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1_000", "10²", "0x1F", "1.2.3", "12,34.5", "5%", "<0.1", "1-100", "1e", "****", "1 2"]
+    "cell", ["1_000", "10²", "0x1F", "1.2.3", "12,34.5", "5%", "<0.1", "1-100", "1e", "*1", "1 2"]
 )
 def test_near_misses_are_not_numbers(read, cell):
     with pytest.raises(ValueError, match="line 3, column 1"):

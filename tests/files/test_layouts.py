@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from smoothsayer import SmoothingWarning
-from smoothsayer.tables import decoding, read_table, reading
+from smoothsayer.tables import decoding, gathering, read_table
 from smoothsayer.tables.source import MAX_BYTES
 
 X, Y = [1, 2, 3, 4], [0.5, -1.25, 30, 4.75]
@@ -213,7 +213,7 @@ def test_years_can_name_columns(read):
         ("x,y\n1,2\n2,#DIV/0!\n3,4\n", "line 3, column 2 .* spreadsheet error"),
         ("x,y\n1,2\n2,inf\n3,4\n", "line 3, column 2 .* not a finite number"),
         ("x,y\n1,2\n2,1e999\n3,4\n", "line 3, column 2 .* not a finite number"),
-        (CLEAN + CLEAN, "line 6, column 2"),
+        (CLEAN + CLEAN, "line 6: the header comes again"),
         ("x,y\n1,2\n2,3,5\n3,4\n", r"line 3: 3 values .* column 3 \('5'\)"),
         ("x,y\n1,2,5\n2,3,5\n", "line 2: 3 values .* need quotes"),
         ("x y z\n1 2 3\n2 4\n3 4 5\n", "line 3: 2 values .* as NA"),
@@ -256,7 +256,7 @@ def test_a_file_past_the_limit_is_refused_by_its_size(tmp_path):
 def test_the_limits_on_pipes_cells_and_columns(read, monkeypatch):
     with pytest.raises(ValueError, match="16,384 columns"):
         read("1," * 20_000)
-    monkeypatch.setattr(reading, "MAX_CELLS", 6)
+    monkeypatch.setattr(gathering, "MAX_CELLS", 6)
     with pytest.raises(ValueError, match="limit is 6 cells"):
         read(CLEAN)
     monkeypatch.setattr(decoding, "MAX_BYTES", 10)

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .terminal import remark
+from .terminal import INTERRUPTED, remark
 
 # Each module has configure(parser) and run(arguments) -> exit status.
 _COMMANDS = {
@@ -16,7 +16,6 @@ _COMMANDS = {
     "certify": "check that a fitted column is feasible and optimal",
     "vectors": "export the cross-check cases as JSON",
 }
-_INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
@@ -54,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except KeyboardInterrupt:
         remark("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else error
         remark(f"error: {cause}")

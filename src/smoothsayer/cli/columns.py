@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..tables import Table
-from ..tables.numerals import is_missing
 from ..tables.source import listed, quoted
 
 _DATE_NAME = re.compile(r"dates?|years?", re.IGNORECASE)
@@ -30,6 +29,14 @@ def numbers_in(table: Table, column: str | int) -> Variable:
     index = table.index(column)
     values = table.numbers(index)
     return Variable(table.names[index], values, np.isnan(values), (index,))
+
+
+def labels_in(table: Table, column: str) -> Variable:
+    """A column as text. Only an empty cell or a code is missing, since NA may be a label."""
+    index = table.index(column)
+    cells = np.array([cell.strip() for cell in table.text(index)], dtype=object)
+    missing = np.isin(cells, ["", *table.source.options.missing])
+    return Variable(table.names[index], cells, missing, (index,))
 
 
 def abscissae_in(table: Table, column: str | int) -> Variable:
@@ -55,18 +62,19 @@ def _response_in(table: Table, column: str | int) -> Variable:
     if not is_label.any():
         found = listed([quoted(cell) for cell in dict.fromkeys(cells)])
         raise table.source.error(f"{quoted(name)} never holds {quoted(label)}, only {found}")
-    missing = np.array([is_missing(cell) for cell in cells]) & ~is_label
+    missing = np.array([table.is_missing(cell) for cell in cells]) & ~is_label
     return Variable(f"{table.names[index]} = {label}", is_label.astype(float), missing, (index,))
 
 
 def _is_row_label(table: Table, index: int) -> bool:
     """Whether a column is the unnamed index that pandas and R write first."""
-    return index == 0 and not table.headings[0] and len(table.names) > 2 and any(table.headings)
+    return index == 0 and not table.headings[0] and any(table.headings)
 
 
-def _candidates(table: Table, taken: Collection[int], needed: int) -> list[int]:
+def _candidates(table: Table, taken: Collection[int], needed: int, *, for_x: bool) -> list[int]:
     free = [index for index in range(len(table.names)) if index not in taken]
-    free = [index for index in free if not _is_row_label(table, index)]
+    if not (for_x and len(table.names) == 2):
+        free = [index for index in free if not _is_row_label(table, index)]
     sound = [i for i in free if table.holds_values(i) or table.names[i].casefold() in ("x", "y")]
     if len(sound) >= needed:
         return sound
@@ -131,23 +139,65 @@ def _guess_x(table: Table, candidates: list[int], method: str, y: Variable) -> S
     raise _undecided(table, "--x (--x row is the row number)", candidates)
 
 
+def _refuse_a_misfit_header(table: Table) -> None:
+    """Without names the first column is x, unless the text above puts x somewhere else."""
+    if table.caption is None or len(table.names) == 1:
+        return
+    line, _, text = table.caption
+    words = re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", text))
+    is_x = [bool(_X_NAME.fullmatch(word)) for word in words]
+    if len(words) <= len(table.names) + 2 and any(is_x[-1:]) and not any(is_x[:-1]) and is_x[1:]:
+        cause = f"{quoted(text.strip())} does not fit the columns: give --x and --y by number"
+        raise table.source.error(cause, line)
+
+
+def _responses(table: Table, text: str) -> list[Variable]:
+    """The columns in a list with commas, unless all of it is the name of one."""
+    parts = text.split(",")
+    is_list = all(
+        part.isdigit() or table.find(part.partition("=")[0]) is not None for part in parts
+    )
+    is_name = text.casefold() in map(str.casefold, table.names)
+    parts = parts if is_list and not is_name else [text]
+    found = {each.name: each for each in (_response_in(table, part) for part in parts)}
+    if len(found) < len(parts):
+        raise table.source.error(f"--y is {quoted(text)}: two of these columns have one name")
+    return list(found.values())
+
+
+def announce(
+    table: Table, x: Sequence[Variable], y: Sequence[Variable], others: Sequence[Variable]
+) -> None:
+    """Say which columns are used, and show how each starts, so that a wrong one is seen at once."""
+    xs, ys = (
+        ", ".join(quoted(each.name) if each.sources else "the row number" for each in variables)
+        for variables in (x, y)
+    )
+    used = dict.fromkeys(index for each in [*y, *x, *others] for index in each.sources)
+    starts = "".join(
+        f"\n  {quoted(table.names[index])} starts "
+        + "  ".join(cell.strip()[:40] for cell in table.sample(index)[:3])
+        for index in used
+    )
+    table.source.remark(f"smoothing {ys} against {xs}{starts}")
+
+
 def choose_variables(
     table: Table, x: Sequence[str] | None, y: str | None, taken: Collection[int], method: str
-) -> tuple[list[Variable], Variable]:
-    """The columns of x, and y: as given, or as the columns that are not ``taken`` suggest."""
+) -> tuple[list[Variable], list[Variable]]:
+    """The columns of x and of y: as given, or as the columns that are not ``taken`` suggest."""
     if x and method == "thin-plate":
         x = [part for name in x for part in ([name] if name in table.names else name.split(","))]
     xs = [abscissae_in(table, name) for name in x or ()]
     used = {*taken, *(index for variable in xs for index in variable.sources)}
+    if y is None and not x:
+        _refuse_a_misfit_header(table)
     if y is None:
-        candidates = _candidates(table, used, needed=1 if x else 2)
-        response = _response_in(table, _guess_y(table, candidates, method, x_given=bool(x)))
+        candidates = _candidates(table, used, 1 if x else 2, for_x=False)
+        ys = [_response_in(table, _guess_y(table, candidates, method, x_given=bool(x)))]
     else:
-        response = _response_in(table, y)
+        ys = _responses(table, y)
     if not x:
-        candidates = _candidates(table, {*used, *response.sources}, needed=1)
-        xs = [abscissae_in(table, name) for name in _guess_x(table, candidates, method, response)]
-    if y is None or not x:
-        names = ", ".join(quoted(each.name) if each.sources else "the row number" for each in xs)
-        table.source.remark(f"smoothing {quoted(response.name)} against {names}")
-    return xs, response
+        candidates = _candidates(table, {*used, *(each.sources[0] for each in ys)}, 1, for_x=True)
+        xs = [abscissae_in(table, name) for name in _guess_x(table, candidates, method, ys[0])]
+    return xs, ys

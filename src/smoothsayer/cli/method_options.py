@@ -105,7 +105,8 @@ def add_method_options(parser: argparse.ArgumentParser, method: str) -> None:
     add(
         *(("--y", "--z") if method == "thin-plate" else ("--y",)),
         metavar="COL",
-        help="the values to smooth; COL=TEXT is 1 where the column holds TEXT, else 0",
+        help="the values to smooth (in fit also several: a,b); "
+        "COL=TEXT is 1 where the column holds TEXT, else 0",
     )
     add = parser.add_argument_group("the method").add_argument
     for name, settings in OPTIONS[method].items():

@@ -55,6 +55,15 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--header", choices=("yes", "no"), help="whether the first row names the columns")
     add("--skip", type=_count, default=0, metavar="N", help="leave out the first N lines")
+    add("--footer", type=_count, default=0, metavar="N", help="leave out the last N lines")
+    add("--row-names", action="store_true", help="the header has no name for the first column")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="a number or word that stands for a missing value, such as -99.99; may be repeated",
+    )
     add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
 
 
@@ -68,5 +77,8 @@ def open_table(arguments: argparse.Namespace, expected: Sequence[str] = ()) -> T
         header=None if arguments.header is None else arguments.header == "yes",
         skip=arguments.skip,
         sheet=arguments.sheet,
+        footer=arguments.footer,
+        missing=tuple(code.strip() for code in arguments.missing),
+        row_names=arguments.row_names,
     )
     return read_table(arguments.file, options, remark=remark, expected=expected)

@@ -54,14 +54,14 @@ def progress() -> Iterator[Callable[[str, int, int | None], None]]:
 
 
 @contextmanager
-def warnings_as_remarks() -> Iterator[None]:
+def warnings_as_remarks(prefix: str = "") -> Iterator[None]:
     """Show each warning once, as a remark, without Python's file name and source line."""
     shown = set()
 
     def show(message: Warning | str, *_: Any) -> None:
         if str(message) not in shown:
             shown.add(str(message))
-            remark(f"warning: {message}")
+            remark(f"warning: {prefix}{message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)

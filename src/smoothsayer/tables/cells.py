@@ -1,14 +1,18 @@
-"""What a cell appears to hold, which is all that finding the shape of a table needs to know."""
+"""What cells and lines appear to hold, which is all that finding the shape of a table needs."""
 
+import re
 from collections.abc import Sequence
 from enum import Enum
-from typing import TypeVar
+from functools import lru_cache
+from itertools import groupby
 
 from .dates import fits_pattern, is_date
 from .numerals import is_missing, is_number
 from .source import ReadOptions
 
-Row = TypeVar("Row")
+_SHAPE = str.maketrans("23456789", "11111111")
+_DIGIT = re.compile(r"\d")
+_WORD = re.compile(r"[^\W\d]{2}")
 
 
 class Kind(Enum):
@@ -17,14 +21,40 @@ class Kind(Enum):
     TEXT = "text"
 
 
-def kind_of(cell: str, options: ReadOptions) -> Kind:
-    if is_missing(cell):
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind:
+    if is_missing(shape):
         return Kind.MISSING
-    if is_number(cell) or is_date(cell) or fits_pattern(cell, options.dates):
-        return Kind.VALUE
-    return Kind.TEXT
+    return Kind.VALUE if is_number(shape) or is_date(shape) else Kind.TEXT
 
 
-def typical(rows: Sequence[Row]) -> Sequence[Row]:
-    """Some rows from the later half, which is past any title."""
-    return rows[len(rows) // 2 :: 1 + len(rows) // 100]
+def kind_of(cell: str, options: ReadOptions) -> Kind:
+    if (kind := _kind_of_shape(cell[:1200].translate(_SHAPE))) is not Kind.TEXT:
+        return kind
+    if cell.strip() in options.missing:
+        return Kind.MISSING
+    return Kind.VALUE if fits_pattern(cell, options.dates) else kind
+
+
+def _is_wordless(line: str) -> bool:
+    return not _WORD.search(line)
+
+
+def _separators(line: str) -> object:
+    """What rows that start with a number have in common, and numbered notes have not."""
+    counts = [line.count(separator) for separator in "\t;|,"]
+    return re.match(r"\W*\d", line) and (counts if any(counts) else len(line.split()))
+
+
+def typical(lines: Sequence[str]) -> Sequence[int]:
+    """Some of the lines that are surely data, however much text stands above and below them."""
+    found = [index for index, line in enumerate(lines) if _DIGIT.search(line)]
+    found = found or list(range(len(lines)))
+    for form in _is_wordless, _separators:
+        runs = groupby(found, {index: form(lines[index]) for index in found}.get)
+        run = max(reversed([list(run) for alike, run in runs if alike]), key=len, default=[])
+        ends_the_file = form is _is_wordless and len(run) > 1 and run[-1] in found[-5:]
+        if ends_the_file or len(run) >= max(5, len(found) / 50):
+            found = run
+            break
+    return found[len(found) // 2 :: 1 + len(found) // 100]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.validation import Floats
-from .numerals import is_missing
+from .numerals import is_missing, read_numbers
 from .source import CellError, quoted
 
 _MONTH_NAMES = (
@@ -45,6 +45,8 @@ _FORMS = [
     )
 ]
 _SHAPE = str.maketrans("123456789\t\n\xa0\u202f", "000000000    ")
+_DAY_NAME = re.compile(r"day|doy|julian", re.IGNORECASE)
+_LATE_DAY = re.compile(r"[1-3]\d\d")
 _LONGEST = 80
 _PACKED_YEARS = 1583, 2199
 _NANOSECOND_YEARS = 1678, 2261
@@ -207,6 +209,29 @@ def read_dates(cells: Sequence[str], rule: str | None) -> NDArray[Any]:
     if rule and "%" in rule:
         return _read_by_pattern(cells, rule)
     return _read_any_form(cells, {"day-first": True, "month-first": False}.get(rule or ""))
+
+
+def join_dates(names: Sequence[str], parts: Sequence[Sequence[str]], rule: str | None) -> Any:
+    """Dates from their columns: the year first, or a date and a time."""
+    rows = [[cell.strip() for cell in row] for row in zip(*parts, strict=True)]
+    rows = [[] if any(map(is_missing, row)) else row for row in rows]
+    first = next(filter(None, rows), [""] * len(parts))
+    if len(parts) == 2 and first[0].isdigit() and "%" not in (rule or ""):
+        if _DAY_NAME.search(names[1]) or any(_LATE_DAY.match(row[1]) for row in rows if row):
+            years = read_dates([f"{row[0]}-1" if row else "" for row in rows], rule)
+            days = read_numbers([row[1] if row else "" for row in rows], ".")[0] - 1
+            ticks = np.rint(86400 * np.nan_to_num(days).clip(-1, 366)).astype("m8[s]")
+            outside = (years + ticks).astype("M8[Y]") != years
+            _refuse(outside & ~np.isnat(years), parts[1], "is not a day of its year")
+            return (years + ticks).astype("M8[s]" if (days % 1 > 0).any() else "M8[D]")
+        if first[1].isdigit() and re.search("week|quarter|qtr", names[1], re.IGNORECASE):
+            raise CellError(0, f"{quoted(names[1])} is neither a month nor a day of the year")
+    if is_date(first[0]) or fits_pattern(first[0], rule) or len(parts) > 6:
+        form = " ".join(["{}"] * len(parts))
+    else:
+        form = "".join(["{}", "-{}", "-{}", " {}", ":{:0>2}", ":{:0>2}"][: len(parts)])
+        form += ":00" * (len(parts) == 4 and first[3].isdigit())
+    return read_dates([form.format(*row) if row else "" for row in rows], rule)
 
 
 def unpack_dates(values: Floats, *, named_as_dates: bool) -> NDArray[Any] | None:

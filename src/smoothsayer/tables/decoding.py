@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to lines of text."""
+"""From a path to bytes, and from bytes to text."""
 
 import codecs
 import os
@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 
-from .source import MAX_BYTES, MAX_CELLS, MAX_LINE, Source
+from .source import MAX_BYTES, MAX_CELLS, Source
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -90,8 +90,8 @@ def _decode(content: bytes, source: Source, names: Sequence[str]) -> str:
     return content.decode(page, "backslashreplace")
 
 
-def decode_lines(content: bytes, source: Source, names: Sequence[str]) -> list[str]:
-    """The lines of a text file. ``names`` are words that it is expected to contain."""
+def decode_text(content: bytes, source: Source, names: Sequence[str]) -> str:
+    """A text file, with line feeds. ``names`` are words that it is expected to contain."""
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise source.error(f"this is {kind}")
@@ -101,9 +101,6 @@ def decode_lines(content: bytes, source: Source, names: Sequence[str]) -> list[s
     text = text.replace("\ufeff", "").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MAX_CELLS:
+    if len(text) > MAX_CELLS and text.count("\n") > MAX_CELLS:
         raise source.too_large(f"{MAX_CELLS:,} cells")
-    lines = text.split("\n")
-    if max(map(len, lines)) > MAX_LINE:
-        raise source.too_large(f"{MAX_LINE:,} characters in a line")
-    return lines
+    return text

@@ -3,145 +3,153 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import takewhile
 
 from .cells import Kind, kind_of, typical
-from .source import Record, Source, on_lines
+from .header import are_units, bare, find_names, has_row_names
+from .source import Row, Source, filled_width, on_lines
+from .splitting import BLANKS
 
 _COLUMNS_SEEN = 200
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|.*[/°%$€£].*|-*|[kcmnµμ]?(?:m|g|s|l|Hz|Pa|V|W|J)[23²³]?|[KCFN]"
-    r"|h|min|sec|yr|pp[mb]|deg ?[CF]?|units?",
-    re.DOTALL,
-)
 _YEAR = re.compile(r"\s*(?:1[89]|20)\d\d\s*")
+_NOTE_NAME = re.compile(r"comment|note|remark|flag|^$", re.IGNORECASE)
 _SUMMARY = re.compile(
-    r"(?:grand |sub)?totals?|sum|mean|average|median|summe|gesamt|mittelwert|moyenne", re.IGNORECASE
+    r"(?:(?:grand |sub)?totals?|sum|mean|average|median|summe|gesamt|mittelwert|moyenne):?", re.I
 )
 
 
-def filled_width(cells: Sequence[str]) -> int:
-    """The number of cells, not counting empty ones at the end."""
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width
-
-
-def _filled(cells: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
-
-
-@dataclass
 class Layout:
-    """What the first rows of a file show about all of it."""
+    """What the first rows of a file show about all of it. A workbook has no ``separator``."""
 
-    source: Source
-    width: int  # The usual number of cells in a row.
-    value_columns: list[int]  # Those that hold mostly numbers or dates.
-    start: int = 0  # The number of records above the data.
-    header: Record | None = None
-    others: list[Record] = field(default_factory=list)  # Titles and units.
+    def __init__(self, top: Sequence[Row], separator: str, source: Source) -> None:
+        self.source, self.separator = source, separator
+        rows = [row for row in top if any(row.cells)]
+        if not rows:
+            raise source.error("no data: the file is empty, or has only comments")
+        body = [rows[index].cells for index in typical([row.text for row in rows])]
+        votes: Counter[int] = Counter()
+        for cells in body:
+            for column, cell in enumerate(cells[:_COLUMNS_SEEN]):
+                if (kind := kind_of(cell, source.options)) is not Kind.MISSING:
+                    votes[column] += 1 if kind is Kind.VALUE else -1
+        self.value_columns = sorted(column for column, vote in votes.items() if vote >= 0)
+        self.needed_width = max(self.value_columns, default=0) + 1
+        self.width = Counter(sorted(map(len, body), reverse=True)).most_common(1)[0][0]
+        start = self._start(rows)
+        self.above, data = rows[:start], rows[start:]
+        if not data:
+            raise source.error("no data: there is a header, but no row below it")
+        self.first = data[0]
+        data = [row for row in data if self.is_data(row.cells)] or data
+        widths = [width for width, _ in Counter(len(row.cells) for row in data).most_common()]
+        self.usual_width = self.width = widths[0]
+        self.model = max(data, key=lambda row: len(row.cells)).text
+        texts = [row for row in top if row.line < self.first.line and bare(row).strip()]
+        found = [] if source.options.header is False else self._names(texts, data, widths)
+        header, self.names = found[0] if found else (None, [])
+        self.width = len(self.names) or self.width
+        self.aliases = [names for _, names in found[1:] if len(names) == self.width]
+        self.caption = texts[-1] if texts and not found else None
+        heading_lines = [row.line for row in [*self.above, *(row for row, _ in found)]]
+        self.first_line = max(heading_lines, default=self.first.line - 1) + 1
+        if skipped := [row.line for row in self.above if row is not header]:
+            named = f"; line {header.line} names the columns" if header else ""
+            source.remark(f"{on_lines(skipped)} skipped as a title or units{named}")
 
     def kinds(self, cells: Sequence[str]) -> set[Kind]:
         present = (cells[column] for column in self.value_columns if column < len(cells))
         return {kind_of(cell, self.source.options) for cell in present}
 
     def is_data(self, cells: Sequence[str]) -> bool:
-        return self.kinds(cells) - {Kind.MISSING} == {Kind.VALUE}
+        is_values = self.kinds(cells) - {Kind.MISSING} == {Kind.VALUE}
+        return is_values and not _SUMMARY.fullmatch(next(filter(None, cells)).strip())
 
-    def is_heading(self, cells: Sequence[str]) -> bool:
-        kinds = self.kinds(cells)
+    def _is_heading(self, cells: Sequence[str]) -> bool:
+        kinds = self.kinds(cells) or {kind_of(cell, self.source.options) for cell in cells}
         if Kind.VALUE in kinds and Kind.TEXT in kinds and len(cells) > 2:
             return all(_YEAR.fullmatch(cell) for cell in cells[1:])  # A column for each year.
         return Kind.TEXT in kinds and Kind.VALUE not in kinds
 
-    def is_footer(self, cells: Sequence[str]) -> bool:
-        """Whether a last row is a total or a note, such as the source of the data."""
-        filled = [cell.strip() for cell in cells if cell.strip()]
-        if filled and _SUMMARY.fullmatch(filled[0].rstrip(":")):
-            return True
-        starts_with_words = self.kinds(cells[:1]) == {Kind.TEXT} and len(cells[0].split()) > 1
-        return starts_with_words and self.is_heading(cells)
+    def _is_prose(self, cells: Sequence[str]) -> bool:
+        """Whether a row has words, or has ended, where the first number should be."""
+        end = min(min(self.value_columns, default=0) + 1, filled_width(cells))
+        return self.kinds(cells[:end]) <= {Kind.TEXT}
 
-    def is_prose(self, cells: Sequence[str]) -> bool:
-        """Whether a row has words, or nothing, where the first number should be."""
-        return self.kinds(cells[: min(self.value_columns, default=0) + 1]) <= {Kind.TEXT}
+    def _start(self, rows: Sequence[Row]) -> int:
+        """How many rows stand above the data. Below a header none is passed over, however odd."""
+        if self.source.options.header is not None or not self.value_columns:
+            return int(self.source.options.header is not False)
+        cells, width = [row.cells for row in rows], self.width
+        is_full = (len(each) == width and Kind.TEXT not in self.kinds(each) for each in cells)
+        first = next(
+            (i for i, full in enumerate(is_full) if full and Kind.VALUE in self.kinds(cells[i])),
+            len(rows),
+        )
+        start = max((i + 1 for i in range(first) if self._is_heading(cells[i])), default=0)
+        # Text under a full header, in a table with labels, is a row that lacks its number.
+        while start > 1 and len(self.value_columns) < width and not are_units(cells[start - 1]):
+            if not sum(map(bool, cells[start - 2])) == len(cells[start - 2]) == width:
+                break
+            start -= 1
+        if start and filled_width(cells[start - 1]) >= max(2, width - 1):
+            no_units = start < len(rows) - 1 and not "".join(cells[start]).strip(" -")
+            return start + no_units
+        # Without a header there may be titles, or the count of rows that Fortran programs like.
+        for index in range(start, min(first, len(rows) - 1)):
+            is_apart = len(cells[index]) != width or rows[index + 1].line > rows[index].line + 1
+            is_count = len(cells[index]) <= (max(1, width // 4) if self.separator == BLANKS else 1)
+            if (is_apart and self._is_prose(cells[index])) or (
+                is_count and index == start and width > 1
+            ):
+                start = index + 1
+        return start
 
-    def remark_on_skipped(self) -> None:
-        if self.others:
-            lines = on_lines([line for line, _ in self.others])
-            header = f"; line {self.header[0]} names the columns" if self.header else ""
-            self.source.remark(f"{lines} skipped as a title or units{header}")
+    def _names(
+        self, texts: list[Row], data: list[Row], widths: list[int]
+    ) -> list[tuple[Row, list[str]]]:
+        """The header with its names, and then the other rows that label each column."""
+        options, separator = self.source.options, self.separator
+        last = self.above[-1] if self.above else None
+        if last and options.row_names:
+            return [(last, ["", *last.cells])]
+        widths = [width for width in widths if width >= self.width]
+        for rows in self.above, texts:
+            if found := find_names(rows, widths, separator, self.model):
+                return found
+        if not last:
+            return []
+        count = len(last.cells)
+        is_short = count == self.width - 1 and any(row.cells[-1] for row in data)
+        may_be_r = is_short and (count > 1 or last.text.strip() == "x" or last.text[0] == '"')
+        if may_be_r and bare(last) == last.text and has_row_names(data, separator):
+            self.source.remark(f"line {last.line} is one name short, so column 1 names the rows")
+            return [(last, ["", *last.cells])]
+        if not options.header:
+            if separator == BLANKS or count == 1 or not self._is_heading(last.cells):
+                return []
+            if not all(map(_NOTE_NAME.search, last.cells[max(widths) :])):
+                raise self.source.error(
+                    f"{count} names for {self.width} columns: if they name the first columns, "
+                    f"give --skip {last.line - 1} --header yes; if not, give --skip {last.line}",
+                    last.line,
+                )
+        alike = [row for row in self.above if len(row.cells) == count or row is last]
+        return find_names(alike, [count], "", "")
 
-
-def _has_value(cells: Sequence[str], source: Source) -> bool:
-    return any(kind_of(cell, source.options) is Kind.VALUE for cell in cells[:_COLUMNS_SEEN])
-
-
-def _value_columns(rows: Sequence[list[str]], source: Source) -> list[int]:
-    votes: Counter[int] = Counter()
-    for cells in rows:
-        for column, cell in enumerate(cells[:_COLUMNS_SEEN]):
-            kind = kind_of(cell, source.options)
-            if kind is not Kind.MISSING:
-                votes[column] += 1 if kind is Kind.VALUE else -1
-    return sorted(column for column, vote in votes.items() if vote >= 0)
-
-
-def _is_without_units(cells: Sequence[str]) -> bool:
-    """Whether a row below the header has only the dashes that stand for "no unit"."""
-    return len(cells) > 1 and not any(cell.strip(" -") for cell in cells)
-
-
-def _are_units(cells: Sequence[str]) -> bool:
-    return all(_UNIT.fullmatch(cell.strip()) for cell in cells)
-
-
-def _is_faulty_data(layout: Layout, above: Sequence[str], cells: Sequence[str]) -> bool:
-    """Whether a row of text under a full header is a labelled row that lacks its number."""
-    has_labels = len(layout.value_columns) < layout.width
-    return has_labels and _filled(above) == len(above) == layout.width and not _are_units(cells)
-
-
-def _choose_header(headings: list[Record]) -> Record:
-    """The last of the fullest rows, unless that one holds units."""
-    if len(headings) > 1:
-        above, below = headings[-2][1], headings[-1][1]
-        lead = _filled(above) - _filled(below)
-        if len(above) == len(below) and (lead > 1 or (lead >= 0 and _are_units(below))):
-            return headings[-2]
-    return headings[-1]
-
-
-def find_layout(top: Sequence[Record], source: Source) -> Layout:
-    """The layout of a file whose first records are ``top``."""
-    rows = [cells for _, cells in top]
-    body = typical([cells for cells in rows if _has_value(cells, source)] or rows)
-    widths = Counter(map(len, body))
-    width = max(widths, key=lambda width: (widths[width], width))
-    layout = Layout(source, width, _value_columns(body, source))
-    if source.options.header is not None or not layout.value_columns:
-        if source.options.header is not False:
-            layout.start, layout.header = 1, top[0]
-        return layout
-    first = next((index for index, cells in enumerate(rows) if layout.is_data(cells)), len(rows))
-    # A setting such as "100" in a preamble gives way to the header of a wider table below it.
-    narrow = takewhile(lambda index: len(rows[index]) < width, range(first, len(rows) - 2))
-    if (below := max(narrow, default=-1) + 1) and layout.is_heading(rows[below]):
-        first = below + 1
-    headings = [index for index in range(first) if layout.is_heading(rows[index])]
-    if len(headings) > 1 and _is_faulty_data(layout, rows[headings[-2]], rows[headings[-1]]):
-        headings.pop()
-    if headings:
-        layout.start = headings[-1] + 1
-        layout.header = _choose_header([top[index] for index in headings])
-        if layout.start < len(rows) - 1 and _is_without_units(rows[layout.start]):
-            layout.start += 1
-    else:
-        # Above the data may stand a title, or the count of rows that Fortran programs like.
-        while width > 1 and layout.start < len(rows) - 1 and len(rows[layout.start]) == 1:
-            layout.start += 1
-    layout.others = [record for record in top[: layout.start] if record is not layout.header]
-    return layout
+    def footer_start(self, rows: Sequence[Row], line_above: int) -> int:
+        """The first of the last ``rows`` that is a total or a note, and has no data below it."""
+        start = len(rows)
+        for index in reversed(range(len(rows) if self.value_columns else 0)):
+            line, cells, _ = rows[index]
+            if len(cells) >= self.needed_width and self.is_data(cells):
+                break
+            is_apart = line > (rows[index - 1].line if index else line_above) + 1
+            is_alone = filled_width(cells) == 1 < self.width
+            is_words = self.kinds(cells[:1]) == {Kind.TEXT} and self._is_heading(cells)
+            if (
+                _SUMMARY.fullmatch(next(filter(None, cells), "").strip())
+                or (self._is_prose(cells) and (is_apart or len(cells) != self.usual_width))
+                or (is_words and (is_alone or " " in cells[0].strip()))
+                or (len(cells) == 1 and self.width > 2 and start == index + 1 < len(rows))
+            ):
+                start = index
+        return start

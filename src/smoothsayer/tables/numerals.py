@@ -12,7 +12,7 @@ from .source import CellError, quoted
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "+nan", "nat", "null", "none"}
-    | {"missing", "?", ".", "..", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+    | {"missing", "?", ".", "..", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"}
 )
 _SIGNS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.I)
@@ -25,7 +25,8 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
     return re.compile(
         rf"(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>\d*|{grouped})(?P<fraction>[{mark}]\d*)?"
         # Fortran drops the letter from an exponent of three digits.
-        r"(?:[EeDdQq](?P<exponent>[+-]?\d+)|(?(fraction)(?P<bare>[+-][1-3]\d\d)))?",
+        r"(?:[EeDdQq](?P<exponent>[+-]?\d+)|(?(fraction)(?P<bare>[+-][1-3]\d\d)))?"
+        r"[*#]?",  # The Met Office marks estimates so.
         re.ASCII,
     )
 
@@ -36,7 +37,7 @@ _RESPELLINGS = {".": str.maketrans("Dd", "ee"), ",": str.maketrans("Dd,", "ee.")
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in _MISSING
+    return cell.strip().lower() in _MISSING or not cell.strip(" *")
 
 
 def _tidy(cell: str) -> str:
@@ -108,7 +109,7 @@ def _why_not(cell: str, mark: str) -> str:
         return f"{quoted(cell)} is not a number with a decimal {MARK_NAMES[mark]}, as expected here"
     if cell.strip().startswith("#"):
         return f"{quoted(cell)} is a spreadsheet error: mend the formula or empty the cell"
-    return f"{quoted(cell)} is not a number"
+    return f"{quoted(cell)} is not a number; if it stands for a missing value, give --missing"
 
 
 def read_numbers(cells: Sequence[str], mark: str) -> tuple[Floats, Sequence[str]]:

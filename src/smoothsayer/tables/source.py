@@ -1,6 +1,6 @@
 """What every stage of the reader shares: the user's options, the limits, and the messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,15 +9,14 @@ MAX_CELLS = 20_000_000
 MAX_COLUMNS = 16_384
 MAX_LINE = 1_000_000
 
-# A line number, counted from 1, and the cells that start on that line.
-Record = tuple[int, list[str]]
+_FIRST_ROWS = 1000
+_FIRST_CHARACTERS = 300_000
 
 
-class Block(NamedTuple):
-    """Whole rows of data on consecutive lines, with their cells in one list."""
-
-    lines: range
-    cells: list[str]
+class Row(NamedTuple):
+    line: int  # Counted from 1.
+    cells: list[str]  # A comment has none.
+    text: str
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,9 @@ class ReadOptions:
     header: bool | None = None
     skip: int = 0
     sheet: str | None = None
+    footer: int = 0  # Lines at the end to leave out.
+    missing: tuple[str, ...] = ()  # Numbers or words that stand for a missing value.
+    row_names: bool = False  # The header has no name for the first column.
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,22 @@ class CellError(ValueError):
         self.row = row
 
 
+def first_rows(rows: Iterable[Row]) -> list[Row]:
+    """Enough rows to show the layout of a file, with the comments among them."""
+    first, count, size = [], 0, 0
+    for row in rows:
+        first.append(row)
+        count, size = count + bool(row.cells), size + len(row.text)
+        if count == _FIRST_ROWS or (size > _FIRST_CHARACTERS and count > 4):
+            break
+    return first
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    """The number of cells, not counting empty ones at the end."""
+    return next((place for place in range(len(cells), 0, -1) if cells[place - 1].strip()), 0)
+
+
 def quoted(text: str) -> str:
     """Users' text for a message: short, and on one line."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
@@ -68,6 +86,10 @@ def quoted(text: str) -> str:
 def listed(items: Sequence[object], most: int = 8) -> str:
     shown = ", ".join(map(str, items[:most]))
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def on_lines(lines: Sequence[int]) -> str:

@@ -1,94 +1,63 @@
-"""From lines of text to rows of cells: the separator, quotes and comments."""
+"""From lines of text to cells: the separator, quotes and comments."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, islice, pairwise, repeat, takewhile
+from itertools import chain, pairwise, takewhile
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .cells import Kind, kind_of, typical
 from .dates import is_date
 from .numerals import is_number
-from .source import MAX_COLUMNS, Block, Record, Source, on_lines, quoted
+from .source import MAX_COLUMNS, MAX_LINE, Row, Source, first_rows, quoted
 
 BLANKS = " "
 _SEPARATORS = "\t;|,"  # In order of preference: a comma may also be a decimal mark.
-_BLOCK_LINES = 250
-_SAMPLE_LINES = 1000
-_SAMPLE_CHARACTERS = 1_000_000
+_STRETCH = 50_000  # Characters.
 
 _SPREADSHEET_ERROR = r"#(?:N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|#{3,}[,;\t])"
-_COMMENT = re.compile(rf"\s*(?:(?!{_SPREADSHEET_ERROR})#+|%+|!|//|```)")
-_RULE = re.compile(r"(?=[-=+|:\s]*+$).*(?:---|===).*")
-_MARKS = "#", "%", "!", "//", "```", "---", "==="  # Every comment or rule has one of these.
-_SEPARATOR_HINT = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
+COMMENT = re.compile(
+    rf"\s*(?:(?!{_SPREADSHEET_ERROR})#+|%+|!|//|```.*)|(?=.*(?:---|===))[-=+|:\s]*+$"
+)
+_BEFORE_COMMENT = re.compile(rf'((?:[^"#]|"[^"]*")*[\d.])\s+(?!{_SPREADSHEET_ERROR})#')
+_NEEDS_CARE = "#", "%", "!", "//", "```", "---", "===", '\\"'
+_SEPARATOR_HINT = re.compile(r' *"?sep=([^"\n])"? *\n', re.IGNORECASE)
 _BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
 
-def _is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line) or _RULE.fullmatch(line))
-
-
-def _dialect(separator: str) -> dict[str, Any]:
-    return {"delimiter": separator, "skipinitialspace": True}
-
-
-def _split(line: str, separator: str, following: Iterator[str] | None = None) -> list[str]:
+def split(line: str, separator: str, following: Iterator[str] | None = None) -> list[str]:
     """The cells of ``line``. An open quote takes further lines from ``following``."""
     if separator == BLANKS:
-        if not line.isascii():
-            line = _BETWEEN_THOUSANDS.sub("'", line)
-        if '"' not in line:
-            return line.split()
-        line = line.replace("\t", " ").strip()
-    elif '"' not in line:
-        return line.split(separator)
+        parts = line.split('"')
+        parts[::2] = [_BETWEEN_THOUSANDS.sub("'", part).replace("\t", " ") for part in parts[::2]]
+        line = '"'.join(parts).strip()
+    if '"' not in line:
+        return line.split() if separator == BLANKS else [*map(str.strip, line.split(separator))]
+    dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
+    if '\\"' in line:  # So R's write.table writes a quote within quotes.
+        with suppress(csv.Error):
+            return next(csv.reader([line.replace('\\"', '""')], **dialect, strict=True))
     if following is None or line.count('"') % 2 == 0:
-        return next(csv.reader([line], **_dialect(separator)))
+        return next(csv.reader([line], **dialect))
     # Strictness keeps a stray quote from swallowing the rows below it unnoticed.
     whole = (part + "\n" for part in chain([line], following))
-    return next(csv.reader(whole, **_dialect(separator), strict=True))
+    return next(csv.reader(whole, **dialect, strict=True))
 
 
-def _without_comment(cells: list[str], separator: str) -> list[str]:
-    """Cut a comment that follows the last number of a row."""
-    for index, cell in enumerate(cells):
-        before, mark, _ = cell.partition("#")
-        if mark and separator == BLANKS and _COMMENT.match(cell) and is_number(cells[index - 1]):
-            return cells[:index]
-        if mark and before[-1:].isspace() and is_number(before):
-            return [*cells[:index], before]
-    return cells
-
-
-def _sample(lines: Sequence[str]) -> list[str]:
-    """The first lines that can hold data."""
-    sample, size = [], 0
-    for line in lines:
-        if line.strip() and not _is_comment(line):
-            sample.append(line)
-            size += len(line)
-            if len(sample) == _SAMPLE_LINES or size > _SAMPLE_CHARACTERS:
-                break
-    return sample
-
-
-def _rows(lines: Sequence[str], separator: str) -> list[list[str]]:
-    with suppress(csv.Error):
-        return [_without_comment(_split(line, separator), separator) for line in lines]
-    return []
-
-
-def _digits_in_values(cells: list[str], source: Source) -> int:
-    values = (cell for cell in cells[:50] if kind_of(cell, source.options) is Kind.VALUE)
-    return sum(char.isdigit() for cell in values for char in cell)
+def without_comment(line: str, separator: str = BLANKS) -> str:
+    """``line`` up to a # that follows a number outside quotes, unless that is as in 12 #4."""
+    match = _BEFORE_COMMENT.match(line) if "#" in line else None
+    is_text = match and separator != BLANKS and line[match.end() :][:1].isdigit()
+    return match[1] if match and not is_text else line
 
 
 def _commas_are_in_numbers(sample: list[str], body: Sequence[str], source: Source) -> bool:
     """Whether the commas of ``body`` belong to numbers, in one column or between blanks."""
-    rows = _rows(body, BLANKS)
+    rows = [split(line, BLANKS) for line in body]
     with_commas = (cell for row in rows for cell in row if "," in cell)
     if not all(is_number(cell) and cell == cell.strip(",") for cell in with_commas):
         return False
@@ -116,156 +85,139 @@ def _commas_are_in_numbers(sample: list[str], body: Sequence[str], source: Sourc
     return False
 
 
-def _widths(rows: list[list[str]]) -> int:
-    return len(set(map(len, rows)))
-
-
-def _like_data(sample: list[str]) -> Sequence[str]:
-    """Lines that show how the data are separated: those without words, if they go on to the end."""
-    with_digits = [line for line in sample if re.search(r"\d", line)] or sample
-    wordless = [line for line in with_digits if not re.search(r"[^\W\d]{2}", line)]
-    reach_the_end = len(wordless) > 1 and wordless[-1] in with_digits[-5:]
-    return typical(wordless if reach_the_end else with_digits)
-
-
-def _detect_separator(sample: list[str], source: Source) -> str:
-    body = _like_data(sample)
+def _detect_separator(sample: list[str], body: list[str], source: Source) -> str:
+    """The one that leaves most digits in cells that are numbers or dates."""
     scores = {}
-    for separator in _SEPARATORS:
-        rows = [row for row in _rows(body, separator) if len(row) > 1]
+    for separator in _SEPARATORS + BLANKS:
+        rows = [row for line in body if len(row := split(line, separator)) > 1]
         if rows and 2 * len(rows) >= len(body):
-            scores[separator] = sum(_digits_in_values(row, source) for row in rows)
+            cells = (cell for row in rows for cell in row[:50])
+            values = "".join(cell for cell in cells if kind_of(cell, source.options) is Kind.VALUE)
+            scores[separator] = sum(map(str.isdigit, values))
+    if scores.pop(BLANKS, 0) and not any(scores.values()):
+        scores = {}  # The separators lie within text.
     best = max(scores, key=scores.__getitem__, default=BLANKS)
     if best in (",", BLANKS) and any("," in line for line in body if is_number(line) or scores):
         return BLANKS if _commas_are_in_numbers(sample, body, source) else ","
-    if best == "\t" and _widths(_rows(sample[-50:], best)) > 1:
-        only_align = _widths(_rows(sample[-50:], BLANKS)) == 1
-        return BLANKS if only_align else best
+    if best == "\t":
+        by_tabs, by_blanks = ({len(split(line, by)) for line in sample[-50:]} for by in "\t ")
+        return BLANKS if len(by_tabs) > len(by_blanks) == 1 else best  # The tabs only align.
     return best
 
 
-def _timestamp_column(sample: list[str]) -> int | None:
+def _timestamp_column(lines: list[str], body: list[str]) -> int | None:
     """Where a blank parts a date from its time, unless the header has a name for each."""
-    headers = _rows([line for line in sample if not re.search(r"\d\d", line)][-1:], BLANKS)
-    for cells in _rows(_like_data(sample)[:1], BLANKS):
-        for column, (date, time) in enumerate(pairwise(cells[:50])):
-            if ":" in time and is_date(f"{date} {time}"):
-                return None if headers and len(headers[0]) == len(cells) else column
+    cells = split("".join(body[:1]), BLANKS)
+    for column, (date, time) in enumerate(pairwise(cells[:50])):
+        if ":" in time and is_date(f"{date} {time}"):
+            above = [line for line in lines[: lines.index(body[0])] if not re.search(r"\d\d", line)]
+            names = split("".join(above[-1:]).lstrip("#% "), BLANKS)
+            return None if len(names) == len(cells) else column
     return None
 
 
 class Splitter:
-    """The rows of a text file, without its comments and empty lines."""
+    """The rows of a text file, one by one or a stretch at a time."""
 
-    def __init__(self, lines: list[str], source: Source) -> None:
-        self._lines, self._source = lines, source
-        skip = min(source.options.skip, len(lines))
-        lines[:skip] = [""] * skip
-        hint = _SEPARATOR_HINT.fullmatch(lines[0].strip(" "))
-        if hint:
-            lines[0] = ""
-        hinted = hint[1] if hint and hint[1] != '"' else None
-        sample = _sample(lines)
-        self.separator = source.options.separator or hinted or _detect_separator(sample, source)
-        self._timestamp = _timestamp_column(sample) if self.separator == BLANKS else None
-        # Where every row has the same number of single blanks, two in a row are an empty cell.
-        counts = {line.count(" ") for line in _like_data(sample)}
-        self._blanks_in_a_row = counts.pop() if len(counts) == 1 else None
-        self._splits_at = None if self.separator == BLANKS else self.separator
-        self._taken = 0  # Lines so far.
-        self._width = 0  # Of the latest row.
-        self._commented_rows: list[int] = []
+    def __init__(self, text: str, source: Source) -> None:
+        self._text, self._source, options = text, source, source.options
+        self._end = len(text) - text.endswith("\n")
+        if options.footer:
+            self._end = len(text.rstrip().rsplit("\n", min(options.footer, len(text)))[0])
+        hint = None if options.skip else _SEPARATOR_HINT.match(text)
+        start = options.skip + 1 + bool(hint)
+        self.go_to(start)
+        taken = (Row(0, [] if COMMENT.match(s) else [s], s) for s in self._take() if s.strip())
+        lines = [without_comment(row.text[:_STRETCH]) for row in first_rows(taken)]
+        sample = [line for line in lines if not COMMENT.match(line)]
+        body = [sample[index] for index in typical(sample)]
+        given = options.separator or (hint[1] if hint else None)
+        self.separator = given or _detect_separator(sample, body, source)
+        self._timestamp = _timestamp_column(lines, body) if self.separator == BLANKS else None
+        self.go_to(start)
+
+    def top(self) -> list[Row]:
+        """The first rows, without what may be comments after their values."""
+        top = first_rows(self.rows(strict=False))
+        for index, (line, cells, text) in enumerate(top):
+            if cells and (cut := without_comment(text, self.separator)) != text:
+                top[index] = Row(line, self.cells(cut), cut)
+        return top
+
+    def go_to(self, line: int) -> None:
+        self._at, self.line = 0, 1  # The next character, and its line.
+        while self.line < line and self._at < self._end:
+            self._at, self.line = self._line_end(self._at) + 1, self.line + 1
+
+    def _line_end(self, at: int) -> int:
+        end = self._text.find("\n", at, self._end)
+        return self._end if end < 0 else end
 
     def _take(self) -> Iterator[str]:
-        while self._taken < len(self._lines):
-            self._taken += 1
-            yield self._lines[self._taken - 1]
+        while self._at < self._end:
+            line = self._text[self._at : self._line_end(self._at)]
+            if len(line) > MAX_LINE:
+                raise self._source.too_large(f"{MAX_LINE:,} characters in a line")
+            self._at, self.line = self._at + len(line) + 1, self.line + 1
+            yield line
 
-    def records(self, last_line: float = math.inf) -> Iterator[Record]:
-        """The next rows, one by one."""
-        lines = self._take()
-        while self._taken < last_line and (line := next(lines, None)) is not None:
-            number = self._taken
-            if _is_comment(line):
-                if self._width > 1 and self._is_like_a_row(line, self._width):
-                    self._commented_rows.append(number)
-            elif line.strip():
-                cells = self._cells(line, number, lines)
-                self._width = len(cells)
-                yield number, cells
-
-    def _cells(self, line: str, number: int, following: Iterator[str]) -> list[str]:
-        separator, stamp = self.separator, self._timestamp
-        if len(line) > MAX_COLUMNS and len(line.split(self._splits_at, MAX_COLUMNS)) > MAX_COLUMNS:
+    def cells(self, line: str, following: Iterator[str] | None = None) -> list[str]:
+        cells, stamp = split(line, self.separator, following), self._timestamp
+        if len(cells) > MAX_COLUMNS:
             raise self._source.too_large(f"{MAX_COLUMNS:,} columns")
-        try:
-            cells = _split(line, separator, following)
-        except csv.Error as error:
-            cause = f"a quotation mark is not properly closed ({error})"
-            raise self._source.error(cause, number) from None
-        if separator == BLANKS and len(cells) <= line.count(" ") == self._blanks_in_a_row:
-            cells = line.split(" ") if self._width == line.count(" ") + 1 else cells
-        if "#" in line:
-            cells = _without_comment(cells, separator)
         if stamp is not None and ":" in "".join(cells[stamp + 1 : stamp + 2]):
             cells[stamp : stamp + 2] = [" ".join(cells[stamp : stamp + 2])]
         return cells
 
-    def _plain_cells(self, lines: list[str], width: int) -> list[str] | None:
-        """All cells of ``lines``, if each is a full row with nothing that needs a second look."""
-        text = "\n".join(lines)
-        if (
-            any(mark[0] in text and mark in text for mark in _MARKS)
-            or len(text) > _SAMPLE_CHARACTERS
-        ):
-            return None
-        if self.separator == BLANKS and (
-            '"' in text or self._timestamp is not None or not text.isascii()
-        ):
-            return None
-        if '"' not in text and self.separator != BLANKS:
-            widths = {count + 1 for count in set(map(str.count, lines, repeat(self.separator)))}
-            cells = text.replace("\n", self.separator).split(self.separator)
-        else:
-            reader = csv.reader(lines, **_dialect(self.separator), strict=True)
+    def rows(self, count: float = np.inf, *, strict: bool = True) -> Iterator[Row]:
+        """The rows that start on the next ``count`` lines. A title may leave a quote open."""
+        lines, stop = self._take(), self.line + count
+        while (number := self.line) < stop and (line := next(lines, None)) is not None:
             try:
-                rows = list(reader if '"' in text else map(str.split, lines))
-            except csv.Error:
-                return None
-            widths, cells = set(map(len, rows)), list(chain.from_iterable(rows))
-        if widths != {width} or len(cells) != width * len(lines):
+                cells = [] if COMMENT.match(line) else self.cells(line, lines)
+            except csv.Error as error:
+                if strict:
+                    cause = f"a quotation mark is not properly closed ({error})"
+                    raise self._source.error(cause, number) from None
+                cells = self.cells(line.replace('"', ""))
+                self.go_to(number + 1)
+                lines = self._take()
+            if line.strip() and (len(cells) < 2 or any(cells)):
+                yield Row(number, cells, line)
+
+    def stretches(self) -> Iterator[str]:
+        """The rest in runs of whole lines. Move on from each by `rows` or `pass_over`."""
+        while self._at < self._end:
+            yield self._text[self._at : self._line_end(self._at + _STRETCH)]
+
+    def pass_over(self, stretch: str, count: int) -> None:
+        self._at, self.line = self._at + len(stretch) + 1, self.line + count
+
+    def grid(self, stretch: str, width: int, dtype: type) -> NDArray[Any] | None:
+        """``stretch`` as NumPy splits it, if every line is a full row that needs no second look."""
+        by_blanks, has_quotes = self.separator == BLANKS, '"' in stretch
+        lines = stretch.split("\n")
+        if (
+            (dtype is object and any(mark in stretch for mark in _NEEDS_CARE))
+            or (by_blanks and not (stretch.isascii() and self._timestamp is None))
+            or (has_quotes and not by_blanks and f"{self.separator} " in stretch)
+            or (lines[-1].count('"') % 2 or not lines[-1].strip() or len(stretch) > MAX_LINE)
+        ):
             return None
-        return cells if all(map(str.strip, cells[::width])) else None
-
-    def rest(self, width: int) -> Iterator[Record | Block]:
-        """The remaining rows, in blocks wherever they are regular, which is many times faster."""
-        while lines := self._lines[self._taken : self._taken + _BLOCK_LINES]:
-            start, stop = self._taken, self._taken + len(lines)
-            if cells := self._plain_cells(lines, width):
-                self._taken = stop
-                yield Block(range(start + 1, stop + 1), cells)
-            else:
-                yield from self.records(stop)
-        if self._commented_rows:
-            self._source.remark(f"{on_lines(self._commented_rows)} skipped as commented out")
-
-    def _is_like_a_row(self, line: str, width: int) -> bool:
-        return any(len(row) == width and any(map(is_number, row)) for row in self._readings(line))
-
-    def _readings(self, line: str) -> list[list[str]]:
-        """A line's cells without its comment mark, with it, and with names of several words."""
-        bare = line[mark.end() :] if (mark := _COMMENT.match(line)) else line
-        readings = _rows([bare, line], self.separator)
-        return [*readings, re.split(r"\s{2,}|\t", bare.strip())]
-
-    def names_above(self, line: int, width: int) -> list[str] | None:
-        """Column names that plain splitting misses: in a comment, or with spaces in them."""
-        earlier = (text for text in reversed(self._lines[: line - 1]) if text.strip())
-        for text in islice((text for text in earlier if not _RULE.fullmatch(text)), 1):
-            for names in self._readings(text) if "```" not in text else []:
-                if len(names) == width and not any(map(is_number, names)):
-                    return names
-        return None
-
-    def starts_with_quote(self, line: int) -> bool:
-        return self._lines[line - 1].startswith('"')
+        delimiter = None if by_blanks else self.separator
+        try:
+            grid: NDArray[Any] = np.loadtxt(
+                lines,
+                dtype,
+                comments=None,
+                ndmin=2,
+                encoding=None,
+                quotechar='"',
+                delimiter=delimiter,
+            )
+        except ValueError:
+            return None
+        if dtype is object and not (by_blanks or has_quotes) and " " in stretch:
+            grid = np.frompyfunc(str.strip, 1, 1)(grid)
+        is_full = grid.shape == (len(lines), width) and (dtype is float or all(grid[:, 0]))
+        return grid if is_full else None

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
-from itertools import chain, islice
+from functools import cache, cached_property
+from itertools import chain, filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from ..core.validation import Floats
 from .cells import Kind, kind_of
-from .dates import fits_pattern, is_date, read_dates, unpack_dates
-from .numerals import choose_mark, evident_mark, is_missing, read_numbers
-from .source import CellError, Source, listed, quoted
+from .codes import likely_codes
+from .dates import fits_pattern, is_date, join_dates, read_dates, unpack_dates
+from .numerals import choose_mark, evident_mark, is_missing, is_number, read_numbers
+from .source import CellError, Row, Source, listed, on_lines, quoted
 
 _SAMPLE = 50
 _DATE_NAME = re.compile(r"date|datum|time|zeit|month|fecha|yyyy", re.IGNORECASE)
@@ -33,6 +34,21 @@ def _without_unit(name: str) -> str:
     return _letters(re.split(r"[(\[]", name)[0])
 
 
+class ParsedColumns(Sequence[Sequence[str]]):
+    """Columns that were read as numbers at once. Their text is split only if it is wanted."""
+
+    def __init__(
+        self, numbers: Floats, head: list[list[str]], split: Callable[[], list[list[str]]]
+    ) -> None:
+        self.numbers, self.head, self._split = numbers, head, cache(split)
+
+    def __len__(self) -> int:
+        return len(self.head)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._split()[index]
+
+
 class Table:
     """Columns of equal length. Ask for one by its name, or by its index in `names`."""
 
@@ -44,21 +60,23 @@ class Table:
         columns: Sequence[Sequence[str]],
         lines: Sequence[int],
         separator: str,
+        caption: Row | None = None,
     ) -> None:
-        headings = [heading.strip() for heading in headings]
-        kept = [
+        self._parsed = columns.numbers if isinstance(columns, ParsedColumns) else None
+        self._head = columns.head if isinstance(columns, ParsedColumns) else columns
+        self._kept = [
             index
-            for index, cells in enumerate(columns)
-            if headings[index] or any(map(str.strip, cells)) or len(columns) == 1
+            for index, cells in enumerate(self._head)
+            if headings[index].strip() or any(map(str.strip, cells)) or len(columns) == 1
         ]
         self.source = source
         self.lines = lines  # The line of the file on which each row starts.
-        self.headings = [headings[index] for index in kept]
+        self.caption = caption  # The text above columns that have no names.
+        self.headings = [headings[index].strip() for index in self._kept]
         self.names = [name or f"column {place}" for place, name in enumerate(self.headings, 1)]
-        self._aliases = [[row[index] for index in kept] for row in aliases]
-        self._columns = [columns[index] for index in kept]
-        self._plain: dict[int, Sequence[str] | NDArray[Any]] = {}
-        self._separator = separator
+        self._aliases = [[row[index] for index in self._kept] for row in aliases]
+        self._columns, self._separator = columns, separator
+        self._read: dict[int, str | NDArray[Any]] = {}  # A column's decimal mark, or its dates.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -69,7 +87,7 @@ class Table:
             for key in (str.strip, _folded, _letters, _without_unit):
                 wanted = _letters(name) if key is _without_unit else key(name)
                 found = [index for index, other in enumerate(names) if key(other) == wanted]
-                if len(found) > 1 and wanted:
+                if wanted and any(self.text(other) != self.text(found[0]) for other in found[1:]):
                     places = listed([index + 1 for index in found])
                     cause = f"{quoted(name)} names columns {places}: give the number of one"
                     raise self.source.error(cause)
@@ -88,6 +106,8 @@ class Table:
             return found
         names = listed([quoted(name) for name in self.names], 20)
         hint = " (numbers count from 1)" if column.isdigit() else ""
+        if self.caption and not hint:
+            hint = f" (line {self.caption.line} does not fit the columns, so give a number)"
         raise self.source.error(f"no column {quoted(column)}{hint}; the columns are {names}")
 
     def place(self, row: int, column: str | int) -> str:
@@ -97,11 +117,20 @@ class Table:
 
     def text(self, column: str | int) -> Sequence[str]:
         """The cells as they were written."""
-        return self._columns[self.index(column)]
+        return self._columns[self._kept[self.index(column)]]
+
+    def _without_codes(self, cells: Sequence[str]) -> Sequence[str]:
+        words = {code for code in self.source.options.missing if not is_number(code)}
+        return ["" if cell.strip() in words else cell for cell in cells] if words else cells
+
+    def is_missing(self, cell: str) -> bool:
+        """Whether a cell of text is missing, by the usual spellings or by the options."""
+        return is_missing(cell) or cell.strip() in self.source.options.missing
 
     def sample(self, column: str | int) -> list[str]:
         """The first few cells that are not missing."""
-        return list(islice((cell for cell in self.text(column) if not is_missing(cell)), _SAMPLE))
+        cells = self._head[self._kept[self.index(column)]]
+        return list(islice(filterfalse(self.is_missing, cells), _SAMPLE))
 
     def holds_values(self, column: str | int) -> bool:
         """Whether a column holds mostly numbers or dates."""
@@ -116,7 +145,7 @@ class Table:
 
     @cached_property
     def _mark_of_file(self) -> str | None:
-        return evident_mark(chain.from_iterable(cells[: 20 * _SAMPLE] for cells in self._columns))
+        return evident_mark(chain.from_iterable(cells[: 20 * _SAMPLE] for cells in self._head))
 
     @contextmanager
     def _locating(self, index: int) -> Iterator[None]:
@@ -130,18 +159,38 @@ class Table:
     def _remark(self, index: int, text: str) -> None:
         self.source.remark(f"in {quoted(self.names[index])}, {text}")
 
+    def _parse(self, index: int) -> Floats:
+        if self._parsed is not None:
+            self._read[index] = "."
+            return self._parsed[:, index].copy()
+        cells = self._without_codes(self.text(index))
+        self._read[index] = mark = self.source.options.decimal or choose_mark(
+            cells, self._mark_of_file, self._separator, lambda text: self._remark(index, text)
+        )
+        values = read_numbers(cells, mark)[0]
+        if re.search(r"\d[*#]", "\n".join(cells)):
+            rows = [row for row, cell in enumerate(cells) if re.search(r"\d[*#]", cell)]
+            self._remark(index, f"a mark * or # after the number is ignored on {self._on(rows)}")
+        return values
+
+    def _on(self, rows: Sequence[int]) -> str:
+        return on_lines([self.lines[row] for row in rows])
+
     def numbers(self, column: str | int, *, infinite: bool = False) -> Floats:
         """A column as floats, with NaN where a value is missing."""
         index = self.index(column)
-        cells = self._columns[index]
         with self._locating(index):
-            mark = self.source.options.decimal or choose_mark(
-                cells, self._mark_of_file, self._separator, lambda text: self._remark(index, text)
-            )
-            values, self._plain[index] = read_numbers(cells, mark)
+            values = self._parse(index)
+            for code in filter(is_number, self.source.options.missing):
+                values[values == read_numbers([code], evident_mark([code]) or ".")[0]] = np.nan
             if not infinite and np.isinf(values).any():
                 row = int(np.argmax(np.isinf(values)))
-                raise CellError(row, f"{quoted(cells[row])} is not a finite number")
+                raise CellError(row, f"{quoted(self.text(index)[row])} is not a finite number")
+        for value in [] if infinite else likely_codes(values):
+            rows = np.flatnonzero(values == value).tolist()
+            code = self._spelt(index)[rows[0]].strip()
+            advice = f"it is taken as data; if it stands for a missing value, give --missing {code}"
+            self._remark(index, f"{code} on {self._on(rows)} lies far from the rest: {advice}")
         return values
 
     def abscissae(self, column: str | int) -> "np.ma.MaskedArray[Any, Any]":
@@ -149,9 +198,9 @@ class Table:
         index = self.index(column)
         with self._locating(index):
             if self.holds_dates(index):
-                times = read_dates(self._columns[index], self.source.options.dates)
+                times = read_dates(self._without_codes(self.text(index)), self.source.options.dates)
                 if times.dtype.kind == "M":
-                    self._plain[index] = times
+                    self._read[index] = times
                 return np.ma.MaskedArray(times, np.isnat(times))
             values = self.numbers(index)
             return np.ma.MaskedArray(self._beyond_floats(index, values), np.isnan(values))
@@ -166,26 +215,30 @@ class Table:
                 self._remark(index, f"{reading}; --dates none keeps such dates as numbers")
                 return dates
         if (np.abs(values) >= 2**53).any():
-            pairs = zip(self._plain[index], np.isnan(values).tolist(), strict=True)
+            pairs = zip(self._spelt(index), np.isnan(values).tolist(), strict=True)
             with suppress(ValueError, OverflowError):
                 return np.array([0 if gap else int(cell) for cell, gap in pairs], dtype=np.int64)
         return values
 
     def joined_dates(self, columns: Sequence[int]) -> "np.ma.MaskedArray[Any, Any]":
-        """Dates that are spread over columns: year, month and perhaps day, or date and time."""
-        glue = " " if self.holds_dates(columns[0]) else "-"
-        cells = [
-            "" if any(map(is_missing, parts)) else glue.join(map(str.strip, parts))
-            for parts in zip(*(self._columns[index] for index in columns), strict=True)
-        ]
+        """Dates spread over columns: year, month and so on; year and day; or date and time."""
+        names = [self.names[index] for index in columns]
+        parts = [self._without_codes(self.text(index)) for index in columns]
         with self._locating(columns[0]):
-            times = read_dates(cells, self.source.options.dates)
+            times = join_dates(names, parts, self.source.options.dates)
         return np.ma.MaskedArray(times, np.isnat(times))
+
+    def _spelt(self, index: int) -> Sequence[str]:
+        """The cells of a column that was read, as Python spells numbers and ISO dates."""
+        read, cells = self._read[index], self.text(index)
+        if isinstance(read, np.ndarray):
+            return list(np.where(np.isnat(read), "", np.datetime_as_string(read)).tolist())
+        if self._parsed is not None:
+            return [cell.replace(",", ".") for cell in cells]
+        spelt = read_numbers(self._without_codes(cells), read)[1]
+        return [new or old for new, old in zip(spelt, cells, strict=True)]
 
     def plain(self, column: str | int) -> Sequence[str]:
         """The cells for output: those read as numbers or dates in standard spelling."""
         index = self.index(column)
-        cells = self._plain.get(index, self._columns[index])
-        if isinstance(cells, np.ndarray):
-            cells = np.where(np.isnat(cells), "", np.datetime_as_string(cells)).tolist()
-        return list(map(str.strip, cells))
+        return [*map(str.strip, self._spelt(index))] if index in self._read else self.text(index)

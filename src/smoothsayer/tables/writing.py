@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.validation import Floats
 
-_BLOCK = 50_000
+_BLOCK = 500  # Rows. Few, since their cells may be long.
 _ONLY_NUMBERS = re.compile(r"[\d.eE\n+-]*", re.ASCII)
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?|inf|-?)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -2,14 +2,17 @@
 
 import argparse
 from importlib import import_module
+from typing import Any
 
-from ..bounds import is_file
 from ..method_options import FUNCTIONS, add_method_options
-from ..problem import load_problem
+from ..points import is_file
+from ..problem import Problem, load_problems
 from ..terminal import remark, run_long, warnings_as_remarks
-from .destinations import check_destinations
-from .output import write_fitted, write_peaks
+from . import output
+from .destinations import check_destinations, saved_paths
+from .quantities import orders, refuse_what_the_method_lacks
 
+_MOST_PANELS = 32
 _SUMMARIES = {
     "monotonic": "least squares in at most k rising and falling sections (Demetriou)",
     "spline": "the cubic smoothing spline (de Boor)",
@@ -29,6 +32,31 @@ def _example(method: str) -> str:
     return f"  smoothsayer fit {method} {_EXAMPLES[method]}"
 
 
+def _add_result_options(command: argparse.ArgumentParser, method: str) -> None:
+    add = command.add_argument_group("results").add_argument
+    add("--out", metavar="CSV", help="write the table here, not to standard output")
+    add("--plot", metavar="PNG", help="draw the data and the fit (png, svg or pdf)")
+    add("--save", metavar="FILE", help="store the fit for smoothsayer.load; one file for each fit")
+    add("--fill", action="store_true", help="give fitted values also in rows whose y is missing")
+    add("--residuals", action="store_true", help="add the column residual")
+    add(
+        "--derivatives",
+        type=orders,
+        default=[],
+        metavar="ORDERS",
+        help="add columns of derivatives, such as 1 or 1,2 (not for monotonic)",
+    )
+    add(
+        "--standard-errors",
+        action="store_true",
+        help="add the column standard_error (for spline and thin-plate)",
+    )
+    add("--grid", metavar="N", help="tabulate the fit at N even steps along each x instead")
+    add("--points", metavar="FILE", help="tabulate the fit at the x in this file instead")
+    if method == "monotonic":
+        add("--peaks", action="store_true", help="print the table of peaks instead")
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "examples:\n" + "\n".join(map(_example, FUNCTIONS))
     methods = parser.add_subparsers(metavar="METHOD", required=True)
@@ -42,11 +70,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
             epilog=f"example:\n{_example(method)}",
             formatter_class=parser.formatter_class,
         )
-        add = command.add_argument_group("solving, and results").add_argument
-        add("--out", metavar="CSV", help="write the table here, not to standard output")
-        add("--plot", metavar="PNG", help="draw the data and the fit (png, svg or pdf)")
-        if method == "monotonic":
-            add("--peaks", action="store_true", help="print the table of peaks instead")
+        _add_result_options(command, method)
+        add = command.add_argument_group("solving").add_argument
+        add(
+            "--group",
+            action="append",
+            default=[],
+            metavar="COL",
+            help="fit the rows of each label in this column apart; may be repeated",
+        )
         add(
             "--engine",
             choices=("modern", "faithful"),
@@ -58,30 +90,75 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add_method_options(command, method)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def _refuse_clashes(arguments: argparse.Namespace) -> None:
+    given = [name for name in ("grid", "points") if getattr(arguments, name) is not None]
+    clashing = given + [name for name in ("fill", "residuals") if getattr(arguments, name)]
+    if given and len(clashing) > 1:
+        raise ValueError(f"--{clashing[0]} and --{clashing[1]} ask for different rows: give one")
+    for name in clashing:
+        if getattr(arguments, "peaks", False) and not arguments.out:
+            raise ValueError(f"--peaks takes standard output, so --{name} needs --out")
+    if arguments.save == "-":
+        raise ValueError("--save is '-': it must name a file")
+
+
+def _check_files(arguments: argparse.Namespace, out: str | None, saved: list[str | None]) -> None:
     at = getattr(arguments, "at", None)
+    inputs = [arguments.file, arguments.points, at if is_file(at) else None]
+    outputs = [("--out", out), ("--plot", arguments.plot), *(("--save", path) for path in saved)]
+    check_destinations([path for path in inputs if path is not None], outputs)
+
+
+def _solve(problem: Problem, arguments: argparse.Namespace) -> Any:
+    function = getattr(import_module("smoothsayer"), FUNCTIONS[arguments.method])
+    keywords = problem.keywords | {"engine": arguments.engine}
+    if arguments.method == "monotonic":
+        keywords.setdefault("k", "auto")
+    if arguments.method == "thin-plate":
+        keywords["standardize"] = arguments.standardize
+    which = problem.prefix
+    with problem.naming_lines(), warnings_as_remarks(which):
+        fit = run_long(f"{which}fitting {len(problem.rows):,} rows", lambda: function(**keywords))
+    remark(f"{which}{fit!r}")
+    if arguments.method == "wp" and len(fit.inflections):
+        remark(f"{which}inflections: {' '.join(map(str, fit.inflections))}")
+    return fit
+
+
+def run(arguments: argparse.Namespace) -> int:
     peaks = getattr(arguments, "peaks", False)
     out = None if arguments.out == "-" else arguments.out
-    check_destinations([arguments.file, *([str(at)] if is_file(at) else [])], out, arguments.plot)
-    function = getattr(import_module("smoothsayer"), FUNCTIONS[arguments.method])
+    refuse_what_the_method_lacks(arguments)
+    _refuse_clashes(arguments)
+    _check_files(arguments, out, [arguments.save])
     with warnings_as_remarks():
-        problem = run_long("reading", lambda: load_problem(arguments))
-        keywords = problem.keywords | {"engine": arguments.engine}
-        if arguments.method == "monotonic":
-            keywords.setdefault("k", "auto")
-        if arguments.method == "thin-plate":
-            keywords["standardize"] = arguments.standardize
-        with problem.naming_lines():
-            fit = run_long(f"fitting {len(problem.rows):,} rows", lambda: function(**keywords))
-        remark(repr(fit))
-        if arguments.method == "wp" and len(fit.inflections):
-            remark(f"inflections: {' '.join(map(str, fit.inflections))}")
+        problems = run_long("reading", lambda: load_problems(arguments, group=arguments.group))
+        if arguments.plot is not None and len(problems) > _MOST_PANELS:
+            raise ValueError(f"--plot draws up to {_MOST_PANELS} fits, not {len(problems):,}")
+        saved = [] if arguments.save is None else saved_paths(arguments.save, problems)
+        _check_files(arguments, out, [*saved])
+        elsewhere = arguments.grid is not None or arguments.points is not None
+        places = output.other_points(problems, arguments) if elsewhere else []
+        fits = [(problem, _solve(problem, arguments)) for problem in problems]
+
+        # All is computed before anything is written, so that an error leaves no files.
+        sheets: list[tuple[str | None, output.Sheet]]
+        sheets = [(None, output.at_the_peaks(fits))] if peaks else []
+        if out is not None or not peaks:
+            sheet = (
+                output.at_other_points(fits, places, arguments)
+                if elsewhere
+                else output.at_the_data(fits, arguments)
+            )
+            sheets.insert(0, (out, sheet))
         if arguments.plot is not None:
             from .picture import write_picture  # Matplotlib is slow to import.
 
-            write_picture(arguments.plot, problem, fit)
-        if out is not None or not peaks:
-            write_fitted(out, problem, fit)
-        if peaks:
-            write_peaks(problem, fit)
+            write_picture(arguments.plot, fits)
+        for path, (problem, fit) in zip(saved, fits, strict=False):
+            fit.save(path)
+            if problem.prefix:
+                remark(f"{problem.prefix}saved as {path}")
+        for destination, sheet in sheets:
+            output.write_sheet(destination, sheet)
     return 0

@@ -1,11 +1,13 @@
 """The picture of a fit, labelled with the user's column names."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import dates
 from matplotlib.axis import Axis
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from ...storage.atomic import atomic_writer
 from ..problem import Problem
@@ -31,10 +33,11 @@ def _show_days_as_dates(axis: Axis, origin: np.datetime64) -> None:
     axis.set_ticks(np.array(ticks) - offset, formatter.format_ticks(ticks))
 
 
-def write_picture(path: str, problem: Problem, fit: Any) -> None:
-    figure = Figure(figsize=(8, 4.5), layout="constrained")
+def _draw(figure: Figure | SubFigure, problem: Problem, fit: Any) -> None:
     ax = figure.add_subplot()
     fit.plot(ax)
+    if problem.prefix:
+        ax.set_title(_label(problem.prefix.removesuffix(": ")), parse_math=False)
     x, y = problem.x, problem.y
     names = [each.name for each in [*x, y]] if len(x) <= 2 else ["fitted", y.name]
     colour_bars = [other.yaxis for other in figure.axes[1:]]
@@ -46,5 +49,15 @@ def write_picture(path: str, problem: Problem, fit: Any) -> None:
         for axis, variable in zip([ax.xaxis, ax.yaxis], x, strict=False):
             if variable.values.dtype.kind == "M":
                 _show_days_as_dates(axis, variable.values[problem.rows].min())
+
+
+def write_picture(path: str, fits: Sequence[tuple[Problem, Any]]) -> None:
+    """One panel for each fit."""
+    across = math.ceil(math.sqrt(len(fits) / 2))
+    down = math.ceil(len(fits) / across)
+    figure = Figure(figsize=(2 + 6 * across, 1 + 3.5 * down), layout="constrained")
+    panels = [figure] if len(fits) == 1 else figure.subfigures(down, across, squeeze=False).flat
+    for panel, (problem, fit) in zip(panels, fits, strict=False):
+        _draw(panel, problem, fit)
     with atomic_writer(path) as stream:
         figure.savefig(stream, format=picture_format(path), dpi=150)
