@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from enum import Enum
+from enum import StrEnum
 from functools import lru_cache
 from itertools import groupby
 
@@ -11,11 +11,11 @@ from .numerals import is_missing, is_number
 from .source import ReadOptions
 
 _SHAPE = str.maketrans("23456789", "11111111")
-_DIGIT = re.compile(r"\d")
+_NOTE = re.compile(r"\d\d?[.)] [^\W\d]{2}|[^\W\d][\w ]*: ")
 _WORD = re.compile(r"[^\W\d]{2}")
 
 
-class Kind(Enum):
+class Kind(StrEnum):
     MISSING = "missing"
     VALUE = "a number or a date"
     TEXT = "text"
@@ -48,8 +48,8 @@ def _separators(line: str) -> object:
 
 def typical(lines: Sequence[str]) -> Sequence[int]:
     """Some of the lines that are surely data, however much text stands above and below them."""
-    found = [index for index, line in enumerate(lines) if _DIGIT.search(line)]
-    found = found or list(range(len(lines)))
+    found = [index for index, line in enumerate(lines) if re.search(r"\d", line)]
+    found = [i for i in found if not _NOTE.match(lines[i])] or found or list(range(len(lines)))
     for form in _is_wordless, _separators:
         runs = groupby(found, {index: form(lines[index]) for index in found}.get)
         run = max(reversed([list(run) for alike, run in runs if alike]), key=len, default=[])

@@ -15,7 +15,7 @@ _CODE = re.compile(
 
 def likely_codes(values: Floats) -> list[float]:
     """The extreme values that look like codes and lie far from all others."""
-    rest = values[~np.isnan(values)]
+    rest = values[~gaps] if (gaps := np.isnan(values)).any() else values
     peeled: list[tuple[float, bool]] = []  # Each code, and whether it is repeated.
     while rest.size and len(peeled) < 6:
         if not (

@@ -239,15 +239,15 @@ def unpack_dates(values: Floats, *, named_as_dates: bool) -> NDArray[Any] | None
 
     Other packings (195803, 195803291200, 19580329120000) count only in a column named as dates.
     """
-    present = ~np.isnan(values)
-    known = values[present]
-    if not known.size or (known != np.rint(known)).any():
-        return None
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     for digits in (8, 6, 12, 14) if named_as_dates else (8,):
         unit = 10 ** (digits - 4)
-        if _PACKED_YEARS[0] * unit <= known.min() and known.max() < (_PACKED_YEARS[1] + 1) * unit:
+        if _PACKED_YEARS[0] * unit <= low and high < (_PACKED_YEARS[1] + 1) * unit:
             break
     else:
+        return None
+    known = values[present := ~np.isnan(values)]
+    if (known != np.rint(known)).any():
         return None
     packed = known.astype(np.int64) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
     powers = {"month": 8, "day": 6, "hour": 4, "minute": 2, "second": 0}

@@ -75,7 +75,8 @@ class Gatherer:
             return cells
         if len(cells) > width:
             rest = "".join(cells[layout.needed_width :])
-            if by_blanks and layout.is_data(cells) and not any(map(str.isdigit, rest)):
+            may_be_flags = (by_blanks or not layout.names) and filled_width(cells) > width
+            if may_be_flags and layout.is_data(cells) and not any(map(str.isdigit, rest)):
                 self._said["the words at the end of {} are kept as one more column"].append(line)
                 self._flags[line] = " ".join(cells[width:])
             elif filled_width(cells) > width:

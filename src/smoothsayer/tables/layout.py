@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .cells import Kind, kind_of, typical
 from .header import are_units, bare, find_names, has_row_names
+from .numerals import is_number
 from .source import Row, Source, filled_width, on_lines
 from .splitting import BLANKS
 
@@ -17,6 +18,10 @@ _SUMMARY = re.compile(
 )
 
 
+def _may_be_names(cells: Sequence[str]) -> bool:
+    return all(_YEAR.fullmatch(cell) for cell in cells if is_number(cell))
+
+
 class Layout:
     """What the first rows of a file show about all of it. A workbook has no ``separator``."""
 
@@ -26,14 +31,17 @@ class Layout:
         if not rows:
             raise source.error("no data: the file is empty, or has only comments")
         body = [rows[index].cells for index in typical([row.text for row in rows])]
-        votes: Counter[int] = Counter()
-        for cells in body:
-            for column, cell in enumerate(cells[:_COLUMNS_SEEN]):
-                if (kind := kind_of(cell, source.options)) is not Kind.MISSING:
-                    votes[column] += 1 if kind is Kind.VALUE else -1
-        self.value_columns = sorted(column for column, vote in votes.items() if vote >= 0)
+        seen = Counter(
+            (column, kind_of(cell, source.options))
+            for cells in body
+            for column, cell in enumerate(cells[:_COLUMNS_SEEN])
+        )
+        values = sorted(column for column, kind in seen if kind is Kind.VALUE)
+        self.value_columns = [c for c in values if seen[c, Kind.VALUE] >= seen[c, Kind.TEXT]]
+        self._first_pure = min((c for c in values if not seen[c, Kind.TEXT]), default=0)
         self.needed_width = max(self.value_columns, default=0) + 1
         self.width = Counter(sorted(map(len, body), reverse=True)).most_common(1)[0][0]
+        self._has_colons = body[0][0].endswith(":")  # If not, a row with one is a setting.
         start = self._start(rows)
         self.above, data = rows[:start], rows[start:]
         if not data:
@@ -64,6 +72,8 @@ class Layout:
         return is_values and not _SUMMARY.fullmatch(next(filter(None, cells)).strip())
 
     def _is_heading(self, cells: Sequence[str]) -> bool:
+        if cells[0].endswith(":") and not self._has_colons:
+            return True
         kinds = self.kinds(cells) or {kind_of(cell, self.source.options) for cell in cells}
         if Kind.VALUE in kinds and Kind.TEXT in kinds and len(cells) > 2:
             return all(_YEAR.fullmatch(cell) for cell in cells[1:])  # A column for each year.
@@ -71,7 +81,7 @@ class Layout:
 
     def _is_prose(self, cells: Sequence[str]) -> bool:
         """Whether a row has words, or has ended, where the first number should be."""
-        end = min(min(self.value_columns, default=0) + 1, filled_width(cells))
+        end = min(self._first_pure + 1, filled_width(cells))
         return self.kinds(cells[:end]) <= {Kind.TEXT}
 
     def _start(self, rows: Sequence[Row]) -> int:
@@ -79,15 +89,13 @@ class Layout:
         if self.source.options.header is not None or not self.value_columns:
             return int(self.source.options.header is not False)
         cells, width = [row.cells for row in rows], self.width
-        is_full = (len(each) == width and Kind.TEXT not in self.kinds(each) for each in cells)
-        first = next(
-            (i for i, full in enumerate(is_full) if full and Kind.VALUE in self.kinds(cells[i])),
-            len(rows),
-        )
+        full = (i for i, each in enumerate(cells) if len(each) == width and self.is_data(each))
+        first = next((i for i in full if not self._is_heading(cells[i])), len(rows))
         start = max((i + 1 for i in range(first) if self._is_heading(cells[i])), default=0)
         # Text under a full header, in a table with labels, is a row that lacks its number.
         while start > 1 and len(self.value_columns) < width and not are_units(cells[start - 1]):
-            if not sum(map(bool, cells[start - 2])) == len(cells[start - 2]) == width:
+            upper = cells[start - 2]
+            if not (all(upper) and len(upper) == width and _may_be_names(upper)):
                 break
             start -= 1
         if start and filled_width(cells[start - 1]) >= max(2, width - 1):
@@ -95,11 +103,10 @@ class Layout:
             return start + no_units
         # Without a header there may be titles, or the count of rows that Fortran programs like.
         for index in range(start, min(first, len(rows) - 1)):
-            is_apart = len(cells[index]) != width or rows[index + 1].line > rows[index].line + 1
-            is_count = len(cells[index]) <= (max(1, width // 4) if self.separator == BLANKS else 1)
-            if (is_apart and self._is_prose(cells[index])) or (
-                is_count and index == start and width > 1
-            ):
+            count, has_gap = len(cells[index]), rows[index + 1].line > rows[index].line + 1
+            signs = count != width or filled_width(cells[index]) == 1, has_gap
+            is_count = count < width and count <= max(1, width // 4 * (self.separator == BLANKS))
+            if sum(signs) + self._is_prose(cells[index]) > 1 or (is_count and index == start):
                 start = index + 1
         return start
 
@@ -111,20 +118,24 @@ class Layout:
         last = self.above[-1] if self.above else None
         if last and options.row_names:
             return [(last, ["", *last.cells])]
-        widths = [width for width in widths if width >= self.width]
-        for rows in self.above, texts:
-            if found := find_names(rows, widths, separator, self.model):
+        filled = max(filled_width(row.cells) for row in data)
+        widths = [width for width in [*widths, filled] if width >= self.needed_width]
+        # A comment may hold the header, and it does if the line above it has gaps.
+        for rows in (self.above, texts) if last and all(last.cells) else (texts, self.above):
+            found = find_names(rows, widths, separator, self.model)
+            if found and _may_be_names(found[0][1]):
                 return found
         if not last:
             return []
         count = len(last.cells)
-        is_short = count == self.width - 1 and any(row.cells[-1] for row in data)
-        may_be_r = is_short and (count > 1 or last.text.strip() == "x" or last.text[0] == '"')
+        may_be_r = count == self.width - 1 and (
+            count > 1 or last.text.strip() == "x" or last.text[0] == '"'
+        )
         if may_be_r and bare(last) == last.text and has_row_names(data, separator):
             self.source.remark(f"line {last.line} is one name short, so column 1 names the rows")
             return [(last, ["", *last.cells])]
         if not options.header:
-            if separator == BLANKS or count == 1 or not self._is_heading(last.cells):
+            if separator == BLANKS or count == 1 or not _may_be_names(last.cells):
                 return []
             if not all(map(_NOTE_NAME.search, last.cells[max(widths) :])):
                 raise self.source.error(
@@ -145,9 +156,13 @@ class Layout:
             is_apart = line > (rows[index - 1].line if index else line_above) + 1
             is_alone = filled_width(cells) == 1 < self.width
             is_words = self.kinds(cells[:1]) == {Kind.TEXT} and self._is_heading(cells)
+            is_sentence = self.separator == BLANKS and self.width > 2 and self._is_heading(cells)
             if (
                 _SUMMARY.fullmatch(next(filter(None, cells), "").strip())
-                or (self._is_prose(cells) and (is_apart or len(cells) != self.usual_width))
+                or (
+                    self._is_prose(cells)
+                    and (is_apart or is_sentence or len(cells) != self.usual_width)
+                )
                 or (is_words and (is_alone or " " in cells[0].strip()))
                 or (len(cells) == 1 and self.width > 2 and start == index + 1 < len(rows))
             ):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, pairwise, takewhile
+from itertools import chain, dropwhile, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,8 @@ def _detect_separator(sample: list[str], body: list[str], source: Source) -> str
     if best in (",", BLANKS) and any("," in line for line in body if is_number(line) or scores):
         return BLANKS if _commas_are_in_numbers(sample, body, source) else ","
     if best == "\t":
-        by_tabs, by_blanks = ({len(split(line, by)) for line in sample[-50:]} for by in "\t ")
+        last = [*dropwhile(lambda line: "\t" not in line, sample)][1:][-50:]
+        by_tabs, by_blanks = ({len(split(line, by)) for line in last} for by in "\t ")
         return BLANKS if len(by_tabs) > len(by_blanks) == 1 else best  # The tabs only align.
     return best
 
