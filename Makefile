@@ -52,6 +52,7 @@ lint: $(NEEDS).lint install
 	ruff check .
 	ruff format --check .
 	mypy -p smoothsayer
+	"$(BIN)/python" tools/lint_docstrings.py
 
 format: $(NEEDS).lint
 	ruff format $(or $(ARGS),.)

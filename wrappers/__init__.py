@@ -7,3 +7,8 @@ from .published import deboor, demetriou, villalobos
 from .published.deboor import *
 from .published.demetriou import *
 from .published.villalobos import *
+
+__all__ = []
+__all__ += deboor.__all__
+__all__ += demetriou.__all__
+__all__ += villalobos.__all__

@@ -10,22 +10,28 @@ if TYPE_CHECKING:
     from .conventions import convert_smoothing
     from .core.results import SmoothingWarning
     from .methods.classification import LogOddsFit, PosteriorClassifier, log_odds_spline
+    from .methods.common.fit import Fit
+    from .methods.common.search import Search
     from .methods.monotonic import MonotonicFit, piecewise_monotonic
+    from .methods.saving import load
     from .methods.spline import SplineFit, smoothing_spline
     from .methods.thin_plate import ThinPlateFit, thin_plate_spline
     from .methods.wp import WpFit, wp_smooth
 
 __all__ = [
     "Certificate",
+    "Fit",
     "LogOddsFit",
     "MonotonicFit",
     "PosteriorClassifier",
+    "Search",
     "SmoothingWarning",
     "SplineFit",
     "ThinPlateFit",
     "WpFit",
     "certify",
     "convert_smoothing",
+    "load",
     "log_odds_spline",
     "piecewise_monotonic",
     "smoothing_spline",
@@ -38,6 +44,9 @@ _EXPORTS = {
     "core.results": ("SmoothingWarning",),
     "certificates": ("Certificate", "certify"),
     "conventions": ("convert_smoothing",),
+    "methods.common.fit": ("Fit",),
+    "methods.common.search": ("Search",),
+    "methods.saving": ("load",),
     "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
     "methods.spline": ("SplineFit", "smoothing_spline"),
     "methods.thin_plate": ("ThinPlateFit", "thin_plate_spline"),

@@ -1,6 +1,7 @@
 """DSCOMP as the faithful engine of thin_plate_spline."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -82,8 +83,9 @@ def test_an_infinite_start_uses_the_largest_eigenvalue():
     fit = faithful(problem)
     assert fit.lam == pytest.approx(1000 * 31 * rho)
     assert fit.df == pytest.approx(3, abs=1e-4)
-    with pytest.warns(SmoothingWarning, match="lower edge"):
-        assert len(faithful(problem, search=True).gcv_lams) == 31
+    searched = faithful(problem, search=True)
+    assert len(searched.gcv_lams) == 31
+    assert "lower edge" in searched.remarks[-1]
 
 
 def test_a_warning_points_at_the_caller():
@@ -100,8 +102,7 @@ def test_ill_conditioning_warns_and_then_refuses():
     def shifted(by):
         return faithful(problem | {"x": problem["x"] + by, "s": problem["s"] + by})
 
-    with pytest.warns(SmoothingWarning, match="may be wrong by about.*modern"):
-        shifted(1e5)
+    assert re.search("may be wrong by about.*modern", shifted(1e5).remarks[0])
     with pytest.raises(RuntimeError, match="modern"):
         shifted(1e9)
     with pytest.raises(RuntimeError, match="modern"):

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import smoothsayer
+from smoothsayer import crosscheck, estimators, wrappers
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,8 +64,10 @@ def test_the_readme_lists_every_page():
 
 def test_the_docstring_examples_print_what_they_show():
     runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
-    for name in smoothsayer.__all__:
-        for example in doctest.DocTestFinder().find(getattr(smoothsayer, name), name):
-            runner.run(example)
+    for module in (smoothsayer, wrappers, estimators, crosscheck):
+        for name in module.__all__:
+            # An empty namespace, so that an example runs as a reader would paste it.
+            for example in doctest.DocTestFinder().find(getattr(module, name), name, globs={}):
+                runner.run(example)
     assert runner.tries > 0
     assert runner.failures == 0

@@ -108,3 +108,10 @@ def forces(
     return Forces(
         side, tilt, leverage, mix[: (active + 1) * len(matrix)].reshape(len(matrix), -1).T
     )
+
+
+def radial_sums(m: int, points: Floats, knots: Floats, radial: Floats) -> Floats:
+    """For each row of ``points``, the kernel of order m to each of ``knots``, times ``radial``."""
+    if not (len(points) and len(knots)):
+        return np.zeros(len(points))
+    return np.asarray(_compiled.thin_plate_radial_sums(m, points.T, knots.T, radial))

@@ -1,4 +1,4 @@
-"""The call to the modern Wp kernel, and the polynomial basis that it works in."""
+"""The calls to the modern Wp kernels, and the polynomial basis that they work in."""
 
 from enum import IntEnum
 from functools import cache
@@ -55,6 +55,34 @@ def basis(q: int, k: int) -> Basis:
     )
 
 
+def _not_empty(zeros: Floats) -> Floats:
+    """Older f2py refuses an empty array."""
+    return zeros if zeros.size else np.zeros(1)
+
+
+class Pieces(NamedTuple):
+    """A curve on [0, 1] with all that is needed to evaluate it; see ``wp_values.f90``."""
+
+    sign: int
+    zeros: Floats
+    nodes: Floats
+    h: Floats  # (cells, terms): the coefficients of the powers of x - node, lowest first.
+    values: Floats  # (nodes, nu): f to f^(nu - 1).
+    abscissae: Floats
+    weights: Floats
+
+    def evaluate(self, x: Floats, order: int) -> Floats:
+        """The derivative of this order at the points of a vector in [0, 1]."""
+        if not x.size:
+            return np.empty(0)
+        node = np.searchsorted(self.nodes, x, side="right").astype(np.intc)
+        values: Floats = kernel("wp").wp_evaluate(
+            order, self.zeros.size, x, node, self.sign, _not_empty(self.zeros), self.nodes,
+            self.h, self.values, self.abscissae, self.weights,
+        )  # fmt: skip
+        return values
+
+
 class Descent(NamedTuple):
     zeros: Floats
     controls: Floats  # (cells, q)
@@ -86,12 +114,10 @@ def descend(
 ) -> Descent:
     """Newton's method from the start given by ``zeros``, ``controls`` and ``states``."""
     rule = basis(controls.shape[1], penalty_order)
-    # Older f2py refuses an empty array.
-    padded = zeros if zeros.size else np.zeros(1)
     moved, controls, states, summary, steps, status = kernel("wp").wp_descend(
         zeros.size, movable, nodes, first_row, y, weights, clip, lam, sign,
         rule.abscissae, rule.weights, rule.inside, rule.at_end,
-        tolerance, rival, max_steps, padded, controls, states,
+        tolerance, rival, max_steps, _not_empty(zeros), controls, states,
     )  # fmt: skip
     checked(status, f"a Wp fit on {nodes.size} nodes")
     misfit, penalty, size = summary.tolist()

@@ -29,6 +29,7 @@ MOVED = {
     "methods.thin_plate.classifier": "methods.classification.classifier",
     "methods.thin_plate.fit": "methods.thin_plate.api",
     "methods.thin_plate.log_odds": "methods.classification.log_odds",
+    "methods.wp.noise": "methods.common.noise",
     "methods.wp.search": "methods.wp.modern",
     "methods.wp.selection": "methods.wp.choice",
     "wrappers._dscomp_call": "wrappers.published.dscomp_call",

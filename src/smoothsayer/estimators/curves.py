@@ -23,8 +23,8 @@ class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     @abstractmethod
     def _smooth(self, x: Floats, y: Floats, weights: Floats) -> Any: ...
 
-    def _evaluate(self, x: Floats) -> Floats:
-        return np.asarray(self.result_(x))
+    def _options(self) -> dict[str, Any]:
+        return {name: value for name, value in self.get_params().items() if name != "feature"}
 
     def _column(self) -> int:
         if isinstance(self.feature, str):
@@ -49,7 +49,7 @@ class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def predict(self, X: ArrayLike) -> Floats:
         """The fitted curve at each row of ``X``."""
         samples = new_samples(self, X)
-        return self._evaluate(samples[:, self.feature_])
+        return np.asarray(self.result_(samples[:, self.feature_]))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -60,13 +60,26 @@ class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
 class PiecewiseMonotonicRegressor(_CurveRegressor):
     """`piecewise_monotonic`, linear between the data and constant beyond them.
 
-    Args:
-        k, first: As for the function.
-        feature: The index or name of the column of X that is x. None expects only one.
+    Parameters
+    ----------
+    k, first
+        As for the function.
+    feature
+        The index or name of the column of X that is x. None expects only one.
 
-    Attributes:
-        result_: The `MonotonicFit`.
-        knots_, values_: The distinct x in ascending order, and the fit at each.
+    Attributes
+    ----------
+    result_
+        The `MonotonicFit`.
+    knots_, values_
+        The distinct x in ascending order, and the fit at each.
+
+    Examples
+    --------
+    >>> from smoothsayer.estimators import PiecewiseMonotonicRegressor
+    >>> model = PiecewiseMonotonicRegressor(k=1).fit([[0], [1], [2], [3]], [1, 3, 2, 5])
+    >>> model.predict([[1.5]])
+    array([2.5])
     """
 
     def __init__(
@@ -82,24 +95,33 @@ class PiecewiseMonotonicRegressor(_CurveRegressor):
 
     def _smooth(self, x: Floats, y: Floats, weights: Floats) -> MonotonicFit:
         x, y, weights = without_repeats(x, y, weights)
-        result = piecewise_monotonic(y, self.k, x=x, weights=weights, first=self.first)
+        result = piecewise_monotonic(y, x=x, weights=weights, **self._options())
         self.knots_, rows = np.unique(x, return_index=True)
         self.values_ = result.fitted[rows]
         return result
 
-    def _evaluate(self, x: Floats) -> Floats:
-        return np.asarray(np.interp(x, self.knots_, self.values_))
-
 
 class SmoothingSplineRegressor(_CurveRegressor):
-    """`smoothing_spline`, with ``sigma = 1 / sqrt(sample_weight)``.
+    """`smoothing_spline`, with ``sample_weight`` as its weights.
 
-    Args:
-        lam, s, huber: As for the function.
-        feature: The index or name of the column of X that is x. None expects only one.
+    Parameters
+    ----------
+    lam, s, df, huber
+        As for the function.
+    feature
+        The index or name of the column of X that is x. None expects only one.
 
-    Attributes:
-        result_: The `SplineFit`.
+    Attributes
+    ----------
+    result_
+        The `SplineFit`.
+
+    Examples
+    --------
+    >>> from smoothsayer.estimators import SmoothingSplineRegressor
+    >>> model = SmoothingSplineRegressor(df=2).fit([[0], [1], [2], [3]], [1, 3, 2, 5])
+    >>> model.predict([[1.5]]).round(6)
+    array([2.75])
     """
 
     def __init__(
@@ -107,31 +129,43 @@ class SmoothingSplineRegressor(_CurveRegressor):
         *,
         lam: float | None = None,
         s: float | None = None,
+        df: float | None = None,
         huber: float | None = None,
         feature: int | str | None = None,
     ) -> None:
         self.lam = lam
         self.s = s
+        self.df = df
         self.huber = huber
         self.feature = feature
 
     def _smooth(self, x: Floats, y: Floats, weights: Floats) -> SplineFit:
         if self.huber is None:  # Merging rows would move Huber's threshold, which is in sigmas.
             x, y, weights = without_repeats(x, y, weights)
-        sigma = 1 / np.sqrt(weights)
-        return smoothing_spline(x, y, sigma=sigma, s=self.s, lam=self.lam, huber=self.huber)
+        return smoothing_spline(x, y, weights=weights, **self._options())
 
 
 class WpRegressor(_CurveRegressor):
     """`wp_smooth`: a smooth curve with at most ``n_inflections`` inflection points.
 
-    Args:
-        n_inflections, inflections, sign, lam, huber, scale, derivative, penalty_order: As for the
-            function.
-        feature: The index or name of the column of X that is x. None expects only one.
+    Parameters
+    ----------
+    n_inflections, inflections, sign, lam, huber, scale, derivative, penalty_order
+        As for the function.
+    feature
+        The index or name of the column of X that is x. None expects only one.
 
-    Attributes:
-        result_: The `WpFit`.
+    Attributes
+    ----------
+    result_
+        The `WpFit`.
+
+    Examples
+    --------
+    >>> from smoothsayer.estimators import WpRegressor
+    >>> model = WpRegressor(0, lam=1e-3).fit([[0], [1], [2], [3]], [1, 2, 4, 8])
+    >>> model.result_.description
+    '0 inflection points'
     """
 
     def __init__(
@@ -159,6 +193,4 @@ class WpRegressor(_CurveRegressor):
 
     def _smooth(self, x: Floats, y: Floats, weights: Floats) -> WpFit:
         x, y, weights = without_repeats(x, y, weights)
-        options = self.get_params()
-        del options["feature"]
-        return wp_smooth(x, y, weights=weights, **options)
+        return wp_smooth(x, y, weights=weights, **self._options())

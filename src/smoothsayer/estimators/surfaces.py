@@ -21,15 +21,31 @@ from ._samples import new_samples, training_samples, without_repeats
 class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """`thin_plate_spline` over all columns of X, with a weighted mean of the squared residuals.
 
-    Args:
-        m: The order of the penalty. None takes the least m >= 2 with 2m > d.
-        lam, lower, upper, standardize: As for the function.
-        at: The points at which the bounds hold. None takes the training samples.
+    Parameters
+    ----------
+    m
+        The order of the penalty. None takes the least m >= 2 with 2m > d.
+    lam, df
+        As for the function.
+    at
+        The points at which the bounds hold. None takes the training samples.
+    lower, upper, standardize
+        As for the function.
 
-    Attributes:
-        result_: The `ThinPlateFit`.
-        projection_: Maps samples to the coordinates of ``result_``. It is the identity unless the
-            samples were too few or collinear, of which `fit` warns.
+    Attributes
+    ----------
+    result_
+        The `ThinPlateFit`.
+    projection_
+        Maps samples to the coordinates of ``result_``. It is the identity unless the
+        samples were too few or collinear, of which `fit` warns.
+
+    Examples
+    --------
+    >>> from smoothsayer.estimators import ThinPlateRegressor
+    >>> model = ThinPlateRegressor(df=3).fit([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 3, 2, 5])
+    >>> model.predict([[0.5, 0.5]]).round(6)
+    array([2.75])
     """
 
     def __init__(
@@ -37,6 +53,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         *,
         m: int | None = None,
         lam: float | None = None,
+        df: float | None = None,
         at: ArrayLike | None = None,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
@@ -44,6 +61,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     ) -> None:
         self.m = m
         self.lam = lam
+        self.df = df
         self.at = at
         self.lower = lower
         self.upper = upper
@@ -74,6 +92,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             lower=self.lower,
             upper=self.upper,
             lam=self.lam,
+            df=self.df,
             standardize=self.standardize,
         )
         return self
@@ -92,13 +111,26 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 class ThinPlateClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """`PosteriorClassifier`, for two classes. `OneVsRestClassifier` extends it to more.
 
-    Args:
-        priors, m, lam, standardize, max_constraints: As for `PosteriorClassifier`.
+    Parameters
+    ----------
+    priors, m, lam, standardize, max_constraints
+        As for `PosteriorClassifier`.
 
-    Attributes:
-        classes_: The two labels, sorted.
-        result_: The fitted `PosteriorClassifier`.
-        projection_: As for `ThinPlateRegressor`.
+    Attributes
+    ----------
+    classes_
+        The two labels, sorted.
+    result_
+        The fitted `PosteriorClassifier`.
+    projection_
+        As for `ThinPlateRegressor`.
+
+    Examples
+    --------
+    >>> from smoothsayer.estimators import ThinPlateClassifier
+    >>> model = ThinPlateClassifier(lam=0.01).fit([[0], [1], [2], [3]], list("aabb"))
+    >>> model.predict([[0.5], [2.5]]).tolist()
+    ['a', 'b']
     """
 
     def __init__(

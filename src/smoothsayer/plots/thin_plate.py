@@ -147,11 +147,3 @@ def draw_probability(
         ax.set_xlabel(meaning, parse_math=False)
         ax.set_ylabel("row")
     return _finish(ax)
-
-
-def draw_gcv(ax: Axes | None, lams: Floats, values: Floats, chosen: float) -> Axes:
-    ax = style.axes_or_new(ax)
-    ax.semilogx(lams, values, ".-", color=style.FIT, markersize=4, linewidth=0.8, label="GCV")
-    ax.axvline(chosen, color=style.MARK, linewidth=1, label="chosen lam")
-    ax.set(xlabel="lam", ylabel="generalised cross-validation")
-    return _finish(ax)

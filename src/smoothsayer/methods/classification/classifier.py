@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.validation import Floats, as_integer, as_positive_vector
-from ..thin_plate.api import ThinPlateFit, as_fit, as_lam, warn_of
+from ..common.arguments import as_lam
+from ..common.fit import Call, warn_of
 from ..thin_plate.modern import Engine
 from ..thin_plate.points import read_sites
 from ..thin_plate.problem import Bounds, Design, Observations
+from ..thin_plate.result import ThinPlateFit, wrap
 from ..thin_plate.space import lowest_smooth_order
 from .labels import read_labels
 
@@ -52,19 +54,37 @@ class PosteriorClassifier:
     A thin-plate spline is fitted to the indicator of ``classes_[1]``, and bounded by 0 and 1 at
     those points of a grid where it would come close to either (Villalobos 1983, 2.1 and 4.1).
 
-    Args:
-        priors: the probabilities of the classes in the population, in the order of ``classes_``
-            or as a mapping from label. None takes their shares of the sample.
-        m: order of the penalty. None takes the least m >= 2 with 2m > d.
-        lam: the smoothing parameter. None chooses it by constrained cross-validation.
-        standardize: divide each coordinate by its standard deviation first.
-        max_constraints: the most grid points to bound, or None for no limit.
+    Parameters
+    ----------
+    priors
+        The probabilities of the classes in the population, in the order of ``classes_`` or as a
+        mapping from label. None takes their shares of the sample.
+    m
+        The order of the penalty. None takes the least m >= 2 with 2m > d.
+    lam
+        The smoothing parameter. None chooses it by constrained cross-validation.
+    standardize
+        Divide each coordinate by its standard deviation first.
+    max_constraints
+        The most grid points to bound, or None for no limit.
 
-    Attributes:
-        classes_: the two labels, sorted.
-        priors_: their prior probabilities.
-        spline_: the `ThinPlateFit` of the probability of ``classes_[1]`` at the sample's shares.
-        constraint_points_: (k, d) coordinates of the points at which it is bounded.
+    Attributes
+    ----------
+    classes_
+        The two labels, sorted.
+    priors_
+        Their prior probabilities.
+    spline_
+        The `ThinPlateFit` of the probability of ``classes_[1]`` at the sample's shares.
+    constraint_points_
+        The (k, d) coordinates of the points at which it is bounded.
+
+    Examples
+    --------
+    >>> import smoothsayer as ss
+    >>> model = ss.PosteriorClassifier(lam=0.01).fit(range(8), list("aaababbb"))
+    >>> model.predict([1, 6]).tolist()
+    ['a', 'b']
     """
 
     classes_: NDArray[Any]
@@ -104,7 +124,8 @@ class PosteriorClassifier:
         m = lowest_smooth_order(len(axes)) if self.m is None else self.m
         design = Design.of(sites, m, self.standardize)
 
-        engine = Engine(Observations.of(design, z, np.ones(len(z))), as_lam(self.lam))
+        lam = as_lam(self.lam)
+        engine = Engine(Observations.of(design, z, np.ones(len(z))), lam)
         solution = engine.fit(Bounds.none(len(axes)))
         grid = candidate_grid(sites)
         bounds = probability_bounds(grid, solution.evaluate(grid), most)
@@ -112,7 +133,9 @@ class PosteriorClassifier:
             solution = engine.fit(bounds)
         warn_of(solution.remarks)
 
-        self.spline_ = as_fit(solution, design.space, axes, sites, z, bounds.at)
+        data = {"x": sites, "z": z, "sigma": None, "weights": None} | vars(bounds)
+        options = {"m": design.space.m, "lam": lam, "standardize": bool(self.standardize)}
+        self.spline_ = wrap(Call(axes, data, options | {"engine": "modern"}), solution)
         self.classes_, self.priors_, self.constraint_points_ = classes, priors, bounds.at
         self._prior_over_share = priors / shares
         return self
@@ -143,9 +166,11 @@ class PosteriorClassifier:
         spline = self._require_fitted()
 
         def probability(coordinates: Floats) -> Floats:
-            return self._posteriors(spline._evaluate(coordinates))[:, 1]
+            return self._posteriors(spline._surface.evaluate(coordinates))[:, 1]
 
-        return draw_probability(ax, probability, spline._axes, spline._x, spline._z, self.classes_)
+        return draw_probability(
+            ax, probability, spline._call.axes, spline._x, spline._y, self.classes_
+        )
 
 
 def _read_priors(priors: ArrayLike | Mapping[Any, float], classes: NDArray[Any]) -> Floats:

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog, minimize_scalar
+from scipy.optimize import linprog
 from scipy.special import expit, xlogy
 
 from ...core.validation import Floats
-from ..thin_plate.choice import NEGLIGIBLE_DF, Edge
+from ..common.landscape import Edge, Landscape
+from ..thin_plate.choice import NEGLIGIBLE_DF
 from ..thin_plate.dual import Dual, Trial
 from ..thin_plate.factors import Cholesky, CholeskyFactor
 from ..thin_plate.problem import Bounds, Design, Observations
@@ -125,37 +126,29 @@ class Likelihood:
         bottom = math.log(flat.resolution * 1e3)
         tried: dict[float, Estimate] = {}
 
-        def criterion(log_shift: float) -> float:
-            nearest = min(tried, key=lambda other: abs(other - log_shift), default=None)
-            start = None if nearest is None else tried[nearest]
-            tried[log_shift] = self.minimise(math.exp(log_shift), start)
-            return tried[log_shift].criterion
+        def criterion(shift: float) -> float:
+            nearest = min(tried, key=lambda other: abs(math.log(other / shift)), default=None)
+            tried[shift] = self.minimise(shift, None if nearest is None else tried[nearest])
+            return tried[shift].criterion
 
-        least = criterion(top)
-        for log_shift in np.arange(top - _STEP, bottom, -_STEP):
+        landscape = Landscape(criterion)
+        least = landscape[math.exp(top)]
+        for shift in map(math.exp, np.arange(top - _STEP, bottom, -_STEP)):
             try:
-                least = min(least, criterion(log_shift))
+                least = min(least, landscape[shift])
             except RuntimeError:  # The search ends where the estimates stop being computable.
                 break
-            latest = tried[log_shift]
-            if latest.criterion > least + _HOPELESS or self._separates(latest):
+            if landscape[shift] > least + _HOPELESS or self._separates(tried[shift]):
                 break
 
-        grid = sorted(tried, reverse=True)
-        values = np.array([tried[log_shift].criterion for log_shift in grid])
         # Laplace's approximation flatters a fit that separates the classes, and falls without end
         # as lam does. So a descent to the lower edge must beat every true minimum by a margin.
-        merits = np.where(np.diff(values, append=np.inf) >= 0, values, np.inf)
-        merits[-1] += _DECISIVE
-        place = int(np.argmin(merits))
-        edge: Edge = "upper" if place == 0 else "lower" if place == len(grid) - 1 else None
-        chosen = grid[place]
-        if edge is None:
-            around, options = (chosen - _STEP, chosen + _STEP), {"xatol": 1e-3}
-            chosen = minimize_scalar(criterion, bounds=around, method="bounded", options=options).x
-        in_order = sorted(tried)
-        criteria = np.array([tried[log_shift].criterion for log_shift in in_order])
-        return tried[chosen], edge, np.exp(in_order), criteria
+        valley = min(
+            landscape.valleys(),
+            key=lambda valley: landscape[valley.lam] + _DECISIVE * (valley.edge == "lower"),
+        )
+        chosen = valley.lam if valley.edge else landscape.bottom(valley)
+        return tried[chosen], valley.edge, *landscape.curve()
 
     def _separates(self, estimate: Estimate) -> bool:
         """Whether every label is fitted, by log odds that are running away."""

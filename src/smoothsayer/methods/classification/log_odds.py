@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 
-from ...core.abscissae import Axis
-from ...core.results import Frozen
 from ...core.validation import Floats, as_number
-from ..thin_plate.api import warn_of
+from ..common.fit import Call, Fit, Known, by_parameter, warn_of
+from ..common.search import Search
 from ..thin_plate.points import read_sites, values_at
 from ..thin_plate.problem import Design
 from ..thin_plate.space import Surface, lowest_smooth_order
@@ -30,36 +29,51 @@ _EDGE_REMARKS = {
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class LogOddsFit(Frozen):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LogOddsFit(Fit):
     """A spline for the log odds of ``classes[1]``. Call it with points to evaluate it.
 
-    Attributes:
-        fitted: the log odds at each row of x.
-        classes: the two labels, sorted.
-        lam, m: the smoothing parameter, given or chosen, and the order of the penalty.
-        objective: minus the log likelihood, plus ``lam * J_m``.
-        df: the trace of the influence matrix of the last Newton step.
-        criterion_lams, criterion_values: minus the log marginal likelihood, up to a constant, in
-            rising order of lam; empty if lam was given.
+    Attributes
+    ----------
+    fitted, searches
+        As for every `Fit`. ``fitted`` holds log odds.
+    objective
+        Minus the log likelihood, plus ``lam * J_m``.
+    classes
+        The two labels, sorted.
+    lam, m
+        The smoothing parameter, given or chosen, and the order of the penalty.
+    df
+        The trace of the influence matrix of the last Newton step.
     """
 
-    fitted: Floats
+    method = "log-odds"
+    _response = "z"
+
     classes: NDArray[Any]
     lam: float
     m: int
-    objective: float
     df: float
-    criterion_lams: Floats
-    criterion_values: Floats
     _surface: Surface
-    _axes: tuple[Axis, ...]
-    _x: Floats
-    _z: Floats
+
+    @property
+    def residuals(self) -> Floats:
+        """1 for ``classes[1]`` and 0 for the other, less the fitted probability."""
+        return np.asarray(self._y - expit(self.fitted))
+
+    @property
+    def criterion_lams(self) -> Floats:
+        """``searches["lam"].values``; empty if lam was given."""
+        return self.searches["lam"].values if self.searches else np.empty(0)
+
+    @property
+    def criterion_values(self) -> Floats:
+        """``searches["lam"].scores``: minus the log marginal likelihood, up to a constant."""
+        return self.searches["lam"].scores if self.searches else np.empty(0)
 
     def __call__(self, points: ArrayLike) -> Floats:
         """The log odds at ``points`` of shape (..., d); for d = 1 also a vector or a number."""
-        return values_at(self._surface.evaluate, self._axes, points)
+        return values_at(self._surface.evaluate, self._call.axes, points)
 
     def probability(self, points: ArrayLike) -> Floats:
         """The probability of ``classes[1]`` at ``points``."""
@@ -76,7 +90,7 @@ class LogOddsFit(Frozen):
         def probability(coordinates: Floats) -> Floats:
             return np.asarray(expit(self._surface.evaluate(coordinates)))
 
-        return draw_probability(ax, probability, self._axes, self._x, self._z, self.classes)
+        return draw_probability(ax, probability, self._call.axes, self._x, self._y, self.classes)
 
 
 def log_odds_spline(
@@ -92,16 +106,36 @@ def log_odds_spline(
     Minimises ``sum(log(1 + exp(g(x))) - z * g(x)) + lam * J_m(g)``, where z is 1 for the later of
     the two labels in sorted order. Unlike in `thin_plate_spline`, the sum is not divided by n.
 
-    Args:
-        x: (n, d) points, or a vector for d = 1. Points may repeat.
-        z: (n,) labels, which take two values.
-        m: order of the penalty. None takes the least m >= 2 with 2m > d.
-        lam: positive, up to infinity (logistic regression). None maximises Laplace's approximation
-            to the marginal likelihood, with a `SmoothingWarning` on the edge of the search.
-        standardize: divide each coordinate by its standard deviation first.
+    Parameters
+    ----------
+    x
+        (n, d) points, or a vector for d = 1. Points may repeat.
+    z
+        (n,) labels, which take two values.
+    m
+        The order of the penalty. None takes the least m >= 2 with 2m > d.
+    lam
+        Positive, up to infinity (logistic regression). None maximises Laplace's approximation to
+        the marginal likelihood, with a `SmoothingWarning` on the edge of the search.
+    standardize
+        Divide each coordinate by its standard deviation first.
 
-    Raises:
-        ValueError: if a polynomial of degree below m separates the classes. No minimiser exists.
+    Returns
+    -------
+    LogOddsFit
+        The spline, which can be called at new points.
+
+    Raises
+    ------
+    ValueError
+        If a polynomial of degree below m separates the classes. No minimiser exists.
+
+    Examples
+    --------
+    >>> import smoothsayer as ss
+    >>> fit = ss.log_odds_spline(range(8), list("aaababbb"), lam=1.0)
+    >>> fit.probability([3.5]).round(6)
+    array([0.5])
     """
     axes, sites = read_sites("x", x)
     classes, labels = read_labels("z", z, len(sites))
@@ -115,29 +149,28 @@ def log_odds_spline(
             "likelihood rises for ever along that polynomial; PosteriorClassifier has no such limit"
         )
 
+    options = {"m": design.space.m, "lam": lam, "standardize": bool(standardize)}
     likelihood = Likelihood(design, labels)
     log_shift_per_lam = math.log(2) + design.space.log_penalty_unit
-    start, shifts, criteria = None, np.empty(0), np.empty(0)
+    start, search = None, None
     with np.errstate(over="ignore"):
         if lam is None:
             start, edge, shifts, criteria = likelihood.choose()
             shift, lam = start.shift, float(np.exp(math.log(start.shift) - log_shift_per_lam))
             warn_of([_EDGE_REMARKS[edge]] if edge else [])
+            lams = np.exp(np.log(shifts) - log_shift_per_lam)
+            search = Search("lam", "minus log marginal likelihood", lams, criteria, lam)
         else:
             shift = min(float(np.exp(math.log(lam) + log_shift_per_lam)), _STIFFEST)
-        lams = np.exp(np.log(shifts) - log_shift_per_lam)
     estimate = likelihood.minimise(shift, start, with_df=True)
     return LogOddsFit(
-        estimate.log_odds[design.of_row],
-        classes,
-        lam,
-        design.space.m,
-        estimate.objective,
-        estimate.df,
-        lams,
-        criteria,
-        estimate.surface,
-        axes,
-        sites,
-        labels,
+        fitted=estimate.log_odds[design.of_row],
+        searches=by_parameter(search),
+        classes=classes,
+        lam=lam,
+        m=design.space.m,
+        df=estimate.df,
+        _call=Call(axes, {"x": sites, "z": labels}, options),
+        _objective=Known(estimate.objective),
+        _surface=estimate.surface,
     )

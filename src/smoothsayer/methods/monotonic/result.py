@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.abscissae import Axis, Sites
-from ...core.results import Frozen
-from ...core.validation import Floats, Indices
+from ...core.abscissae import Sites
+from ...core.validation import Floats, Indices, as_choice, as_integer, refuse_where
+from ..common.fit import Call, Fit, Known, by_parameter
+from ..common.search import Search
+from .problem import Problem, Solution, require_finite
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,14 +25,14 @@ def first_rows(sites: Sites | None, indices: Indices) -> Indices:
     return np.unique(sites.of_row, return_index=True)[1][indices]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class MonotonicFit(Frozen):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MonotonicFit(Fit):
     """A piecewise monotonic fit. Arrays of length n follow the caller's rows.
 
     Attributes
     ----------
-    fitted
-        The fitted values.
+    fitted, residuals, searches
+        As for every `Fit`.
     objective
         ``sum(weights * (y - fitted)**2)``.
     objectives
@@ -43,17 +46,60 @@ class MonotonicFit(Frozen):
         The parameters used.
     """
 
-    fitted: Floats
-    objective: float
+    method = "monotonic"
+
     objectives: Floats | None
     turning_points: Indices
     k: int
     first: str
     engine: str
-    _y: Floats
-    _axis: Axis
     _sites: Sites | None
-    _site_multipliers: Callable[[], Floats]
+    _multipliers: Callable[[], Floats]
+
+    def __call__(self, x: ArrayLike, nu: int = 0, *, steps: bool = False) -> Floats:
+        """The fit at ``x`` of any shape: linear between the data, and constant beyond them.
+
+        Parameters
+        ----------
+        x
+            Positions, like those of the data. If the data had none, row i lies at i.
+        nu
+            The order of the derivative. Where the slope jumps, it is taken from the right.
+        steps
+            Keep each fitted value up to the next x of the data, in place of the straight line.
+
+        Returns
+        -------
+        ndarray
+            The values, in the shape of ``x``.
+        """
+        points = self._call.axes[0].coordinates("x", x)
+        nu, steps = as_integer("nu", nu, at_least=0), as_choice("steps", steps, (False, True))
+        knots, values = self._corners
+        passed = np.searchsorted(knots, points, side="right")
+        left = np.maximum(passed - 1, 0)
+        right = left if steps else np.minimum(passed, knots.size - 1)
+        if nu > 1:
+            return np.zeros(points.shape)
+        with np.errstate(all="ignore"):
+            ends = knots[left], knots[right], values[left], values[right]
+            # Halves where a difference would overflow; otherwise they could lose a tiny one.
+            unit = np.where(np.isinf(ends[1] - ends[0]) | np.isinf(ends[3] - ends[2]), 0.5, 1.0)
+            start, stop, first, last = (end * unit for end in ends)
+            if nu == 1:
+                slopes = np.where(right > left, (last - first) / (stop - start), 0.0)
+                refuse_where("x", points, np.isinf(slopes), "the slope overflows there")
+                return slopes
+            share = np.where(right > left, (points * unit - start) / (stop - start), 0.0)
+            line = (first + share * (last - first)) / unit
+        return np.asarray(np.clip(line, np.minimum(*ends[2:]), np.maximum(*ends[2:])))
+
+    @cached_property
+    def _corners(self) -> tuple[Floats, Floats]:
+        """The distinct x in ascending order, and the fit at each."""
+        if self._sites is None:
+            return np.arange(self.fitted.size, dtype=np.float64), self.fitted
+        return self._sites.x, self.fitted[self._rows_in_order()]
 
     @cached_property
     def multipliers(self) -> Floats:
@@ -61,8 +107,7 @@ class MonotonicFit(Frozen):
 
         They are not negative where the fit rises, and not positive where it falls.
         """
-        values = self._site_multipliers()
-        values = values if self._sites is None else self._sites.spread(values)
+        values = self._multipliers()
         values.setflags(write=False)
         return values
 
@@ -93,7 +138,7 @@ class MonotonicFit(Frozen):
 
         x = np.arange(self.fitted.size)
         if self._sites is not None:
-            x = self._axis.positions(self._sites.spread(self._sites.x))
+            x = self._call.axes[0].positions(self._x)
         rows = self._rows_in_order()
         return draw_fit(ax, x, self._y, self.fitted, rows, self.peaks, self.troughs)
 
@@ -102,3 +147,27 @@ class MonotonicFit(Frozen):
             f"MonotonicFit(n={self.fitted.size}, k={self.k}, first={self.first!r}, "
             f"objective={self.objective:.6g}, engine={self.engine!r})"
         )
+
+
+def _for_rows(sites: Sites | None, for_sites: Callable[[], Floats]) -> Floats:
+    return for_sites() if sites is None else sites.spread(for_sites())
+
+
+def wrap(
+    call: Call, problem: Problem, solution: Solution, k: int, search: Search | None
+) -> MonotonicFit:
+    require_finite(solution.objective)
+    sites = problem.sites
+    return MonotonicFit(
+        fitted=solution.fitted if sites is None else sites.spread(solution.fitted),
+        searches=by_parameter(search),
+        objectives=solution.objectives,
+        turning_points=first_rows(sites, solution.bounds[1:-1]),
+        k=k,
+        first=call.options["first"],
+        engine=call.options["engine"],
+        _call=call,
+        _objective=Known(solution.objective),
+        _sites=sites,
+        _multipliers=partial(_for_rows, sites, solution.multipliers),
+    )

@@ -2,17 +2,14 @@
 
 import math
 import sys
-from functools import cache
 
+from ..common.landscape import Landscape
+from ..common.scaling import times_power_of_two
 from .huber import RobustProblem
-from .problem import Problem
-from .units import times_power_of_two
+from .modern import LeastSquares
 
 # A caller's own sum for the least misfit may differ from ours by this much through rounding.
 _ROUNDING = 1e-12
-# The misfit grows no faster than lam^2, so this leaves it well within 1e-9 of s.
-_LOG_LAM_TOLERANCE = 1e-12
-_LARGEST_LOG_LAM = 700.0
 
 
 def require_reachable(s: float, least: float) -> None:
@@ -23,29 +20,18 @@ def require_reachable(s: float, least: float) -> None:
         )
 
 
-def lam_for_bound(problem: Problem | RobustProblem, s: float) -> float:
-    """The greatest lam, in the problem's units, whose misfit is at most ``s``."""
-    from scipy.optimize import brentq
-
-    goal = times_power_of_two(math.sqrt(s), -problem.units.residual)
-    least = problem.root_loss(0.0)
-    require_reachable(s, problem.units.sum_of_squares(least))
-    if s and problem.root_loss(math.inf) <= goal:
-        return math.inf
+def lam_for_bound(solver: LeastSquares | RobustProblem, s: float) -> tuple[float, Landscape]:
+    """The greatest lam, in the problem's units, whose misfit is at most ``s``; and its roots."""
+    roots = Landscape(solver.root_loss)
+    goal = times_power_of_two(math.sqrt(s), -solver.units.residual)
+    least = solver.root_loss(0.0)
+    require_reachable(s, solver.units.sum_of_squares(least))
+    if s and solver.root_loss(math.inf) <= goal:
+        return math.inf, roots
     if goal <= least * (1 + _ROUNDING):
-        return 0.0
+        return 0.0, roots
 
-    @cache
-    def excess(log_lam: float) -> float:
-        return math.log(max(problem.root_loss(math.exp(log_lam)) / goal, sys.float_info.min))
+    def excess(root: float) -> float:
+        return math.log(max(root / goal, sys.float_info.min))
 
-    # The misfit rises with lam, so steps of doubling length soon cross the bound.
-    near = math.log(problem.stiff_lam())
-    step = -8.0 if excess(near) > 0 else 8.0
-    while True:
-        far = max(-_LARGEST_LOG_LAM, min(near + step, _LARGEST_LOG_LAM))
-        if (excess(far) > 0) != (excess(near) > 0):
-            return math.exp(brentq(excess, near, far, xtol=_LOG_LAM_TOLERANCE, maxiter=500))
-        if abs(far) == _LARGEST_LOG_LAM:
-            return math.inf if step > 0 else 0.0
-        near, step = far, 2 * step
+    return roots.meeting(excess, solver.problem.stiff_lam()), roots

@@ -13,10 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Swept
+from ...wrappers.modern.spline import Swept, sweep
+from ..common.scaling import times_power_of_two
 from .interior_point import InteriorPoint
+from .modern import LeastSquares
 from .problem import Problem, Solution
-from .units import times_power_of_two
 
 # Newton's method gives a clipped row no weight, only a pull. A trace of weight keeps the system
 # regular, and is centred on the last fit, so that it has no effect at the solution.
@@ -41,41 +42,46 @@ class _Step:
 
 
 class RobustProblem:
-    """A `Problem` under Huber's loss. Each solve starts from the residuals of the last."""
+    """The splines of one problem under Huber's loss. Each solve starts from the last."""
 
-    def __init__(self, plain: Problem, huber: float) -> None:
-        self.plain = plain
-        self.units = plain.units
-        self.stiff_lam = plain.stiff_lam
-        self._c = times_power_of_two(huber, -plain.units.residual)
-        self._root_weights = np.sqrt(plain.weights)
-        self._median = float(np.median(plain.y))
-        self._deviations = (plain.y - self._median) * self._root_weights
-        self._last = np.zeros(plain.y.size)
+    def __init__(self, problem: Problem, huber: float) -> None:
+        self.problem = problem
+        self.units = problem.units
+        self.least_squares = LeastSquares(problem)
+        self._c = times_power_of_two(huber, -problem.units.residual)
+        self._root_weights = np.sqrt(problem.weights)
+        self._median = float(np.median(problem.y))
+        self._deviations = (problem.y - self._median) * self._root_weights
+        self._last = np.zeros(problem.y.size)
         self._largest = float(np.abs(self._deviations).max())
         least = max(
-            _LEAST_OF_TYPICAL * float(np.median(np.abs(plain.y) * self._root_weights)),
+            _LEAST_OF_TYPICAL * float(np.median(np.abs(problem.y) * self._root_weights)),
             _LEAST_OF_LARGEST * self._largest,
         )
         if self._c < least:
             raise ValueError(
                 f"huber is {huber}: beside these y/sigma it is lost in rounding; it must be at "
-                f"least {times_power_of_two(1.01 * least, plain.units.residual):.3g}"
+                f"least {times_power_of_two(1.01 * least, problem.units.residual):.3g}"
             )
 
     def slack_lam(self) -> float:
         # The loss discounts a row by the factor c/|r|, which acts like a greater lam.
-        return self.plain.slack_lam() * (self._c / self._largest if self._largest > self._c else 1)
+        return self.least_squares.slack_lam() * (
+            self._c / self._largest if self._largest > self._c else 1
+        )
 
     def root_loss(self, lam: float) -> float:
         return self.solve(lam).root_loss
 
+    def df(self, lam: float) -> float:
+        return float(self.solve(lam).leverages.sum())
+
     def solve(self, lam: float) -> Solution:
         step = self._optimum(lam)
         if step is None:
-            return self.plain.solve(lam)
-        variances = self.plain.sites.spread(step.swept.leverage * step.site_variances)
-        leverages = step.shares * self.plain.weights * variances
+            return self.least_squares.solve(lam)
+        variances = self.problem.sites.spread(step.swept.leverage * step.site_variances)
+        leverages = step.shares * self.problem.weights * variances
         root_loss = math.sqrt(self._loss(step.residuals).sum())
         spare = max(leverages.size - float(leverages.sum()), 0.0)
         return Solution(
@@ -92,7 +98,7 @@ class RobustProblem:
 
     def has_outliers(self, lam: float) -> bool:
         """Whether least squares, with a site left out, misses one of its rows by more than c."""
-        misses = self.plain.y - self.plain.sites.spread(self.plain.left_out(lam))
+        misses = self.problem.y - self.problem.sites.spread(self.least_squares.left_out(lam))
         return bool(self._sides(misses * self._root_weights).any())
 
     def score(self, lam: float) -> float:
@@ -101,9 +107,9 @@ class RobustProblem:
         A constant is taken off, by which one gross outlier would drown all other rows.
         """
         step = self._optimum(lam)
-        left_out = self.plain.left_out(lam) if step is None else step.swept.left_out
-        values = self.plain.sites.spread(left_out)
-        errors = (self.plain.y - values) * self._root_weights
+        left_out = self.least_squares.left_out(lam) if step is None else step.swept.left_out
+        values = self.problem.sites.spread(left_out)
+        errors = (self.problem.y - values) * self._root_weights
         sides = self._sides(self._deviations)
         # For a row clipped on the same side of the fit and of the median, y itself drops out.
         excess = np.where(
@@ -133,18 +139,18 @@ class RobustProblem:
 
     def _weighted(self, lam: float, shares: Floats, pulls: Floats) -> _Step:
         """The spline on which each row acts with its share of the residual, plus its pull."""
-        plain = self.plain
-        weights = shares * plain.weights
-        variances = 1 / plain.sites.total(weights)
+        problem = self.problem
+        weights = shares * problem.weights
+        variances = 1 / problem.sites.total(weights)
         # Pooling by differences from one row would lose all digits if that row is an outlier.
-        site_y = plain.sites.total(weights * plain.y + pulls * self._root_weights) * variances
-        swept = plain.sweep(site_y, variances, lam, left_out=site_y.size > 2)
-        residuals = (plain.y - plain.sites.spread(swept.taylor[:, 0])) * self._root_weights
+        site_y = problem.sites.total(weights * problem.y + pulls * self._root_weights) * variances
+        swept = sweep(problem.gaps, site_y, variances, lam, left_out=site_y.size > 2)
+        residuals = (problem.y - problem.sites.spread(swept.taylor[:, 0])) * self._root_weights
         return _Step(shares, swept, variances, residuals)
 
     def _optimum(self, lam: float) -> _Step | None:
         """The minimiser, or None if it clips no row and so is the least-squares spline."""
-        if lam == 0 and not self.plain.ties:
+        if lam == 0 and not self.problem.ties:
             return None
         step = self._newton(lam, self._last) or self._from_the_interior(lam)
         self._last = step.residuals
@@ -182,7 +188,7 @@ class RobustProblem:
             # Newton's method cannot finish if the minimiser is not unique, or a residual equals c.
             # Then go on to the rounding of a typical fitted value; if stalled, of the greatest.
             gaps.append(path.gap())
-            sizes = np.abs(self.plain.sites.spread(step.swept.taylor[:, 0])) * self._root_weights
+            sizes = np.abs(self.problem.sites.spread(step.swept.taylor[:, 0])) * self._root_weights
             size = sizes.max() if gaps[-1] > gaps[-_PATIENCE] / 2 else np.median(sizes)
             if gaps[-1] <= sys.float_info.epsilon * self._c * (self._c + size):
                 return step

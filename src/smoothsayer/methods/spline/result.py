@@ -2,39 +2,53 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.abscissae import Axis, Sites
-from ...core.results import Frozen
+from ...core.abscissae import Sites
 from ...core.validation import Floats, as_integer, as_number, refuse_where
-from .problem import Solution
-from .units import Units, times_power_of_two
+from ..common.fit import Call, CrossValidated, Fit, by_parameter
+from ..common.scaling import times_power_of_two
+from ..common.search import Search
+from .problem import Problem, Solution
+from .units import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from scipy.interpolate import PPoly
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SplineFit(Frozen):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SplineFit(Fit, CrossValidated):
     """The result of `smoothing_spline`. Call it to evaluate the spline or a derivative.
 
-    Attributes:
-        fitted: The spline at each x, in the caller's order.
-        lam: The weight of the integral of f''^2, as given or chosen.
-        rss: The sum of ((y - fitted)/sigma)^2.
-        loss: The sum that ``s`` bounds: ``rss``, or the sum of Huber's loss.
-        df: The degrees of freedom: the sum of the leverages.
-        gcv: The generalised cross-validation score n * loss/(n - df)^2.
-        leverages: The derivative of each fitted value by its own y.
-        huber: The threshold that was given, or None.
-        engine: The engine that was used.
+    Attributes
+    ----------
+    fitted, residuals, searches
+        As for every `Fit`.
+    objective
+        ``loss + lam * integral(f''^2)``; at infinite lam, ``loss``.
+    lam
+        The weight of the integral of f''^2, as given or chosen.
+    rss
+        The sum of ((y - fitted)/sigma)^2.
+    loss
+        The sum that ``s`` bounds: ``rss``, or the sum of Huber's loss.
+    df
+        The degrees of freedom: the sum of the leverages.
+    gcv
+        The generalised cross-validation score n * loss/(n - df)^2.
+    leverages
+        The derivative of each fitted value by its own y.
+    huber, engine
+        As they were given.
     """
 
-    fitted: Floats
+    method = "spline"
+
     lam: float
     rss: float
     loss: float
@@ -43,14 +57,11 @@ class SplineFit(Frozen):
     leverages: Floats
     huber: float | None
     engine: str
-    _axis: Axis
     _sites: Sites
-    _y: Floats
     # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
     _units: Units
     _taylor: Floats
-    _site_leverages: Floats
-    _site_variances: Floats
+    _variances: Floats  # Of the fit at each site, if sigma is the standard deviation of y.
     _scatter: float
 
     def __repr__(self) -> str:
@@ -68,7 +79,7 @@ class SplineFit(Frozen):
     @property
     def origin(self) -> int | np.datetime64:
         """The x that `ppoly` calls 0: the least, for dates and integers past 2^53; else 0."""
-        return self._axis.origin
+        return self._call.axes[0].origin
 
     @property
     def ppoly(self) -> "PPoly":
@@ -97,7 +108,7 @@ class SplineFit(Frozen):
         Outside the data the spline is a straight line. The third derivative, which jumps at the
         knots, is taken from the right, but from the left at the last knot.
         """
-        return self._at(self._axis.coordinates("x", x), as_integer("nu", nu, at_least=0))
+        return self._at(self._call.axes[0].coordinates("x", x), as_integer("nu", nu, at_least=0))
 
     def _at(self, points: Floats, nu: int) -> Floats:
         knots, units = self._sites.x, self._units
@@ -117,9 +128,16 @@ class SplineFit(Frozen):
     def standard_errors(self, scale: float | None = None) -> Floats:
         """The Bayesian standard error of each fitted value, scale * sigma * sqrt(leverage).
 
-        Args:
-            scale: The standard deviation of y in units of sigma: 1 if sigma is known to be it.
-                By default it is estimated as sqrt(rss/(n - df)).
+        Parameters
+        ----------
+        scale
+            The standard deviation of y in units of sigma: 1 if sigma is known to be it. By
+            default it is estimated as sqrt(rss/(n - df)).
+
+        Returns
+        -------
+        ndarray
+            One for each row.
         """
         if scale is not None:
             factor, exponent = as_number("scale", scale, above=0), self._units.sigma
@@ -127,7 +145,7 @@ class SplineFit(Frozen):
             raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
         else:
             factor, exponent = self._scatter, self._units.y
-        deviations = np.sqrt(self._site_leverages * self._site_variances)
+        deviations = np.sqrt(self._variances)
         with np.errstate(over="ignore"):
             return self._sites.spread(np.ldexp(factor * deviations, exponent))
 
@@ -141,40 +159,46 @@ class SplineFit(Frozen):
         grid = np.union1d(
             np.linspace(knots[0], knots[-1], 501), np.interp(ranks, np.arange(knots.size), knots)
         )
-        positions = self._axis.positions
-        data = positions(self._sites.spread(knots)), self._y
+        positions = self._call.axes[0].positions
+        data = positions(self._x), self._y
         return draw_spline(ax, data, (positions(grid), self._at(grid, 0)), self.df)
 
 
-def in_callers_units(
-    solution: Solution,
-    units: Units,
-    axis: Axis,
-    sites: Sites,
-    y: Floats,
-    given_lam: float | None,
-    huber: float | None,
-    engine: str,
-) -> SplineFit:
+def _objective(lam: float, root_loss: float, knots: Floats, taylor: Floats, units: Units) -> float:
+    penalty = 0.0
+    if 0 < lam < math.inf:
+        # f'' is linear on each piece. The root of lam goes in first, so that no square overflows.
+        gaps = units.gaps(knots)
+        left, right = (
+            2 * math.sqrt(lam) * np.sqrt(gaps) * end for end in (taylor[:-1, 2], taylor[1:, 2])
+        )
+        penalty = float(np.sum(left * left + left * right + right * right)) / 3
+    return units.sum_of_squares(math.hypot(root_loss, math.sqrt(penalty)))
+
+
+def wrap(call: Call, problem: Problem, solution: Solution, search: Search | None) -> SplineFit:
+    units, sites, given_lam = problem.units, problem.sites, call.options["lam"]
     with np.errstate(over="ignore"):
         fitted = sites.spread(solution.taylor[:, 0] * 2.0**units.y + units.level)
-    refuse_where("y", y, np.isinf(fitted), "its fitted value overflows")
+    refuse_where("y", call.data["y"], np.isinf(fitted), "its fitted value overflows")
     return SplineFit(
         fitted=fitted,
+        searches=by_parameter(search),
         lam=times_power_of_two(solution.lam, units.lam) if given_lam is None else given_lam,
         rss=units.sum_of_squares(solution.root_rss),
         loss=units.sum_of_squares(solution.root_loss),
         df=float(solution.leverages.sum()),
         gcv=units.sum_of_squares(solution.root_gcv),
         leverages=solution.leverages,
-        huber=huber,
-        engine=engine,
-        _axis=axis,
+        huber=call.options["huber"],
+        engine=call.options["engine"],
+        _call=call,
+        _objective=partial(
+            _objective, solution.lam, solution.root_loss, sites.x, solution.taylor, units
+        ),
         _sites=sites,
-        _y=y,
         _units=units,
         _taylor=solution.taylor,
-        _site_leverages=solution.site_leverages,
-        _site_variances=solution.site_variances,
+        _variances=solution.site_leverages * solution.site_variances,
         _scatter=solution.scatter,
     )

@@ -6,21 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.validation import Floats
-
-# Two to this power and its reciprocal are both normal numbers.
-_LARGEST_EXPONENT = 1022
-
-
-def times_power_of_two(value: float, exponent: int) -> float:
-    """``value`` * 2^``exponent``, which may round to zero or infinity."""
-    try:
-        return math.ldexp(value, exponent)
-    except OverflowError:
-        return math.copysign(math.inf, value)
-
-
-def _exponent(size: float) -> int:
-    return max(-_LARGEST_EXPONENT, min(math.frexp(size)[1], _LARGEST_EXPONENT))
+from ..common.scaling import LARGEST_EXPONENT, exact_level, exponent_of, times_power_of_two
 
 
 @dataclass(frozen=True)
@@ -35,12 +21,11 @@ class Units:
     @classmethod
     def suiting(cls, sites: Floats, y: Floats, sigma: Floats) -> "Units":
         low, high = float(y.min()), float(y.max())
-        # An offset costs digits only if it exceeds the range, and then it subtracts exactly.
-        level = low if 0 < high <= 2 * low else high if 2 * high <= low < 0 else 0.0
+        level = exact_level(low, high)
         return cls(
-            _exponent(min(float(sites[-1]) - float(sites[0]), 2.0**_LARGEST_EXPONENT)),
-            _exponent(max(high - level, level - low)),
-            _exponent(math.sqrt(sigma.min()) * math.sqrt(sigma.max())),
+            exponent_of(min(float(sites[-1]) - float(sites[0]), 2.0**LARGEST_EXPONENT)),
+            exponent_of(max(high - level, level - low)),
+            exponent_of(math.sqrt(sigma.min()) * math.sqrt(sigma.max())),
             level,
         )
 
@@ -54,7 +39,7 @@ class Units:
         return self.y - self.sigma
 
     def gaps(self, sites: Floats) -> Floats:
-        if self.x == _LARGEST_EXPONENT:  # A gap could overflow before it is scaled.
+        if self.x == LARGEST_EXPONENT:  # A gap could overflow before it is scaled.
             return np.diff(sites * 2.0**-self.x)
         gaps = np.diff(sites)
         gaps *= 2.0**-self.x

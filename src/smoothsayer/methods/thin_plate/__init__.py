@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from .api import ThinPlateFit, thin_plate_spline
+from .api import thin_plate_spline
+from .result import ThinPlateFit
 
 __all__ = ["ThinPlateFit", "thin_plate_spline"]
 

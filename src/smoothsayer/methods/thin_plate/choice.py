@@ -1,21 +1,18 @@
-"""The choice of the shift, and so of lam, by generalised cross-validation (equation 2.3.15)."""
+"""The choice of the shift, and so of lam: by GCV (equation 2.3.15), or for given df."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
+from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
 from .dual import Dual, Trial
 from .factors import Tridiagonal
 from .problem import Observations
 from .system import System
-
-Edge = Literal["lower", "upper"] | None
 
 STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
 WINDOW = range(10, -16, -1)  # unconstrained choice to 10 above it.
@@ -66,16 +63,10 @@ def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
     start = int(np.max(np.flatnonzero(freedom < NEGLIGIBLE_DF / 2), initial=-1)) + 1
     shifts, scores, slopes, freedom = (part[start:] for part in (shifts, scores, slopes, freedom))
 
-    def slope(part: float, i: int) -> float:
-        shift = shifts[i + 1] if part == 1 else shifts[i] * STEP**part
+    def slope(shift: float) -> float:
         return float(_curve(system, np.array([shift]))[1, 0]) - _FLAT
 
-    rising = slopes > _FLAT
-    minima = [
-        shifts[i] * STEP ** brentq(slope, 0, 1, args=(i,), xtol=1e-10)
-        for i in np.flatnonzero(~rising[:-1] & rising[1:])
-    ]
-    minima += [shifts[0]] * int(rising[0]) + [shifts[-1]] * int(not rising[-1])
+    minima = bottoms_by_slope(shifts, STEP, slopes - _FLAT, slope)
     lows, _, their_freedom = _curve(system, np.array(minima))
 
     least_freedom = (1 - _MOST_DF) * len(system.data.sites)
@@ -86,7 +77,7 @@ def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
         best_trusted = scores[freedom >= least_freedom].min(initial=np.inf)
         trusted &= lows <= _PLAINLY_BETTER * best_trusted
     shift = minima[int(np.argmin(np.where(trusted | ~trusted.any(), lows, np.inf)))]
-    edge: Edge = "upper" if shift == shifts[-1] else "lower" if shift == shifts[0] else None
+    edge = edge_of(shift, shifts)
     if edge is None:
         place = int(np.searchsorted(shifts, shift))
         shifts = np.insert(shifts, place, shift)
@@ -118,12 +109,10 @@ class Scan:
     def choice(self) -> Choice:
         if self.best is None:
             raise RuntimeError("no value of lam could be solved for: the sites are too crowded")
-        shifts = sorted(self._seen)
-        scores, sides = zip(*(self._seen[shift] for shift in shifts), strict=True)
-        shift = self.best.shift
-        edge: Edge = "upper" if shift == shifts[-1] else "lower" if shift == shifts[0] else None
+        shifts, shift = np.array(sorted(self._seen)), self.best.shift
+        scores, sides = zip(*(self._seen[seen] for seen in shifts), strict=True)
         changed = tuple(a != b for a, b in zip(sides, sides[:1] + sides[:-1], strict=True))
-        return Choice(shift, edge, np.array(shifts), np.array(scores), changed, self.best)
+        return Choice(shift, edge_of(shift, shifts), shifts, np.array(scores), changed, self.best)
 
 
 def choose_among(dual: Dual, shifts: Iterable[float]) -> Choice:
@@ -162,3 +151,23 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
         top *= STEP
         scan.visit(top)
     return scan.choice()
+
+
+def choose_for_df(dual: Dual, df: float) -> tuple[float, Landscape]:
+    """The shift whose fit has ``df`` degrees of freedom, and those of the shifts tried."""
+    system, last = dual.system, None
+    sites = len(system.data.sites)
+
+    def freedom(shift: float) -> float:
+        nonlocal last
+        if (trial := dual.solve(shift, last)) is None:
+            return sites  # The shift is lost in rounding, as if it were 0.
+        last = trial
+        return score(system.data, trial)[1]
+
+    reached = Landscape(freedom)
+    if df == sites:
+        return 0.0, reached
+    if df == system.polynomial_count and not len(dual.points):
+        return math.inf, reached
+    return reached.meeting(lambda found: df - found, system.trace / sites), reached

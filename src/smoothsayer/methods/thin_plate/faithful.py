@@ -1,9 +1,8 @@
 """The faithful engine of `thin_plate_spline`: Villalobos' DSCOMP and DSEVAL."""
 
 import math
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,11 +11,20 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
-from ...core.results import Frozen, SmoothingWarning
+from ...core.results import Frozen
 from ...core.validation import Floats, Indices
 from ...wrappers.published import dscomp_status as status
 from ...wrappers.published.dscomp_call import DscompResult, require_room, routines, solve
 from ...wrappers.published.villalobos import dseval, dspoly, dsteta
+from ..common.arguments import sigma_of
+from ..common.fit import Call, Known
+from ..common.search import Search
+from .choice import choose_unconstrained
+from .factors import Tridiagonal
+from .modern import Engine
+from .problem import Bounds, Observations
+from .result import Solution
+from .system import System
 
 # Grid points to the left and right of the start: those of the report's study (section 3.5), and
 # DSCOMP's defaults where the start is an end of the range.
@@ -24,31 +32,60 @@ _STEPS = (15, 10)
 _STEPS_AT_ENDS = {0.0: (0, 30), math.inf: (30, 0)}
 # A result whose estimated error is a larger share of the data's spread is withheld.
 _USELESS = 1e-2
+_MOST_DECADES = 280
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FaithfulSolution(Frozen):
-    """DSCOMP's result in the terms of `thin_plate_spline`.
+class DscompSurface(Frozen):
+    """The arguments of DSEVAL, for coordinates that are first divided by ``units``."""
 
-    ``gcv`` is equation 2.3.15 and ``df`` the trace of A. A multiplier is the rate at which the
-    objective changes with its bound. ``gcv_lams`` leaves out any lambda that had no solution,
-    and is empty if there was no search.
-    """
-
-    fitted: Floats
-    lam: float
-    gcv: float
-    df: float
-    active: Indices
-    multipliers: Floats
-    gcv_lams: Floats
-    gcv_values: Floats
-    result: DscompResult
+    x: Floats
+    m: int
+    s: Floats
+    coef: Floats
+    powers: Indices
+    units: Floats | float = 1.0
 
     def evaluate(self, points: Floats) -> Floats:
         """The spline at the rows of ``points``."""
-        spline = self.result
-        return dseval(spline.x, spline.m, spline.s, points.T, spline.coef, spline.powers)
+        return dseval(self.x, self.m, self.s, (points / self.units).T, self.coef, self.powers)
+
+
+def _objective(misfit: float, lam: float, surface: DscompSurface) -> float:
+    if not 0 < lam < math.inf:
+        return misfit
+    knots = np.hstack([surface.x, surface.s]).T
+    radial = np.where(np.arange(surface.coef.size) < len(knots), surface.coef, 0.0)
+    bent = replace(surface, coef=radial).evaluate(knots)
+    with np.errstate(over="ignore"):
+        return misfit + max(float((lam * radial[: len(knots)]) @ bent), 0.0)
+
+
+def solve_as_published(call: Call, data: Observations, bounds: Bounds) -> Solution:
+    """DSCOMP's fit. Where the caller gave no lam, the modern engine supplies it or its start."""
+    space, lam, df = data.space, call.options["lam"], call.options["df"]
+    # DSCOMP works in the caller's units, and forms products of kernel values.
+    if 2 * space.m * abs(math.log10(space.diameter)) > _MOST_DECADES:
+        raise ValueError(
+            f"x is about {space.diameter:.0e} wide, which is out of DSCOMP's floating-point range "
+            f"for m = {space.m}: rescale x, or use the modern engine"
+        )
+    bounds.tightest(space.scaled(bounds.at))  # Refuses bounds that contradict each other.
+    for_df = None if df is None else Engine(data, None, df).fit(bounds)
+    search = lam is None and df is None
+    if for_df:
+        lam = for_df.lam
+    elif search:
+        start = choose_unconstrained(System(data, Tridiagonal))
+        lam = math.inf if start.edge == "upper" else float(data.lams(start.shift))
+    x, at = call.data["x"] / space.units, bounds.at / space.units
+    found = fit_faithful(
+        x, call.data["z"], sigma_of(call.data), space.m, at, bounds.lower, bounds.upper,
+        lam=lam, search=search, units=space.units,
+    )  # fmt: skip
+    if for_df:
+        return replace(found, searches=for_df.searches, remarks=for_df.remarks + found.remarks)
+    return found
 
 
 def fit_faithful(
@@ -62,8 +99,9 @@ def fit_faithful(
     *,
     lam: float,
     search: bool,
-) -> FaithfulSolution:
-    """Solve at ``lam``, or search DSCOMP's grid round it. The arrays have been validated."""
+    units: Floats | float = 1.0,
+) -> Solution:
+    """Solve at ``lam``, or search DSCOMP's grid round it. x and at were divided by ``units``."""
     (n, dim), k = x.shape, len(at)
     dsteta(dim, m)  # Refuses a pair outside the report's table.
     require_room(n, max(k, 1))
@@ -85,21 +123,25 @@ def fit_faithful(
     else:
         result = run(start=start, nvalle=nvalle, nvalri=nvalri, ioptv=int(search))
         lamvec, voflam, iactch = result.lamvec, result.voflam, result.iactch
-    _report_trouble(result, lamvec, voflam, iactch)
+    remarks = _troubles(result, lamvec, voflam, iactch)
 
     chosen = lam if not search and 0 < lam < math.inf else result.lam
     gcv = np.where(voflam < 1e300, voflam / n**2, np.inf)  # DSC-12, DSC-23
     solved = voflam >= 0
-    return FaithfulSolution(
+    curve = Search("lam", "gcv", 10.0 ** lamvec[solved], gcv[solved], chosen)
+    surface = DscompSurface(result.x, m, result.s, result.coef, result.powers)
+    with np.errstate(over="ignore"):
+        misfit = float(np.mean(((z - result.fitted) / sigma) ** 2))
+    return Solution(
+        surface=replace(surface, units=units),
         fitted=result.fitted,
         lam=chosen,
-        gcv=float(gcv[solved].min()),
-        df=n - result.trace,
         active=result.active[:k],
         multipliers=np.where(result.active[:k] != 0, 2 * chosen * result.coef[n : n + k], 0.0),
-        gcv_lams=10.0 ** lamvec[solved & search],
-        gcv_values=gcv[solved & search],
-        result=result,
+        searches={"lam": curve} if search else {},
+        remarks=remarks,
+        gcv_and_df=Known((float(gcv[solved].min()), n - result.trace)),
+        objective=partial(_objective, misfit, chosen, surface),
     )
 
 
@@ -145,7 +187,9 @@ def _search_one_by_one(
     return best, voflam, iactch
 
 
-def _report_trouble(result: DscompResult, lamvec: Floats, voflam: Floats, iactch: Indices) -> None:
+def _troubles(
+    result: DscompResult, lamvec: Floats, voflam: Floats, iactch: Indices
+) -> tuple[str, ...]:
     if result.error > _USELESS:
         raise status.DscompSolverError(status.spoilt_message(result.error), result.ierr)
     remarks = [status.spoilt_message(result.error)] if result.ierr else []
@@ -162,6 +206,4 @@ def _report_trouble(result: DscompResult, lamvec: Floats, voflam: Floats, iactch
             f"lam = {result.lam:.3g} is on the {side} edge of DSCOMP's grid, so a better value may"
             " lie beyond it: look at gcv_values, or give lam"
         )
-    for remark in remarks:
-        # The frames are this one, fit_faithful, its caller and thin_plate_spline.
-        warnings.warn(remark, SmoothingWarning, stacklevel=5)
+    return tuple(remarks)

@@ -1,67 +1,33 @@
 """The modern engine: choose lam, solve, check the surface, and return to the caller's units."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.results import Frozen
 from ...core.validation import Floats
-from .choice import Choice, choose_constrained, choose_unconstrained, score
+from ..common.arguments import df_remarks
+from ..common.fit import Known, by_parameter
+from ..common.search import Search
+from .choice import Choice, choose_constrained, choose_for_df, choose_unconstrained, score
 from .dual import Dual, Trial
 from .factors import Cholesky, Tridiagonal
 from .problem import Bounds, Observations
+from .result import Solution as Solution
 from .space import EPSILON, Surface
 from .system import System
 
 _ROUGH, _USELESS = 1e-6, 1e-2  # Errors, as shares of the fit's range, to warn of and to refuse.
 _SITES_CHECKED = 50
 _MOST_SITES_SCORED_AT_ONCE = 500
+_WIDEST_TRIDIAGONAL_WEIGHTS = 1e3  # Past this ratio of sigma, the reduction loses the light rows.
 EDGE_REMARKS = {
     "lower": "cross-validation is least at the lower edge of the search for lam, so the fit may "
     "follow the noise: look at gcv_values, or give lam",
     "upper": "cross-validation is least at the upper edge of the search for lam, so the fit is as "
     "close to a polynomial of degree below m as it can be",
 }
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Solution(Frozen):
-    """What `ThinPlateFit` needs of an engine, and the ``remarks`` to warn of."""
-
-    surface: Surface
-    fitted: Floats
-    lam: float
-    active: NDArray[np.intp]
-    multipliers: Floats
-    gcv_lams: Floats
-    gcv_values: Floats
-    remarks: tuple[str, ...]
-    _data: Observations
-    _bounds: Bounds
-    _shift: float
-    _known_score: tuple[float, float] | None
-
-    @cached_property
-    def _score(self) -> tuple[float, float]:
-        """The trace costs as much as a large fit itself, so such a fit leaves it until asked."""
-        if self._known_score is not None:
-            return self._known_score
-        dual = Dual(System(self._data, Cholesky), self._bounds)
-        return score(self._data, solve_or_stiffen(dual, self._shift))
-
-    @property
-    def gcv(self) -> float:
-        return float(self._data.in_gcv_units(self._score[0]))
-
-    @property
-    def df(self) -> float:
-        return self._score[1]
-
-    def evaluate(self, points: Floats) -> Floats:
-        return self.surface.evaluate(points)
 
 
 def solve_or_stiffen(dual: Dual, shift: float) -> Trial:
@@ -75,18 +41,22 @@ def solve_or_stiffen(dual: Dual, shift: float) -> Trial:
 class Engine:
     """One factorisation of the data, which serves any number of sets of bounds."""
 
-    def __init__(self, data: Observations, lam: float | None) -> None:
-        self.data, self._lam = data, lam
+    def __init__(self, data: Observations, lam: float | None, df: float | None = None) -> None:
+        self.data, self._lam, self._df = data, lam, df
         self.start: Choice | None = None
         self.system: System[Cholesky] | System[Tridiagonal]
-        if lam is None:
+        if lam is None and df is None:
             self.system = System(data, Tridiagonal)
             self.start = choose_unconstrained(self.system)
+        elif lam is None and data.weights[0] <= _WIDEST_TRIDIAGONAL_WEIGHTS * data.weights[-1]:
+            self.system = System(data, Tridiagonal)
         else:
             self.system = System(data, Cholesky)
 
     def fit(self, bounds: Bounds) -> Solution:
         dual = Dual(self.system, bounds)
+        if self._df is not None:
+            return _at_given_df(dual, self._df)
         if self.start is None:
             return self._at_given_lam(dual)
         return chosen_solution(
@@ -105,7 +75,21 @@ class Engine:
                 f"together: {lam:.3g} was used"
             )
         scored = len(self.data.sites) <= _MOST_SITES_SCORED_AT_ONCE
-        return _solution(dual, trial, lam, (np.empty(0), np.empty(0)), remarks, scored)
+        return _solution(dual, trial, lam, None, remarks, scored)
+
+
+def _at_given_df(dual: Dual, df: float) -> Solution:
+    data = dual.system.data
+    shift, reached = choose_for_df(dual, df)
+    trial = solve_or_stiffen(dual, shift)
+    lam = float(data.lams(shift if shift in (0, math.inf) else trial.shift))
+    shifts, dfs = reached.curve()
+    search = Search("lam", "df", data.lams(shifts), dfs, lam)
+    cause = "points nearly coincide"
+    if len(dual.points):
+        cause = "each active bound takes up to one degree of freedom away"
+    remarks = df_remarks(df, score(data, trial)[1], cause)
+    return _solution(dual, trial, lam, search, remarks, scored=True)
 
 
 def chosen_solution(dual: Dual, choice: Choice) -> Solution:
@@ -117,32 +101,48 @@ def chosen_solution(dual: Dual, choice: Choice) -> Solution:
     remarks = [EDGE_REMARKS[choice.edge]] if choice.edge and not exact else []
     if not 0 < lam < math.inf:
         remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
-    curve = data.lams(choice.shifts), data.in_gcv_units(choice.scores)
-    return _solution(dual, trial, lam, curve, remarks, scored=True)
+    search = Search("lam", "gcv", data.lams(choice.shifts), data.in_gcv_units(choice.scores), lam)
+    return _solution(dual, trial, lam, search, remarks, scored=True)
 
 
 def _solution(
     dual: Dual,
     trial: Trial,
     lam: float,
-    curve: tuple[Floats, Floats],
+    search: Search | None,
     remarks: list[str],
     scored: bool,
 ) -> Solution:
     data = dual.system.data
     surface, values = dual.finish(trial)
+    active, multipliers = _active_and_multipliers(dual, trial)
+    gcv_and_df = partial(_score_afresh, data, dual.bounds, trial.shift)
+    squares = trial.residual_squares() + data.scatter
+    stiff = lam == math.inf and (search is None or search.criterion == "df")
     return Solution(
-        surface,
-        data.level + data.scale * values[data.of_row],
-        lam,
-        *_active_and_multipliers(dual, trial),
-        *curve,
-        (*remarks, *_check(dual, trial, surface, values)),
-        data,
-        dual.bounds,
-        trial.shift,
-        score(data, trial) if scored else None,
+        surface=surface,
+        fitted=data.level + data.scale * values[data.of_row],
+        lam=lam,
+        active=active,
+        multipliers=multipliers,
+        searches=by_parameter(search),
+        remarks=(*remarks, *_check(dual, trial, surface, values)),
+        gcv_and_df=Known(_score(data, trial)) if scored else gcv_and_df,
+        objective=partial(_objective, data, squares, surface, 0.0 if stiff else trial.shift),
     )
+
+
+def _score(data: Observations, trial: Trial) -> tuple[float, float]:
+    gcv, df = score(data, trial)
+    return float(data.in_gcv_units(gcv)), df
+
+
+def _score_afresh(data: Observations, bounds: Bounds, shift: float) -> tuple[float, float]:
+    return _score(data, solve_or_stiffen(Dual(System(data, Cholesky), bounds), shift))
+
+
+def _objective(data: Observations, squares: float, surface: Surface, shift: float) -> float:
+    return float(data.in_gcv_units((squares + shift * surface.bending()) / data.rows))
 
 
 def _active_and_multipliers(dual: Dual, trial: Trial) -> tuple[NDArray[np.intp], Floats]:

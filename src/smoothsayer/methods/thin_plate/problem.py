@@ -21,7 +21,7 @@ from .points import distinct_rows, read_points
 from .space import EPSILON, Space, polynomial_count
 
 MOST_POINTS = 10_000  # Distinct sites plus constraint points: one matrix then takes 800 MB.
-_WIDEST_SIGMA_RATIO = 1e30
+WIDEST_SIGMA_RATIO = 1e30
 _FLATS = {1: "identical", 2: "collinear", 3: "coplanar"}
 
 
@@ -169,8 +169,8 @@ class Observations(Frozen):
         cls, design: Design, z: Floats, sigma: Floats, bounds: Bounds | None = None
     ) -> "Observations":
         low, high, sigma_unit = float(z.min()), float(z.max()), float(sigma.max())
-        cause = f"it must be within a factor of {_WIDEST_SIGMA_RATIO:g} of the largest sigma"
-        refuse_where("sigma", sigma, sigma < sigma_unit / _WIDEST_SIGMA_RATIO, cause)
+        cause = f"it must be within a factor of {WIDEST_SIGMA_RATIO:g} of the largest sigma"
+        refuse_where("sigma", sigma, sigma < sigma_unit / WIDEST_SIGMA_RATIO, cause)
         level = low if low == high else low / 2 + high / 2
         scale = high / 2 - low / 2
         if bounds is not None and len(bounds.at):  # They may force the fit far from the data.
@@ -208,7 +208,7 @@ class Observations(Frozen):
             return float(np.exp(np.log(lam) + self._log_shift_per_lam))
 
     def lams(self, shifts: ArrayLike) -> Floats:
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", divide="ignore"):
             return np.asarray(np.exp(np.log(shifts) - self._log_shift_per_lam))
 
     def in_gcv_units(self, scores: ArrayLike) -> Floats:

@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 from ...core.results import Frozen
 from ...core.validation import Floats
+from ...wrappers.modern.thin_plate import radial_sums
 
 BLOCK_ENTRIES = 2**16  # Kernel values made at once: few enough to stay in the processor's cache.
 EPSILON = float(np.finfo(float).eps)
@@ -28,7 +29,7 @@ def lowest_smooth_order(d: int) -> int:
 
 
 @cache
-def _degrees(m: int, d: int) -> NDArray[np.intp]:
+def degrees(m: int, d: int) -> NDArray[np.intp]:
     """The degree in each coordinate of each of the M polynomials."""
     factors = itertools.combinations_with_replacement(range(d + 1), m - 1)
     return np.array([[term.count(axis + 1) for axis in range(d)] for term in factors])
@@ -99,7 +100,7 @@ class Space(Frozen):
         table[1] = points.T / self.reach[:, None]
         for degree in range(2, self.m):
             table[degree] = 2 * table[1] * table[degree - 1] - table[degree - 2]
-        factors = table[_degrees(self.m, self.d), np.arange(self.d)]
+        factors = table[degrees(self.m, self.d), np.arange(self.d)]
         return np.ascontiguousarray(factors.prod(axis=1).T)
 
 
@@ -120,14 +121,20 @@ class Surface(Frozen):
             return self.level + self.scale * self.unscaled(self.space.scaled(points))
 
     def unscaled(self, points: Floats) -> Floats:
-        """The sum in brackets, at points in the space's own coordinates."""
-        values = np.empty(len(points))
-        rows = max(1, BLOCK_ENTRIES // len(self.knots))
+        """The sum in brackets, at points in the space's own coordinates.
+
+        Every sum has a fixed order, so a point gets the same bits on any machine and in any batch.
+        """
+        values = radial_sums(self.space.m, points, self.knots, self.radial)
+        rows = max(1, BLOCK_ENTRIES // self.trend.size)
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), rows):
-                block = points[start : start + rows]
-                # Unlike BLAS, einsum gives a point the same bits whatever else is in its block.
-                values[start : start + rows] = np.einsum(
-                    "ij,j->i", self.space.kernel(block, self.knots), self.radial
-                ) + np.einsum("ij,j->i", self.space.polynomials(block), self.trend)
+                terms = self.space.polynomials(points[start : start + rows]) * self.trend
+                values[start : start + rows] += np.cumsum(terms, axis=1)[:, -1]
         return values
+
+    def bending(self) -> float:
+        """c'Ec for the radial coefficients c, of which J_m is a multiple."""
+        return max(
+            float(self.radial @ radial_sums(self.space.m, self.knots, self.knots, self.radial)), 0.0
+        )

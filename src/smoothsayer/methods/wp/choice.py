@@ -1,20 +1,77 @@
 """Choosing lam and the number of inflection points from the data."""
 
 from dataclasses import replace
-from functools import cache, reduce
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
+from ..common.search import Search
 from .descent import RANKING, Solution, minimise
 from .modern import rough_solution
-from .problem import Problem
+from .problem import Problem, Sample
 from .shapes import monotonic_fit
+from .units import Task
 
 MOST_CHOSEN_ZEROS = 24
 _BINS = 400  # Long series are binned, which keeps all the structure that a fit could follow.
 _LAM_STEP = 10**0.5
 _PATIENCE = 3  # Counts tried beyond the best: a new lobe takes two zeros.
 _SIGNIFICANT = 3.0  # Standard errors of an autocorrelation.
+# Beyond this ratio to the data's sum of squares, lam no longer changes a digit of the objective.
+_LAM_RANGE = 1e20
+
+
+class Choice(NamedTuple):
+    """The problem to solve, with all that the caller left open settled."""
+
+    problem: Problem
+    lam: float  # In the caller's units.
+    standard_lam: float  # Unlike the problem's own, it may be beyond the range that matters.
+    searches: list[Search]
+    remarks: list[str]
+
+
+def choose(task: Task) -> Choice:
+    options, zeros, units, sample = (
+        task.call.options,
+        task.call.data["inflections"],
+        task.units,
+        task.sample,
+    )
+    count, lam, order = options["n_inflections"], options["lam"], options["penalty_order"]
+    fixed = None if zeros is None else units.standard_x(zeros)
+    standard = 0.0 if lam is None else units.lam(lam, order, to_caller=False)
+    problem = Problem(
+        sample,
+        options["derivative"],
+        order,
+        _in_range(standard, sample),
+        count or 0,
+        fixed,
+        options["sign"],
+    )
+    searches, remarks = [], []
+    # Given lam, the faithful engine counts the zeros by its own rule.
+    if count is None and (options["engine"] == "modern" or lam is None):
+        searches.append(choose_count(problem, None if lam is None else problem.lam))
+        problem = replace(problem, max_zeros=int(searches[0].chosen))
+        if problem.max_zeros >= MOST_CHOSEN_ZEROS - 1:
+            remarks.append(
+                f"the automatic choice stops at {MOST_CHOSEN_ZEROS} inflection points, and these "
+                "data may have more: give n_inflections"
+            )
+    if lam is None:
+        search = choose_lam(problem)
+        standard, lam = search.chosen, units.lam(search.chosen, order, to_caller=True)
+        problem = replace(problem, lam=_in_range(standard, sample))
+        lams = np.array([units.lam(value, order, to_caller=True) for value in search.values])
+        searches.append(replace(search, values=lams, chosen=lam))
+    return Choice(problem, lam, standard, searches, remarks)
+
+
+def _in_range(lam: float, sample: Sample) -> float:
+    return min(max(lam, sample.spread / _LAM_RANGE), sample.spread * _LAM_RANGE)
 
 
 def _structure(problem: Problem, solution: Solution) -> float:
@@ -48,7 +105,7 @@ def _first_variance(problem: Problem) -> float:
     return problem.sample.noise**2 * float(problem.sample.weights.mean())
 
 
-def choose_lam(problem: Problem) -> float:
+def choose_lam(problem: Problem) -> Search:
     """The largest lam of a geometric grid that leaves no structure in the residuals.
 
     That is the proposal of Mächler (1995). If none does, it is the largest that leaves nearly as
@@ -69,7 +126,9 @@ def choose_lam(problem: Problem) -> float:
             break
         structures[lam] = _structure(problem, solution)
     tolerated = max(0, min(structures.values()) + 0.25)
-    return max(lam for lam, structure in structures.items() if structure <= tolerated)
+    chosen = max(lam for lam, structure in structures.items() if structure <= tolerated)
+    lams, scores = np.array(list(structures.items())).T
+    return Search("lam", "autocorrelation", lams, scores, chosen)
 
 
 def _least_scatter(problem: Problem) -> float:
@@ -79,8 +138,11 @@ def _least_scatter(problem: Problem) -> float:
     return min(float(sample.weights @ sample.psi(sample.y - fit) ** 2) / 2 for fit in fits)
 
 
-def choose_count(problem: Problem, lam: float | None) -> int:
-    """The number of zeros, up to ``problem.max_zeros``, with the least Schwarz criterion."""
+def choose_count(problem: Problem, lam: float | None) -> Search:
+    """The number of zeros with the least Schwarz criterion."""
+    spare = problem.sample.n_sites - problem.derivative - problem.penalty_order
+    most = min(spare, problem.sample.x.size // 3 - 1, MOST_CHOSEN_ZEROS)
+    problem = replace(problem, max_zeros=max(most, 0))
     rows, variance = problem.sample.x.size, _first_variance(problem)
     problem = problem.binned(_BINS)
     n = problem.sample.x.size
@@ -96,7 +158,12 @@ def choose_count(problem: Problem, lam: float | None) -> int:
         price = count * np.log(rows) * n / (n - 2 * count)
         return float(n * np.log(max(scatter, negligible)) + price)
 
-    fit = cache(lambda count: rough_solution(with_zeros(count)))
+    fits: dict[int, Solution] = {}
+
+    def fit(count: int) -> Solution:
+        if count not in fits:
+            fits[count] = rough_solution(with_zeros(count))
+        return fits[count]
 
     def better(best: int, count: int) -> int:
         to_beat = schwarz(fit(best).scatter, best)
@@ -122,4 +189,7 @@ def choose_count(problem: Problem, lam: float | None) -> int:
         near = range(max(best - 2, 0), min(best + 2, problem.max_zeros) + 1)
         best, previous = reduce(better, near, best), best
         if best == previous:
-            return best
+            break
+    counts = sorted(fits)
+    scores = np.array([schwarz(fits[count].scatter, count) for count in counts])
+    return Search("n_inflections", "Schwarz", np.array(counts, float), scores - scores.min(), best)

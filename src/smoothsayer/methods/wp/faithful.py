@@ -10,6 +10,23 @@ from ...pascal_port.constyp import Big
 from ...pascal_port.supplied.curve import Curve
 from ...pascal_port.supplied.main import Main
 from ...pascal_port.supplied.problem import Scaling
+from .result import Answer
+from .units import Task
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PortCurve:
+    """The port's curve on the unit square, as a function of the caller's coordinate."""
+
+    units: Scaling
+    curve: Curve
+
+    def evaluate(self, x: Floats, nu: int) -> Floats:
+        units = self.units
+        values = units.yRange * self.curve.derivative(units.unit_x(x), nu)
+        for _ in range(nu):
+            values = values / units.xRange
+        return values if nu else values + units.y1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,18 +44,13 @@ class FaithfulSolution(Frozen):
     objective: float
     converged: bool
     fault: str
-    _units: Scaling
-    _curve: Curve
+    function: PortCurve
 
     def evaluate(self, x: Floats, nu: int = 0) -> Floats:
         """Derivative 0, 1 or 2 at points of any shape within the range of the data."""
         if nu not in (0, 1, 2):
             raise ValueError(f"nu is {nu}: the faithful engine gives derivatives 0, 1 and 2")
-        units = self._units
-        values = units.yRange * self._curve.derivative(units.unit_x(np.ravel(x)), nu)
-        for _ in range(nu):
-            values = values / units.xRange
-        return (values if nu else values + units.y1).reshape(np.shape(x))
+        return self.function.evaluate(np.ravel(x), nu).reshape(np.shape(x))
 
 
 def fit_faithful(
@@ -76,6 +88,22 @@ def fit_faithful(
         objective=units.yRange * curve.criterion * units.yRange,
         converged=not result.fault,
         fault=result.fault,
-        _units=units,
-        _curve=curve,
+        function=PortCurve(units, curve),
+    )
+
+
+def solve_as_published(task: Task, lam: float) -> Answer:
+    data, options = task.call.data, task.call.options
+    x, y = data["x"][task.order], data["y"][task.order]
+    given = {name: options[name] for name in ("n_inflections", "sign", "huber", "scale")}
+    found = fit_faithful(x, y, inflections=data["inflections"], lam=lam, **given)
+    zeros = found.inflections
+    return Answer(
+        function=found.function,
+        zeros=zeros,
+        crossings=zeros[(zeros > x[0]) & (zeros < x[-1])],
+        sign=found.sign,
+        scale=found.scale,
+        objective=found.objective,
+        fault=found.fault,
     )

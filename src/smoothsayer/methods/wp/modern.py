@@ -1,4 +1,4 @@
-"""The search for the least objective: many starts on few bins, then few starts on all the rows."""
+"""The modern engine: many starts on few bins, then few starts on all the rows."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,13 +9,16 @@ from ...wrappers.modern.wp import Status
 from .curve import Curve
 from .descent import RANKING, SCREENING, Accuracy, Solution, full_accuracy, minimise
 from .problem import Problem
+from .result import Answer, CurveInUnits
 from .shapes import first_shapes, neighbours
 from .starts import LinearModel, Shape
+from .units import Task
 
 _MAX_ROUNDS = 6  # Of moving a lobe.
 _FINALISTS = 4
 _BINS_PER_LEVEL = 10
 _LEAST_DIRECT_LAM = 1e-10  # Over the data's sum of squares.
+_ADVICE = "this is the best curve reached; try a larger lam or fewer inflection points"
 
 
 def _alike(one: Shape | Curve, other: Shape | Curve, within: float) -> bool:
@@ -165,3 +168,18 @@ def best_solution(problem: Problem) -> Solution:
         stage = replace(stage, lam=lam)
         solution = _polished(stage, solution)
     return _reweighted(solution, problem.lam / stage.lam)
+
+
+def solve(task: Task, problem: Problem, lam: float) -> Answer:
+    """The best curve for ``problem``. Its objective is for ``lam``, if that is the smaller."""
+    solution = best_solution(problem)
+    curve, units, fixed = solution.curve, task.units, task.call.data["inflections"]
+    return Answer(
+        function=CurveInUnits(curve.pieces(), units),
+        zeros=units.caller_x(curve.zeros) if fixed is None or not curve.sign else fixed,
+        crossings=units.caller_x(curve.crossings()),
+        sign=curve.sign,
+        scale=task.scale,
+        objective=units.objective(solution.misfit + min(lam / problem.lam, 1) * solution.penalty),
+        fault="" if solution.status == Status.CONVERGED else _ADVICE,
+    )

@@ -6,22 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.validation import Floats, Indices
-from .noise import noise_scale, trust
+from ..common.fit import Call
+from ..common.noise import noise_scale, trust
+from ..common.scaling import rescaled
+from .arguments import require_sites
 from .problem import Sample
 
 _EPSILON = float(np.finfo(float).eps)
 _LEAST_CLIP = 100  # Roundings of y. With fewer, all curves have the same objective to the solver.
-
-
-def rescaled(value: float, *factors: tuple[float, int]) -> float:
-    """``value`` times each base to its power, without overflow on the way to the result."""
-    mantissa, exponent = math.frexp(value)
-    for base, power in factors:
-        base_mantissa, base_exponent = math.frexp(base)
-        mantissa *= base_mantissa**power
-        exponent += base_exponent * power
-    with np.errstate(over="ignore", under="ignore"):
-        return float(np.ldexp(mantissa, exponent))
 
 
 @dataclass(frozen=True)
@@ -88,7 +80,7 @@ def standardise(
     x, y = units.standard_x(x), deviations / y_unit
     level = float(np.abs(y).max()) if huber is None else typical / y_unit
     rounding = min(max(8 * _EPSILON * (abs(centre) / y_unit + 8 * level), 1e-100), 1.0)
-    noise = max(noise_scale(x, y), rounding)
+    noise = max(noise_scale(x, y, outliers=True), rounding)
     if scale is None:
         scale = noise * y_unit
     elif huber is not None and rescaled(huber, (scale, 1), (y_unit, -1)) < _LEAST_CLIP * rounding:
@@ -102,3 +94,27 @@ def standardise(
         trusted = trust(y, max(clip, 3 * noise))
     weights = np.maximum(weights / units.weight_unit, 1e-200)
     return units, Sample(x, y, weights, trusted, clip, noise, rounding), scale
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A call, with its rows in canonical order and as a sample in standard units."""
+
+    call: Call
+    order: Indices
+    units: Units
+    sample: Sample
+    scale: float  # Of the errors, given or estimated, in the caller's units.
+
+    @classmethod
+    def of(cls, call: Call) -> "Task":
+        x, y, weights = (call.data[name] for name in ("x", "y", "weights"))
+        weights = np.ones(x.size) if weights is None else weights
+        order = canonical_order(x, y, weights)
+        x, y, weights = x[order], y[order], weights[order]
+        require_sites(1 + int(np.count_nonzero(x[1:] > x[:-1])), call)
+        units, sample, scale = standardise(
+            x, y, weights, call.options["huber"], call.options["scale"]
+        )
+        require_sites(sample.n_sites, call)  # Standard units can merge sites.
+        return cls(call, order, units, sample, scale)

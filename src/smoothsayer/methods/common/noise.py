@@ -9,32 +9,39 @@ _NORMAL_QUARTILE = 0.6744897501960817
 _GROSS = 3.5  # Standard deviations beyond which an error counts as an outlier.
 
 
-def _pseudo_residuals(x: Floats, y: Floats) -> Floats:
-    """Each inner y less the line through its neighbours, scaled to the variance of one error."""
+def _pseudo_residuals(x: Floats, y: Floats, variances: Floats) -> Floats:
+    """Each inner y less the line through its neighbours, scaled to an error of unit weight."""
     span = x[2:] - x[:-2]
     right = np.divide(x[1:-1] - x[:-2], span, out=np.full(span.size, 0.5), where=span > 0)
     left = 1 - right
     gaps = y[1:-1] - left * y[:-2] - right * y[2:]
-    return np.asarray(np.abs(gaps) / np.sqrt(1 + left**2 + right**2))
+    spread = variances[1:-1] + left**2 * variances[:-2] + right**2 * variances[2:]
+    return np.asarray(np.abs(gaps) / np.sqrt(spread))
 
 
-def noise_scale(x: Floats, y: Floats) -> float:
-    """A robust standard deviation of the errors of rows in order of x; 0 if they show none.
+def noise_scale(
+    x: Floats, y: Floats, weights: Floats | None = None, *, outliers: bool = False
+) -> float:
+    """The standard deviation at unit weight of rows in order of x; 0 if they show no errors.
 
     It is the median absolute pseudo-residual of Gasser, Sroka and Jennen-Steinmetz (1986). An
-    outlier spoils three of those, so the median is taken again without the outliers.
+    outlier spoils three of those, so if there may be ``outliers``, it is taken again without them.
     """
     if x.size < 3:
         return 0.0
-    sizes = _pseudo_residuals(x, y)
+    variances = np.ones(x.size) if weights is None else 1 / weights
+    sizes = _pseudo_residuals(x, y, variances)
     scale = float(np.median(sizes)) / _NORMAL_QUARTILE
-    if scale <= 1e-12 * float(np.median(np.abs(y))):
+    if scale <= 1e-12 * float(np.median(np.abs(y) / np.sqrt(variances))):
         # Most rows lie on lines, as rounded or counted data may.
-        return float(sizes.mean() * np.sqrt(np.pi / 2))
+        return float(sizes.mean() * np.sqrt(np.pi / 2) if outliers else np.sqrt(np.mean(sizes**2)))
+    if not outliers:
+        return scale
     padded = np.pad(sizes, 1)
     outlying = (sizes > _GROSS * scale) & (sizes >= padded[:-2]) & (sizes >= padded[2:])
     kept = ~np.pad(outlying, 1)
-    return float(np.median(_pseudo_residuals(x[kept], y[kept]))) / _NORMAL_QUARTILE or scale
+    sizes = _pseudo_residuals(x[kept], y[kept], variances[kept])
+    return float(np.median(sizes)) / _NORMAL_QUARTILE or scale
 
 
 def trust(y: Floats, cut: float) -> Floats:

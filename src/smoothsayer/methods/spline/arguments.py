@@ -1,0 +1,45 @@
+"""The arguments of `smoothing_spline`, checked."""
+
+from numpy.typing import ArrayLike
+
+from ...core.abscissae import Sites, as_abscissae
+from ...core.validation import as_number, as_vector
+from ..common.arguments import as_df, as_engine, as_lam, as_uncertainties, require_one_at_most
+from ..common.fit import Call
+from .problem import WIDEST_SIGMA_RATIO
+
+
+def check(
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    sigma: ArrayLike | None,
+    weights: ArrayLike | None,
+    s: float | None,
+    lam: float | None,
+    df: float | None,
+    huber: float | None,
+    engine: str,
+) -> tuple[Call, Sites]:
+    engine = as_engine(engine)
+    require_one_at_most("or neither for cross-validation", s=s, lam=lam, df=df)
+    s = None if s is None else as_number("s", s, at_least=0, infinite=True)
+    lam = as_lam(lam)
+    huber = None if huber is None else as_number("huber", huber, above=0, infinite=True)
+    if engine == "faithful" and huber is not None:
+        raise ValueError('huber is given, but de Boor\'s routines have none: use engine="modern"')
+    if engine == "faithful" and s is None and lam is None and df is None:
+        raise ValueError(
+            'engine is "faithful", which has no cross-validation: give s or lam or df, '
+            'or use engine="modern"'
+        )
+    axis, coordinates = as_abscissae("x", x)
+    like = ("x", coordinates.size)
+    data = {"x": coordinates, "y": as_vector("y", y, like)}
+    sites = Sites.of(coordinates)
+    if sites.x.size < 2:
+        raise ValueError("x has only one distinct value: at least two distinct values are needed")
+    uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
+    df = as_df(df, 2, sites.x.size)
+    options = {"s": s, "lam": lam, "df": df, "huber": huber, "engine": engine}
+    return Call((axis,), data | uncertainties, options), sites

@@ -1,0 +1,60 @@
+"""The saved form of a `SplineFit`."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.abscissae import Sites
+from ..common.arguments import ENGINES
+from ..common.scaling import LARGEST_EXPONENT
+from ..common.section import Section
+from .result import SplineFit
+from .units import Units
+
+_NUMBERS = ("lam", "rss", "loss", "df", "gcv")
+
+
+def write(fit: SplineFit) -> tuple[dict[str, Any], dict[str, Any]]:
+    units = fit._units
+    result = {name: getattr(fit, name) for name in (*_NUMBERS, "leverages", "huber", "engine")}
+    return result, {
+        "knots": fit._sites.x,
+        "coefficients": fit._taylor,
+        "level": units.level,
+        "x_exponent": units.x,
+        "y_exponent": units.y,
+        "sigma_exponent": units.sigma,
+        "variances": fit._variances,
+        "scatter": fit._scatter,
+    }
+
+
+def read_data(data: Section, axes: int) -> dict[str, Any]:
+    x = data.array("x", None)
+    data.require(axes == 1 and x.size and x.min() < x.max(), "x", "must have two distinct values")
+    optional = {name: data.optional(name, x.size) for name in ("sigma", "weights")}
+    return {"x": x, "y": data.array("y", x.size)} | optional
+
+
+def read(result: Section, function: Section, **shared: Any) -> SplineFit:
+    sites = Sites.of(shared["_call"].data["x"])
+    function.require(
+        np.array_equal(function.array("knots", None), sites.x), "knots", "contradict x"
+    )
+    x, y, sigma = (
+        function.integer(f"{name}_exponent", -LARGEST_EXPONENT, LARGEST_EXPONENT)
+        for name in ("x", "y", "sigma")
+    )
+    numbers: dict[str, Any] = {name: result.number(name, finite=False) for name in _NUMBERS}
+    return SplineFit(
+        leverages=result.array("leverages", shared["fitted"].size),
+        huber=result.optional_number("huber"),
+        engine=result.choice("engine", ENGINES),
+        _sites=sites,
+        _units=Units(x, y, sigma, function.number("level")),
+        _taylor=function.array("coefficients", sites.x.size, 4),
+        _variances=function.array("variances", sites.x.size, finite=False),
+        _scatter=function.number("scatter", finite=False),
+        **numbers,
+        **shared,
+    )

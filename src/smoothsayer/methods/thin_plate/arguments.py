@@ -1,0 +1,41 @@
+"""The arguments of `thin_plate_spline`, checked."""
+
+from numpy.typing import ArrayLike
+
+from ...core.validation import as_vector
+from ..common.arguments import as_df, as_engine, as_lam, as_uncertainties, require_one_at_most
+from ..common.fit import Call
+from .points import read_sites
+from .problem import WIDEST_SIGMA_RATIO, Bounds, Design, refuse_too_many
+from .space import polynomial_count
+
+
+def check(
+    x: ArrayLike,
+    z: ArrayLike,
+    *,
+    m: int,
+    sigma: ArrayLike | None,
+    weights: ArrayLike | None,
+    at: ArrayLike | None,
+    lower: ArrayLike | None,
+    upper: ArrayLike | None,
+    lam: float | None,
+    df: float | None,
+    standardize: bool,
+    engine: str,
+) -> tuple[Call, Design, Bounds]:
+    engine = as_engine(engine)
+    require_one_at_most("or neither for cross-validation", lam=lam, df=df)
+    axes, sites = read_sites("x", x)
+    like = ("x", len(sites))
+    data = {"x": sites, "z": as_vector("z", z, like)}
+    uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
+    bounds = Bounds.read(at, lower, upper, axes)
+    lam = as_lam(lam)
+    design = Design.of(sites, m, standardize)
+    refuse_too_many(len(design.sites), len(bounds.at))
+    m = design.space.m
+    df = as_df(df, polynomial_count(m, len(axes)), len(design.sites))
+    options = {"m": m, "lam": lam, "df": df, "standardize": bool(standardize), "engine": engine}
+    return Call(axes, data | uncertainties | vars(bounds), options), design, bounds
