@@ -8,6 +8,8 @@ module wp_values
     private
     public :: wp_evaluate
 
+    integer, parameter :: highest = 4  ! The order of a derivative exceeds nu by this at most.
+
 contains
 
     ! order     of the derivative wanted, at the n points x in [nodes(1), nodes(cells + 1)]
@@ -54,7 +56,7 @@ contains
         pure real(dp) function derivative(cell, place, most)
             integer, intent(in) :: cell, most
             real(dp), intent(in) :: place
-            real(dp) :: of_h(0:most), series(0:most)
+            real(dp) :: of_h(0:highest), series(0:highest)
             integer :: a, b
 
             of_h = 0
