@@ -1,4 +1,4 @@
-"""The typed call to the modern smoothing spline, ``fortran/modern/spline``."""
+"""The typed calls to the modern smoothing spline, ``fortran/modern/spline``."""
 
 import math
 from typing import NamedTuple
@@ -20,6 +20,27 @@ class Swept(NamedTuple):
     noise: float
 
 
+class Likelihood(NamedTuple):
+    """The outputs of ``spline_likelihood``, which documents them."""
+
+    squares: float
+    logs: float
+    noise: float
+
+
+def _as_ratio(lam: float) -> tuple[float, float]:
+    return min(lam, 1.0), 1 / max(lam, 1.0)
+
+
+def likelihood(gaps: Floats, y: Floats, variance: Floats, lam: float) -> Likelihood:
+    """The sums of the restricted likelihood of data that are scaled to be near 1."""
+    noise, bend = _as_ratio(lam)
+    table = np.empty((y.size, 5), order="F")
+    kernel("spline").spline_solve(0, False, gaps, y, variance, noise, bend, table)
+    squares, logs = kernel("spline").spline_likelihood(y, variance, noise, table)
+    return Likelihood(squares, logs, noise)
+
+
 def sweep(
     gaps: Floats,
     y: Floats,
@@ -30,7 +51,7 @@ def sweep(
     left_out: bool = False,
 ) -> Swept:
     """The spline of data that are scaled to be near 1."""
-    noise, bend = min(lam, 1.0), 1 / max(lam, 1.0)
+    noise, bend = _as_ratio(lam)
     table = np.empty((y.size, 5), order="F")
     forecasts, squares, slack = kernel("spline").spline_solve(
         left_out * y.size, curve, gaps, y, variance, noise, bend, table

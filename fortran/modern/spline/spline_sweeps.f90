@@ -15,7 +15,7 @@ module spline_sweeps
     use common_kinds, only: dp, c_int
     implicit none
     private
-    public :: spline_solve
+    public :: spline_solve, spline_likelihood
 
     ! The least cost of one side, given the value f and the slope s towards that side, is
     !     (f + reach*s - level)**2 / spread  +  inertia*s**2 - 2*torque*s  +  a constant.
@@ -102,6 +102,31 @@ contains
             end do
         end do
     end subroutine spline_solve
+
+    ! The two sums of the restricted likelihood, from the `table` that `spline_solve` leaves if
+    ! `curve` is 0. Each point but the last two is predicted from the points after it, and the
+    ! errors of those predictions are independent.
+    subroutine spline_likelihood(n, y, variance, noise, table, squares, logs) bind(c)
+        integer(c_int), value :: n
+        real(dp), intent(in) :: y(n), variance(n)
+        real(dp), value :: noise
+        real(dp), intent(in) :: table(n, 5)
+        real(dp), intent(out) :: squares      ! of the errors over their variances: objective/noise
+        real(dp), intent(out) :: logs         ! the sum of the logarithms of those variances
+        type(side) :: after
+        real(dp) :: error, total
+        integer :: i
+
+        squares = 0
+        logs = 0
+        do i = 1, n - 2
+            after = side(table(i, 1), table(i, 2), table(i, 3), table(i, 4), table(i, 5))
+            error = (y(i) - after%level) + after%reach*(after%torque/after%inertia)
+            total = noise*variance(i) + after%spread + after%reach*(after%reach/after%inertia)
+            squares = squares + (error/total)*error
+            logs = logs + log(total)
+        end do
+    end subroutine spline_likelihood
 
     ! The same data seen from h further away, with the curve free to bend in between.
     pure type(side) function across_gap(near, h, bend) result(far)
