@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from smoothsayer import SmoothingWarning
-from smoothsayer.tables import decoding, gathering, read_table
+from smoothsayer.tables import decoding, gathering, read_table, splitting
 from smoothsayer.tables.source import MAX_BYTES
 
 X, Y = [1, 2, 3, 4], [0.5, -1.25, 30, 4.75]
@@ -143,8 +143,8 @@ def test_remarks_are_warnings_unless_someone_listens(tmp_path):
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", " "])
-def test_oddities_deep_in_a_long_file(read, separator):
-    """Past the top, regular stretches are split in bulk; they must agree with the rest."""
+def test_oddities_deep_in_a_long_file(read, separator, monkeypatch):
+    """Regular stretches are split in bulk; they must agree with the rest."""
     lines = ["x,y,n", *(f"{row},{row / 2},a" for row in range(4000))]
     oddities = {1200: "", 1500: "# 1,2,3", 1800: ",,", 2100: "%", 3990: "-----"}
     for row, oddity in oddities.items():
@@ -152,11 +152,23 @@ def test_oddities_deep_in_a_long_file(read, separator):
     for row in range(2400, 3300):
         lines[row] = lines[row].replace("a", '"a\nb"' if row == 2999 else '"a,b"')
     text = "\n".join(lines).replace(",", separator)
+    monkeypatch.setattr(splitting, "_STRETCH", 1500)
     table = read(text)
     assert_array_equal(table.numbers("y"), np.arange(4000) / 2)
     assert table.lines[-1] == text.count("\n") + 1
     with pytest.raises(ValueError, match="line 3606: 4 values"):
         read(text.replace("1799.5", f"1799{separator}5"))
+
+
+@pytest.mark.parametrize("form", ["{},{}", '"{}","{}"', "{};{}", " {}  {}"])
+def test_numbers_parsed_at_once_equal_those_parsed_from_text(read, form):
+    values = np.random.default_rng(0).standard_normal(4000) * 10.0 ** (np.arange(4000) % 40 - 20)
+    text = "\n".join(form.format(*row) for row in [("x", "y"), *enumerate(values.tolist())])
+    text = text.replace(".", ",") if ";" in form else text
+    for table in read(text), read(text + "\nSource: our own"):
+        assert_array_equal(table.numbers("y"), values)
+        assert table.plain("y") == list(map(repr, values.tolist()))
+        assert list(table.lines) == list(range(2, 4002))
 
 
 def test_rows_know_their_lines(read):

@@ -39,6 +39,7 @@ def _integer(metavar: str, help: str) -> dict[str, Any]:
 
 _WEIGHTS = {"metavar": "COL", "help": "the weight of each row"}
 _SIGMA = {"metavar": "COL|NUMBER", "help": "the standard deviation of each row, or of all"}
+_DF = _number("DF", "the degrees of freedom, in place of --lam")
 _HUBER = _number("C", "resist outliers, by Huber's rho with this corner (1.345 is usual)")
 _BOUND = "bound at the points of --at: a number, or a column beside those points"
 
@@ -54,13 +55,16 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
     },
     "spline": {
         "sigma": _SIGMA,
+        "weights": _WEIGHTS,
         "s": _number("S", "the smoothest curve with sum ((y - f)/sigma)^2 <= S"),
         "lam": _number("LAM", "the weight of the penalty (default, without --s: by GCV)"),
+        "df": _DF,
         "huber": _HUBER,
     },
     "thin-plate": {
         "m": _integer("M", "the order of the derivatives in the penalty (default: 2)"),
         "sigma": _SIGMA,
+        "weights": _WEIGHTS,
         "at": {
             "metavar": "FILE|data|grid:N",
             "help": "where the bounds hold: the points in a file, the data's own (the default), "
@@ -69,6 +73,7 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
         "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
+        "df": _DF,
     },
     "wp": {
         "n_inflections": _integer("N", "at most N inflection points (default: from the data)"),

@@ -56,13 +56,11 @@ def read_points(flag: str, path: str, data: Table, x: Sequence[Variable]) -> tup
     """The columns named like the data's x, or where names are lacking the first ones."""
     given = data.source.options
     options = ReadOptions(decimal=given.decimal, encoding=given.encoding, dates=given.dates)
-    table, columns, taken = read_table(path, options, remark=data.source.listener), [], 0
-    for variable in x:
+    table, columns = read_table(path, options, remark=data.source.listener), []
+    for number, variable in enumerate(x, 1):
         names = [data.headings[index] for index in variable.sources] or [variable.name]
-        is_alone = len(table.names) == len(x) == 1
-        if is_alone or not (any(table.headings) and all(names)):
-            names = [str(taken + place + 1) for place in range(1 if is_alone else len(names))]
-        taken += len(names)
+        if len(table.names) == len(x) == 1 or not (any(table.headings) and all(names)):
+            names = [str(number)]
         for name in names:
             table.index(name)  # A column "row" must be there, and not be made up.
         column = abscissae_in(table, "+".join(names))

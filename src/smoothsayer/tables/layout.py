@@ -18,6 +18,10 @@ _SUMMARY = re.compile(
 )
 
 
+def _is_summary(cells: Sequence[str]) -> bool:
+    return bool(_SUMMARY.fullmatch(next(filter(None, cells), "").strip()))
+
+
 def _may_be_names(cells: Sequence[str]) -> bool:
     return all(_YEAR.fullmatch(cell) for cell in cells if is_number(cell))
 
@@ -69,7 +73,7 @@ class Layout:
 
     def is_data(self, cells: Sequence[str]) -> bool:
         is_values = self.kinds(cells) - {Kind.MISSING} == {Kind.VALUE}
-        return is_values and not _SUMMARY.fullmatch(next(filter(None, cells)).strip())
+        return is_values and not _is_summary(cells)
 
     def _is_heading(self, cells: Sequence[str]) -> bool:
         if cells[0].endswith(":") and not self._has_colons:
@@ -78,6 +82,12 @@ class Layout:
         if Kind.VALUE in kinds and Kind.TEXT in kinds and len(cells) > 2:
             return all(_YEAR.fullmatch(cell) for cell in cells[1:])  # A column for each year.
         return Kind.TEXT in kinds and Kind.VALUE not in kinds
+
+    def _is_row(self, cells: Sequence[str]) -> bool:
+        """Whether a row belongs to the table, though it may be faulty."""
+        rest = ["", *cells[1:]]  # The first cell may be a label that mostly is a number.
+        is_full = len(cells) == self.width > 2 and self.is_data(rest) and not _is_summary(cells)
+        return is_full or (len(cells) >= self.needed_width and self.is_data(cells))
 
     def _is_prose(self, cells: Sequence[str]) -> bool:
         """Whether a row has words, or has ended, where the first number should be."""
@@ -106,7 +116,8 @@ class Layout:
             count, has_gap = len(cells[index]), rows[index + 1].line > rows[index].line + 1
             signs = count != width or filled_width(cells[index]) == 1, has_gap
             is_count = count < width and count <= max(1, width // 4 * (self.separator == BLANKS))
-            if sum(signs) + self._is_prose(cells[index]) > 1 or (is_count and index == start):
+            is_title = sum(signs) + self._is_prose(cells[index]) > 1
+            if (is_title and not self._is_row(cells[index])) or (is_count and index == start):
                 start = index + 1
         return start
 
@@ -151,14 +162,14 @@ class Layout:
         start = len(rows)
         for index in reversed(range(len(rows) if self.value_columns else 0)):
             line, cells, _ = rows[index]
-            if len(cells) >= self.needed_width and self.is_data(cells):
+            if self._is_row(cells):
                 break
             is_apart = line > (rows[index - 1].line if index else line_above) + 1
             is_alone = filled_width(cells) == 1 < self.width
             is_words = self.kinds(cells[:1]) == {Kind.TEXT} and self._is_heading(cells)
             is_sentence = self.separator == BLANKS and self.width > 2 and self._is_heading(cells)
             if (
-                _SUMMARY.fullmatch(next(filter(None, cells), "").strip())
+                _is_summary(cells)
                 or (
                     self._is_prose(cells)
                     and (is_apart or is_sentence or len(cells) != self.usual_width)

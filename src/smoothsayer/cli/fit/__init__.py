@@ -44,17 +44,18 @@ def _add_result_options(command: argparse.ArgumentParser, method: str) -> None:
         type=orders,
         default=[],
         metavar="ORDERS",
-        help="add columns of derivatives, such as 1 or 1,2 (not for monotonic)",
+        help="add columns of derivatives, such as 1 or 1,2",
     )
     add(
         "--standard-errors",
         action="store_true",
-        help="add the column standard_error (for spline and thin-plate)",
+        help="add the column standard_error, if the method has them",
     )
     add("--grid", metavar="N", help="tabulate the fit at N even steps along each x instead")
     add("--points", metavar="FILE", help="tabulate the fit at the x in this file instead")
     if method == "monotonic":
         add("--peaks", action="store_true", help="print the table of peaks instead")
+        add("--steps", action="store_true", help="between the data, take steps and not lines")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

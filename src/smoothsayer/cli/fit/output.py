@@ -17,7 +17,7 @@ from ...tables import Table, number_cells, write_csv
 from ..points import Columns, grid, read_points
 from ..problem import Problem
 from ..terminal import remark
-from .quantities import at_points
+from .quantities import evaluate
 
 Fits = Sequence[tuple[Problem, Any]]
 Sheet = list[tuple[str, Sequence[str]]]  # The name and the cells of each column.
@@ -43,11 +43,6 @@ def _joined(own: Sheet, added: Sheet) -> Sheet:
     return own + added
 
 
-def _named(values: dict[str, Floats], problem: Problem) -> dict[str, Floats]:
-    suffix = f"_{problem.y.name}" if problem.is_one_of_several_y else ""
-    return {name + suffix: column for name, column in values.items()}
-
-
 def _values(
     problem: Problem, fit: Any, x: Columns, arguments: argparse.Namespace
 ) -> dict[str, Floats]:
@@ -58,26 +53,21 @@ def _values(
         beyond |= (column < known.min()) | (column > known.max())
     if beyond.any():
         remark(f"{problem.prefix}the fit is extrapolated at {beyond.sum():,} of the points")
-    points, names = problem.points(x), [each.name for each in problem.x]
     with problem.naming_lines():
-        return {"fitted": fit(points)} | at_points(fit, points, names, arguments)
+        return evaluate(problem, fit, problem.points(x), arguments)
 
 
 def at_the_data(fits: Fits, arguments: argparse.Namespace) -> Sheet:
     table = fits[0][0].table
     added: dict[str, Floats] = defaultdict(lambda: np.full(len(table), np.nan))
     for problem, fit in fits:
-        values = {"fitted": fit.fitted} | (
-            {"residual": fit.residuals} if arguments.residuals else {}
-        )
         with problem.naming_lines():
-            values |= at_points(fit, problem.keywords["x"], [x.name for x in problem.x], arguments)
-        parts = [(problem.rows, values)]
+            parts = [(problem.rows, evaluate(problem, fit, None, arguments))]
         if arguments.fill and (gaps := np.setdiff1d(problem.members, problem.rows)).size:
             x = [each.values[gaps] for each in problem.x]
             parts.append((gaps, _values(problem, fit, x, arguments)))
         for rows, part in parts:
-            for name, column in _named(part, problem).items():
+            for name, column in part.items():
                 added[name][rows] = column
     return _joined(_own(table), [(name, number_cells(added[name])) for name in added])
 
@@ -130,7 +120,7 @@ def at_other_points(fits: Fits, places: Places, arguments: argparse.Namespace) -
         if len(x[0]):
             values: dict[str, Floats] = {}
             for problem, fit in alike:
-                values |= _named(_values(problem, fit, x, arguments), problem)
+                values |= _values(problem, fit, x, arguments)
             own.append(sheet)
             added.append([(name, number_cells(column)) for name, column in values.items()])
     return _joined(_stacked(own), _stacked(added))

@@ -1,13 +1,16 @@
 """What a fit can give at points: its values, its derivatives and their standard errors."""
 
 import argparse
-from collections.abc import Sequence
+import inspect
+from importlib import import_module
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, get_type_hints
 
 from numpy.typing import NDArray
 
 from ...core.validation import Floats
+from ..method_options import FUNCTIONS
+from ..problem import Problem
 
 
 def orders(text: str) -> list[int]:
@@ -19,10 +22,15 @@ def orders(text: str) -> list[int]:
 
 def refuse_what_the_method_lacks(arguments: argparse.Namespace) -> None:
     method = arguments.method
-    if arguments.standard_errors and method not in ("spline", "thin-plate"):
-        raise ValueError(f"--standard-errors: {method} has none; spline and thin-plate have")
-    if arguments.derivatives and method == "monotonic":
-        raise ValueError("--derivatives: monotonic has none, since its fit is not a smooth curve")
+    result = get_type_hints(getattr(import_module("smoothsayer"), FUNCTIONS[method]))["return"]
+    if arguments.standard_errors:
+        if not hasattr(result, "standard_errors"):
+            raise ValueError(f"--standard-errors: {method} has none")
+        elsewhere = arguments.fill or arguments.grid is not None or arguments.points is not None
+        if elsewhere and "at" not in inspect.signature(result.standard_errors).parameters:
+            raise ValueError(f"--standard-errors: {method} has them only at the rows of the data")
+    if arguments.derivatives and "nu" not in inspect.signature(result.__call__).parameters:
+        raise ValueError(f"--derivatives: {method} has none")
     if arguments.derivatives and method == "wp":
         highest = (arguments.derivative or 2) + 2 * (arguments.penalty_order or 1)
         highest = 2 if arguments.engine == "faithful" else highest
@@ -30,18 +38,21 @@ def refuse_what_the_method_lacks(arguments: argparse.Namespace) -> None:
             raise ValueError(f"--derivatives: with these options wp has them up to order {highest}")
 
 
-def at_points(
-    fit: Any, points: NDArray[Any], x_names: Sequence[str], arguments: argparse.Namespace
+def evaluate(
+    problem: Problem, fit: Any, points: NDArray[Any] | None, arguments: argparse.Namespace
 ) -> dict[str, Floats]:
-    """The further columns that were asked for, by name."""
-    found = {}
+    """The columns that were asked for, by name: at ``points``, or else at the rows of the data."""
+    style = {"steps": True} if getattr(arguments, "steps", False) else {}
+    found = {"fitted": fit.fitted if points is None else fit(points, **style)}
+    if arguments.residuals and points is None:
+        found["residual"] = fit.residuals
+    places, axes = problem.keywords["x"] if points is None else points, range(len(problem.x))
     for order in arguments.derivatives:
-        if points.ndim == 1 or len(x_names) == 1:
-            found[f"derivative{order}"] = fit(points, order if points.ndim == 1 else (order,))
-            continue
-        for axes in combinations_with_replacement(range(len(x_names)), order):
-            name = "_".join([f"derivative{order}", *(x_names[axis] for axis in axes)])
-            found[name] = fit(points, tuple(map(axes.count, range(len(x_names)))))
+        for along in combinations_with_replacement(axes, order):
+            names = [problem.x[axis].name for axis in along if len(axes) > 1]
+            nu = tuple(map(along.count, axes)) if problem.axes else order
+            found["_".join([f"derivative{order}", *names])] = fit(places, nu, **style)
     if arguments.standard_errors:
-        found["standard_error"] = fit.standard_errors(at=points)
-    return found
+        found["standard_error"] = fit.standard_errors(**({} if points is None else {"at": points}))
+    suffix = f"_{problem.y.name}" if problem.is_one_of_several_y else ""
+    return {name + suffix: column for name, column in found.items()}
