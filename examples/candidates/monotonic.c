@@ -84,8 +84,8 @@ int main(void) {
             for (int i = 0; i < MOST; i++) w[i] = 1;
         if (strstr(line, "\"x\""))
             puts("{\"unsupported\": \"the rows must be in order, without x\"}");
-        else if (n > MOST)
-            puts("{\"unsupported\": \"too many points\"}");
+        else if (n > MOST || (k > 1 && k * n * n > 1e9))
+            puts("{\"unsupported\": \"too long for a quadratic recurrence\"}");
         else if (!solve(n, (int)k, strstr(line, "decreasing") ? -1 : 1))
             puts("{\"error\": \"out of memory\"}");
         else {

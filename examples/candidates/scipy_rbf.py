@@ -19,6 +19,8 @@ def fit(
     n, d = x.shape
     if lam is None:
         raise NotImplementedError("RBFInterpolator has no GCV")
+    if n > 10_000:
+        raise NotImplementedError("RBFInterpolator has a dense matrix of all the rows")
     if 2 * m - d not in KERNELS:
         raise NotImplementedError("RBFInterpolator has no kernel of this order")
     # SciPy's kernels lack the constant of the fundamental solution.

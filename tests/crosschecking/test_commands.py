@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import jsonschema
-import numpy as np
 import pytest
 from crosschecking.wrong import ENGINES
 
@@ -16,7 +15,7 @@ import smoothsayer as ss
 from smoothsayer.cli import main
 from smoothsayer.crosscheck import assert_conforms, crosscheck
 from smoothsayer.crosscheck.families import home, suite
-from smoothsayer.crosscheck.vectors import SCHEMA, read_vectors
+from smoothsayer.crosscheck.vectors import SCHEMA, read_vectors, vectors_text
 from smoothsayer.crosscheck.worker import load
 
 HERE = Path(__file__).parent
@@ -97,7 +96,10 @@ def test_bad_input_is_status_2(words, said, capsys):
 
 @pytest.mark.parametrize("method", ENGINES)
 def test_vectors_follow_their_schema_and_read_back_exactly(method):
-    assert main(["vectors", method, "--out", "out/here"]) == 0
+    # Of the huge cases, Wp's are the shortest to write, and the certificates cannot pose them.
+    families = {case.family for case in suite(method)} - ({"huge"} if method != "wp" else set())
+    chosen = [f"--family={name}" for name in families]
+    assert main(["vectors", method, "--out", "out/here", *chosen]) == 0
     path = Path("out/here", f"{method}.json")
     content = json.loads(path.read_text(), parse_constant=pytest.fail)
     assert content["count"] == len({case["id"] for case in content["cases"]})
@@ -105,8 +107,9 @@ def test_vectors_follow_their_schema_and_read_back_exactly(method):
     sample = {case["family"]: case for case in content["cases"] if len(case["expected"]) < 100}
     schema = json.loads(path.with_name(SCHEMA.name).read_text())
     jsonschema.validate(content | {"cases": list(sample.values())}, schema)
-    for read, made in zip(read_vectors(path, method), suite(method), strict=True):
-        np.testing.assert_equal(vars(read), vars(made))
+    made = suite(method, families=families)
+    assert vectors_text(method, read_vectors(path, method), 1) == path.read_text()
+    assert [case["expected"] for case in content["cases"]] == [c.expected.tolist() for c in made]
 
 
 def test_a_stored_version_1_file_still_opens():

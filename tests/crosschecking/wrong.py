@@ -35,6 +35,14 @@ def changed(case, name, change):
     return case | {name: change(case[name])} if name in case else case
 
 
+def result(fitted, curve):
+    def fit(points, nu=0):
+        return curve(points, nu) if np.any(nu) else curve(points)
+
+    fit.fitted = fitted
+    return fit
+
+
 def single(values):
     return np.asarray(values, dtype=np.float32).astype(float)
 

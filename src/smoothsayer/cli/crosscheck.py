@@ -6,15 +6,20 @@ import shlex
 
 from ..certificates._certify import METHODS
 from ..crosscheck import Report, crosscheck
+from ..crosscheck.candidate import LOOPS
 from ..crosscheck.families import DEFAULT_SEED
-from ..crosscheck.report import without_home
+from ..crosscheck.report import LEAST_COVERAGE, without_home
 from ..crosscheck.runner import DEFAULT_TIMEOUT
 from .terminal import printable, progress, remark
 
 _EPILOG = """\
 A function gets the keyword arguments of the method and returns the fitted values. A command
 reads them as one JSON object per line, and answers each with a line {"fitted": [...]} or
-{"unsupported": "why"}. Exit status: 0 no case failed, 1 one did or none passed, 2 bad input.
+{"unsupported": "why"}. A request looks like this:
+
+  {"x": [0.0, 1.0, 3.0], "y": [1.0, 3.0, 2.0], "lam": 0.5}
+
+Exit status: 0 it conforms, 1 a case failed or too few were answered, 2 bad input.
 
 example:
   smoothsayer crosscheck spline --python smoothsayer:smoothing_spline
@@ -28,6 +33,19 @@ def add_suite_options(parser: argparse.ArgumentParser) -> None:
     add("method", metavar="METHOD", choices=METHODS, help=", ".join(METHODS))
     add("--family", action="append", default=[], metavar="NAME", help="only these; may be repeated")
     add("--seed", type=int, default=DEFAULT_SEED, metavar="N", help="draw other hard cases")
+    add(
+        "--new-key",
+        action="append",
+        default=[],
+        metavar="KEY",
+        help="add the cases with a key that the first protocol lacked, or all; may be repeated",
+    )
+
+
+class _PrintLoops(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
+        print(LOOPS)
+        parser.exit()
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +64,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="single widens the tolerances, and skips the cases that need double precision",
     )
     add(
+        "--tolerance",
+        type=float,
+        metavar="SHARE",
+        help="the error allowed, as a share of the data's range (default: the method's own)",
+    )
+    add(
+        "--min-coverage",
+        type=float,
+        default=LEAST_COVERAGE,
+        metavar="SHARE",
+        help="the share of the cases that must be answered, from 0 to 1 (default: %(default)g)",
+    )
+    add(
+        "--curves",
+        action=argparse.BooleanOptionalAction,
+        help="demand the curve and its derivatives (default: judge a function's, if it has one)",
+    )
+    add(
         "--timeout",
         type=float,
         default=DEFAULT_TIMEOUT,
@@ -61,6 +97,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--replay", metavar="FILE", help="run the cases in a file of saved failures or vectors")
     add("--no-shrink", action="store_true", help="show failed cases as they are")
     add("--json", action="store_true", help="print the report as JSON")
+    add("--loops", action=_PrintLoops, nargs=0, help="print the folder of the R and Octave loops")
 
 
 def _words(command: str) -> list[str]:
@@ -85,6 +122,10 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.method,
             _words(arguments.command) if arguments.python is None else arguments.python,
             precision=arguments.precision,
+            tolerance=arguments.tolerance,
+            min_coverage=arguments.min_coverage,
+            curves=arguments.curves,
+            new_keys=arguments.new_key,
             families=arguments.family,
             seed=arguments.seed,
             timeout=arguments.timeout,

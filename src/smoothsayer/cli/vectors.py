@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with progress() as show:
         show("solving the cases", 0, None)
-        cases = suite(arguments.method, arguments.seed, arguments.family)
+        cases = suite(arguments.method, arguments.seed, arguments.family, arguments.new_key)
     path = Path(arguments.out, f"{arguments.method}.json")
     path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, vectors_text(arguments.method, cases, arguments.seed))

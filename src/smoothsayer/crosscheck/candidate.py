@@ -9,17 +9,20 @@ import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core.validation import Floats
-from .case import Arguments, as_arrays, as_lists, response
+from .case import Arguments, Probe, as_arrays, as_lists, response, without
+from .curve import evaluated, questions
 from .process import CandidateError, Process
 
 __all__ = ["Candidate", "CandidateError", "UnsupportedError", "answer_of", "open_candidate"]
 
 Subject = Callable[..., Any] | str | Sequence[str | os.PathLike[str]]
+LOOPS = Path(__file__).with_name("loops")  # Serving loops in other languages.
 _IMPORT_SECONDS = 20.0
 
 
@@ -32,8 +35,19 @@ def _excerpt(value: object, length: int = 300) -> str:
     return text if len(text) <= length else f"{text[:length]}..."
 
 
-def answer_of(function: Callable[..., Any], arguments: Arguments) -> Any:
+def _as_fitted(result: Any) -> Any:
+    fitted = result["fitted"] if isinstance(result, dict) else getattr(result, "fitted", result)
+    try:
+        if np.ndim(fitted) and np.asarray(fitted).dtype.kind in "iufO":
+            return np.ma.filled(np.ma.asarray(fitted, dtype=float), np.nan).tolist()
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return _excerpt(repr(result))
+
+
+def answer_of(function: Callable[..., Any], request: Arguments) -> Any:
     """Call a Python candidate, and put the result as the protocol has it."""
+    arguments = without(request, "evaluate")
     with suppress(TypeError, ValueError):  # Compiled functions may have no signature.
         taken = inspect.signature(function).parameters
         if all(each.kind != each.VAR_KEYWORD for each in taken.values()):
@@ -49,13 +63,17 @@ def answer_of(function: Callable[..., Any], arguments: Arguments) -> Any:
         return result
     if isinstance(result, dict) and "fitted" not in result:
         return {str(name): str(value) for name, value in result.items()}
-    fitted = result["fitted"] if isinstance(result, dict) else getattr(result, "fitted", result)
-    try:
-        if np.ndim(fitted) and np.asarray(fitted).dtype.kind in "iufO":
-            return {"fitted": np.ma.filled(np.ma.asarray(fitted, dtype=float), np.nan).tolist()}
-    except (TypeError, ValueError, OverflowError):
-        pass
-    return {"fitted": _excerpt(repr(result))}
+    if not callable(result):
+        return {"fitted": _as_fitted(result)}
+    if hasattr(result, "fitted"):
+        fitted = _as_fitted(result)
+    else:
+        x = arguments.get("x", np.arange(len(response(arguments))))
+        fitted = evaluated(result, x, (0,) * len(x[0]) if np.ndim(x[0]) else 0, declining=False)
+        if isinstance(fitted, str):
+            return {"error": fitted}
+    curve = [evaluated(result, **question) for question in request.get("evaluate", ())]
+    return {"fitted": fitted, "curve": curve or None}
 
 
 def _fitted_in(answer: Any, count: int) -> Floats:
@@ -81,6 +99,7 @@ def _fitted_in(answer: Any, count: int) -> Floats:
 
 class Candidate(ABC):
     name: str
+    curves = False  # Whether it is asked for its curve.
 
     @abstractmethod
     def _answer(self, arguments: Arguments) -> Any: ...
@@ -90,7 +109,13 @@ class Candidate(ABC):
 
     def fit(self, arguments: Arguments) -> Floats:
         """The fitted values, or `UnsupportedError` or `CandidateError`."""
-        return _fitted_in(self._answer(arguments), response(arguments).size)
+        return self.fit_with_curve(arguments, ())[0]
+
+    def fit_with_curve(self, arguments: Arguments, probes: Sequence[Probe]) -> tuple[Floats, Any]:
+        """Also its answers to the probes, as they came, or None."""
+        asked = {"evaluate": questions(probes)} if probes and self.curves else {}
+        answer = self._answer(arguments | asked)
+        return _fitted_in(answer, response(arguments).size), answer.get("curve") if asked else None
 
 
 class _Function(Candidate):
@@ -113,7 +138,7 @@ class _Command(Candidate):
 
     def _started(self) -> Process:
         if self.process is None:
-            self.process = Process(self.words)
+            self.process = Process(self.words, {"SMOOTHSAYER_LOOPS": str(LOOPS)})
         return self.process
 
     def _exchange(self, request: bytes, timeout: float, longest: int) -> Any:
@@ -166,8 +191,7 @@ class _Isolated(_Command):
         return self._request(arguments)
 
 
-def open_candidate(subject: Subject, timeout: float) -> Candidate:
-    """From a function, the text MODULE:FUNCTION, or a command as a list of words."""
+def _opened(subject: Subject, timeout: float) -> Candidate:
     if callable(subject):
         return _Function(subject)
     if isinstance(subject, str):
@@ -178,3 +202,11 @@ def open_candidate(subject: Subject, timeout: float) -> Candidate:
     if shutil.which(words[0]) is None:
         raise ValueError(f"{words[0]!r} is not a program that can be run (no shell is used)")
     return _Command(words, " ".join(words), timeout)
+
+
+def open_candidate(subject: Subject, timeout: float, curves: bool | None = None) -> Candidate:
+    """From a function, the text MODULE:FUNCTION, or a command as a list of words."""
+    candidate = _opened(subject, timeout)
+    # A function never sees the key that asks for the curve, but a command would.
+    candidate.curves = (callable(subject) or isinstance(subject, str)) if curves is None else curves
+    return candidate

@@ -1,7 +1,7 @@
 """A test case, and its arguments in the form that crosses a pipe."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,21 @@ from ..core.validation import Floats
 
 Arguments = dict[str, Any]
 Evidence = Literal["published", "recorded", "computed"]
+HUGE = "huge"  # The family that a right program may be too slow for.
+
+
+class Probe(NamedTuple):
+    """A derivative of the curve at some points, which lie among the data or ``beyond`` them.
+
+    A value may be ``gain`` times the case's tolerance from the expected one, plus any ``room``.
+    """
+
+    points: Floats
+    nu: int | tuple[int, ...]
+    beyond: bool
+    expected: Floats
+    gain: Floats
+    room: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +41,16 @@ class Case:
     single_tolerance: float | None
     unique: bool | None
     objective: float | None
+    curve: tuple[Probe, ...] = ()
 
 
 def response(arguments: Arguments) -> Floats:
     values: Floats = arguments["z" if "z" in arguments else "y"]
     return values
+
+
+def without(arguments: Arguments, *names: str) -> Arguments:
+    return {name: value for name, value in arguments.items() if name not in names}
 
 
 def as_lists(arguments: Arguments) -> Arguments:

@@ -1,7 +1,8 @@
-"""Whether an answer is right, and if not, which condition it violates."""
+"""Whether an answer is right."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,16 +12,21 @@ from ..certificates._certify import examiner
 from ..certificates._column import Column, spread
 from ..core.validation import Floats
 from .candidate import Candidate, CandidateError, UnsupportedError
-from .case import Case, response
+from .case import HUGE, Case, response
+from .curve import judge_curve
 
 Status = Literal["passed", "failed", "unsupported", "skipped"]
-WRONG_VALUES = "wrong values"
+WRONG_VALUES, WRONG_CURVE = "wrong values", "wrong curve"
 _MOST_DIGITS = 16.0
+_NO_MEMORY = re.compile(r"memory|allocate|bad_alloc|SIGKILL", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """``fault`` is the kind of failure, and ``error`` the distance from the right values."""
+    """``fault`` is the kind of failure, and ``error`` the distance from the right values.
+
+    Failures with one ``cause`` are shown together. ``curve`` is whether the curve was judged.
+    """
 
     case: Case
     status: Status
@@ -28,19 +34,25 @@ class Outcome:
     fault: str | None = None
     actual: Floats | None = None
     error: float | None = None
+    cause: str | None = None
+    curve: bool = False
+
+    @property
+    def share(self) -> float:
+        """The error, as a share of the range of the data."""
+        return (self.error or 0) / (spread(response(self.case.arguments)) or 1)
 
     @property
     def digits(self) -> float | None:
         """Decimal digits of agreement, counted from the range of the data."""
         if self.error is None:
             return None
-        share = min(
-            max(self.error / (spread(response(self.case.arguments)) or 1), 10**-_MOST_DIGITS), 1
-        )
-        return abs(math.log10(share))
+        return abs(math.log10(min(max(self.share, 10**-_MOST_DIGITS), 1)))
 
 
-def _certificate(method: str, case: Case, actual: Floats) -> Certificate | None:
+def certificate_of(method: str, case: Case, actual: Floats) -> Certificate | None:
+    if case.family == HUGE:  # Its optimum is unique, and would take minutes to prove afresh.
+        return None
     try:
         with np.errstate(all="ignore"):  # The values may be of any size.
             column = Column(actual, case.tolerance, np.zeros(actual.size))
@@ -50,54 +62,49 @@ def _certificate(method: str, case: Case, actual: Floats) -> Certificate | None:
     return certificate
 
 
-def _is_as_good(method: str, case: Case, certificate: Certificate) -> bool:
-    if method == "wp" and certificate.objective is not None and case.objective is not None:
-        # The objective is second order in the error of a stationary point, so this is ample.
-        return certificate.objective <= case.objective * (1 + 1e-9)
-    return method == "monotonic"
-
-
-def _violation(case: Case, certificate: Certificate | None) -> str:
-    if certificate is None:
-        return "distance: the values are not those of the optimum"
-    if not certificate.holds:
-        return "; ".join(f"{each.name}: {each.statement}" for each in certificate.violated[:2])
-    if "lam" in certificate.inferred:
-        return (
-            f"choice of lam: the values are optimal for lam = {certificate.inferred['lam']:.5g}, "
-            "which does not minimise the GCV score"
-        )
-    if case.objective is None:
-        return "distance: the values are optimal, but not the ones on record"
-    return (
-        f"least objective: this stationary point has {certificate.objective:.10g}, "
-        f"but the expected one has {case.objective:.10g}"
-    )
-
-
-def _distance(one: Floats, other: Floats) -> float:
+def distance(one: Floats, other: Floats) -> float:
     with np.errstate(over="ignore"):
         return float(np.nan_to_num(np.abs(one - other).max()))
 
 
 def compare(method: str, case: Case, actual: Floats) -> Outcome:
-    error = _distance(actual, case.expected)
+    error = distance(actual, case.expected)
     if error <= case.tolerance:
         return Outcome(case, "passed", actual=actual, error=error)
-    found = _certificate(method, case, actual)
-    if found and found.optimum is not None and _is_as_good(method, case, found):
-        error = _distance(actual, found.optimum)
-        return Outcome(case, "passed", "another optimum", actual=actual, error=error)
-    return Outcome(
-        case, "failed", f"violates {_violation(case, found)}", WRONG_VALUES, actual, error
-    )
+    failure = Outcome(case, "failed", "is not optimal", WRONG_VALUES, actual, error)
+    # The two splines have one optimum, and no objective on record.
+    found = None if case.objective is None else certificate_of(method, case, actual)
+    if not found or found.optimum is None or found.objective is None or case.objective is None:
+        return failure
+    # The objective is second order in the error of a stationary point, so 1e-9 is ample.
+    if method == "wp" and found.objective > case.objective * (1 + 1e-9):
+        detail = (
+            f"misses the least objective: this stationary point has {found.objective:.10g}, "
+            f"but the expected one has {case.objective:.10g}"
+        )
+        return replace(failure, detail=detail, cause="stops at a worse local minimum")
+    error = distance(actual, found.optimum)
+    return Outcome(case, "passed", "another optimum", actual=actual, error=error)
 
 
 def attempt(method: str, candidate: Candidate, case: Case) -> Outcome:
     try:
-        actual = candidate.fit(case.arguments)
+        actual, curve = candidate.fit_with_curve(case.arguments, case.curve)
     except UnsupportedError as refusal:
         return Outcome(case, "unsupported", str(refusal))
     except CandidateError as error:
+        # A quadratic algorithm is still a right one.
+        if case.family == HUGE and (error.fault == "timeout" or _NO_MEMORY.search(str(error))):
+            return Outcome(
+                case, "skipped", "the candidate lacks the time or memory for a huge case"
+            )
         return Outcome(case, "failed", str(error), error.fault)
-    return compare(method, case, actual)
+    outcome = compare(method, case, actual)
+    if curve is None or outcome.status != "passed" or outcome.detail:  # Another has its own curve.
+        return outcome
+    answered, miss = judge_curve(case.curve, curve, case.tolerance)
+    outcome = replace(outcome, curve=answered > 0)
+    if miss is None:
+        return outcome
+    cause = f"has the right fitted values, but is wrong in {miss.part}"
+    return replace(outcome, status="failed", detail=miss.detail, fault=WRONG_CURVE, cause=cause)

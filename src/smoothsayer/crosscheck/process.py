@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -32,7 +32,7 @@ def _ending(status: int) -> str:
 class Process:
     """A program under a supervisor, which ends it and all its offspring when a pipe closes."""
 
-    def __init__(self, words: Sequence[str]) -> None:
+    def __init__(self, words: Sequence[str], variables: Mapping[str, str]) -> None:
         if os.name != "posix":
             raise ValueError("running a candidate in its own process needs Linux or macOS")
         watched, self._lifeline = os.pipe()
@@ -45,6 +45,7 @@ class Process:
                 stdin=theirs[0],
                 stdout=theirs[1],
                 stderr=theirs[2],
+                env={**os.environ, **variables},
                 pass_fds=[watched],
                 start_new_session=True,  # Ctrl-C must not reach it before it has cleared up.
             )

@@ -14,12 +14,18 @@ import numpy as np
 
 from ..storage.atomic import write_text
 from .case import as_lists
-from .judge import Outcome, Status
+from .causes import Cause, causes
+from .explain import INACCURATE
+from .judge import WRONG_VALUES, Outcome, Status
 from .vectors import case_as_json, vectors_text
 
 FORMAT_VERSION = 1
+# An isotonic regression, which is the case k = 1, should conform, and a few tiny cases should not.
+LEAST_COVERAGE = 0.125
+NEEDS_DOUBLE = "the case needs double precision"
 _STATUSES: tuple[Status, ...] = get_args(Status)
 _MOST_ROWS = 16
+_MOST_CAUSES = 8
 
 
 def _counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
@@ -50,9 +56,27 @@ def _verdict(outcome: Outcome) -> dict[str, Any]:
         "status": outcome.status,
         "fault": outcome.fault,
         "detail": without_home(outcome.detail),
+        "cause": outcome.cause and without_home(outcome.cause),
+        "curve_judged": outcome.curve,
         "error": outcome.error,
         "tolerance": outcome.case.tolerance,
     }
+
+
+def _cause_lines(cause: Cause) -> Iterator[str]:
+    count = len(cause.failures)
+    yield f"{count:5} failed: the candidate {cause.text}"
+    if shares := cause.shares:
+        span = " to ".join(dict.fromkeys(f"{share:.1g}" for share in (shares[0], shares[-1])))
+        advice = f"; --tolerance {cause.passing_tolerance:g} would pass" * (
+            cause.text == INACCURATE
+        )
+        yield f"        off by {span} of the data's range{advice}"
+    if cause.traits and count > 1:
+        spared = f"{cause.spared} such passed" if cause.spared else "no such case passed"
+        yield f"        all have {' and '.join(cause.traits)}; {spared}"
+    names = [failure.case.id for failure in cause.failures]
+    yield f"        in {', '.join(names[:4])}{', ...' * (count > 4)}"
 
 
 def _failure_lines(outcome: Outcome) -> Iterator[str]:
@@ -65,7 +89,7 @@ def _failure_lines(outcome: Outcome) -> Iterator[str]:
         yield f"  {name} = " + (
             f"{json.dumps(value[:6])[:-1]}, ...]" if long else json.dumps(value)
         )
-    if outcome.actual is None:
+    if outcome.actual is None or outcome.fault != WRONG_VALUES:
         return
     with np.errstate(over="ignore"):
         differences = outcome.actual - case.expected
@@ -80,7 +104,22 @@ def _failure_lines(outcome: Outcome) -> Iterator[str]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """What `crosscheck` found. ``str(report)`` is the text that the command prints."""
+    """What `crosscheck` found. ``str(report)`` is the text that the command prints.
+
+    Attributes
+    ----------
+    method, candidate, precision, seed, tolerance, min_coverage
+        What was run, and how it was judged. ``seed`` is None for replayed cases.
+    needs_curves
+        Whether the candidate had to give a curve.
+
+    Examples
+    --------
+    >>> from smoothsayer.crosscheck import crosscheck
+    >>> report = crosscheck("spline", lambda x, y: y, families=["lines"])
+    >>> report.passed, report.coverage
+    (False, 0.0)
+    """
 
     method: str
     candidate: str
@@ -88,6 +127,9 @@ class Report:
     seed: int | None
     _outcomes: tuple[Outcome, ...]
     _examples: tuple[Outcome, ...]
+    tolerance: float | None = None
+    min_coverage: float = LEAST_COVERAGE
+    needs_curves: bool = False
 
     @property
     def counts(self) -> dict[str, int]:
@@ -95,9 +137,42 @@ class Report:
         return _counts(self._outcomes)
 
     @property
+    def coverage(self) -> float:
+        """The share of the cases that were answered, among those that suit the precision."""
+        counts = self.counts
+        offered = sum(each.detail != NEEDS_DOUBLE for each in self._outcomes)
+        return (counts["passed"] + counts["failed"]) / max(offered, 1)
+
+    @property
+    def curves(self) -> int:
+        """In how many cases the curve was judged too."""
+        return sum(each.curve for each in self._outcomes)
+
+    @property
+    def _shortfall(self) -> str:
+        if not self.coverage:
+            return "nothing was checked"
+        if self.coverage < self.min_coverage:
+            return "too many cases were declined"
+        curveless = self.needs_curves and self.counts["passed"] and not self.curves
+        return "no curve was given" if curveless else ""
+
+    @property
     def passed(self) -> bool:
-        """No case failed, and at least one passed."""
-        return self.counts["failed"] == 0 < self.counts["passed"]
+        """No case failed, and enough were answered."""
+        return not self.counts["failed"] and not self._shortfall
+
+    @property
+    def causes(self) -> list[dict[str, Any]]:
+        """For each cause of failure: its words, its cases, and the traits that set them apart."""
+        return [
+            {
+                "cause": without_home(cause.text),
+                "cases": [failure.case.id for failure in cause.failures],
+                "traits": list(cause.traits),
+            }
+            for cause in causes(self._outcomes)
+        ]
 
     @property
     def families(self) -> list[dict[str, Any]]:
@@ -109,11 +184,16 @@ class Report:
 
     @property
     def summary(self) -> str:
-        counts = self.counts
         verdict = "PASS" if self.passed else "FAIL"
-        told = ", ".join(f"{count} {status}" for status, count in counts.items())
-        note = "" if counts["passed"] or counts["failed"] else "; nothing was checked"
-        return f"{verdict}: of {len(self._outcomes)} {self.method} cases, {told}{note}"
+        told = ", ".join(f"{count} {status}" for status, count in self.counts.items())
+        parts = (
+            f"{verdict}: of {len(self._outcomes)} {self.method} cases, {told}",
+            f"coverage {self.coverage:.1%} (at least {100 * self.min_coverage:g}% is needed)",
+            f"{self.curves} curves judged" if self.curves else "",
+            "" if self.tolerance is None else f"tolerance {self.tolerance:g}",
+            self._shortfall,
+        )
+        return "; ".join(filter(None, parts))
 
     def as_json(self) -> dict[str, Any]:
         """What ``--json`` prints, apart from the path of the saved failures."""
@@ -128,6 +208,11 @@ class Report:
             "seed": self.seed,
             "passed": self.passed,
             "counts": self.counts,
+            "coverage": self.coverage,
+            "min_coverage": self.min_coverage,
+            "tolerance": self.tolerance,
+            "curves": self.curves,
+            "causes": self.causes,
             "families": self.families,
             "cases": [_verdict(outcome) for outcome in self._outcomes],
             "failures": [
@@ -159,13 +244,18 @@ class Report:
             yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
 
     def _notes(self) -> Iterator[str]:
-        for status in _STATUSES:
+        for status in "passed", "unsupported", "skipped":
             kinds = Counter(
-                each.fault or each.detail or "no reason given"
+                each.detail or "no reason given"
                 for each in self._outcomes
                 if each.status == status and (each.detail or status != "passed")
             )
             yield from (f"{count:5} {status}: {kind}" for kind, count in kinds.most_common(8))
+        found = causes(self._outcomes)
+        for cause in found[:_MOST_CAUSES]:
+            yield from _cause_lines(cause)
+        if rest := sum(len(cause.failures) for cause in found[_MOST_CAUSES:]):
+            yield f"{rest:5} failed from other causes, which --json lists"
 
     def __str__(self) -> str:
         seed = "replayed cases" if self.seed is None else f"seed {self.seed}"

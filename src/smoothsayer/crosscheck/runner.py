@@ -5,27 +5,46 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
+from ..certificates._column import spread
 from ..core.validation import as_choice, as_number
 from .candidate import Candidate, Subject, open_candidate
-from .case import Case
-from .families import DEFAULT_SEED, suite
-from .judge import WRONG_VALUES, Outcome, attempt
-from .report import Report
+from .case import HUGE, Case, response
+from .causes import causes
+from .explain import Explainer
+from .families import DEFAULT_SEED, home, suite
+from .judge import Outcome, attempt
+from .report import LEAST_COVERAGE, NEEDS_DOUBLE, Report
 from .vectors import read_vectors
 
 Progress = Callable[[str, int, int | None], None]
 DEFAULT_TIMEOUT = 10.0
-_MOST_SHRUNK = 3
+_MOST_SHOWN = 3
 # A breakdown costs a new process, and a timeout its whole limit, so neither may go on for ever.
 _STRIKES = {"timeout": 3, "crash": 1, "flood": 1, "rubbish": 1}
 _STRIKES_PER_FAMILY, _STRIKES_PER_RUN = 3, 9
+
+
+def _as_share(name: str, value: float) -> float:
+    share = as_number(name, value, at_least=0)
+    if share > 1:
+        raise ValueError(f"{name} is {share}: it is a share, from 0 to 1")
+    return share
 
 
 def _in_single_precision(case: Case) -> Case:
     if case.single_tolerance is None or case.single_tolerance <= case.tolerance:
         return case
     return replace(case, tolerance=case.single_tolerance, tolerance_reason="single precision")
+
+
+def _with_share(case: Case, share: float, usual: float) -> Case:
+    """``share`` of the range takes the place of the ``usual`` one. What a case adds to it stays."""
+    size = spread(response(case.arguments))
+    tolerance = max(share * size, case.tolerance - max(usual - share, 0) * size)
+    reason = f"{share:g} of the data's range was asked for"
+    return replace(case, tolerance=tolerance, tolerance_reason=reason)
 
 
 def _outcomes(
@@ -37,7 +56,7 @@ def _outcomes(
         for done, case in members:
             progress(family, done, len(cases))
             if single and case.single_tolerance is None:
-                yield Outcome(case, "skipped", "the case needs double precision")
+                yield Outcome(case, "skipped", NEEDS_DOUBLE)
             elif in_family >= _STRIKES_PER_FAMILY or in_run >= _STRIKES_PER_RUN:
                 yield Outcome(case, "skipped", "the candidate kept breaking down")
             else:
@@ -48,15 +67,11 @@ def _outcomes(
 
 
 def _worth_showing(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """The smallest failure of each kind, then of each family."""
-    failed = [outcome for outcome in outcomes if outcome.status == "failed"]
-    failed.sort(key=lambda outcome: -outcome.case.expected.size)
-    by_kind = {outcome.fault: outcome for outcome in failed}
-    by_family = {
-        outcome.case.family: outcome for outcome in failed if outcome.fault == WRONG_VALUES
-    }
-    rest = sorted(by_family.values(), key=lambda outcome: outcome.case.expected.size)
-    return list(dict.fromkeys([*by_kind.values(), *rest]))[:_MOST_SHRUNK]
+    """The smallest failure of each of the commonest causes."""
+    return [
+        min(cause.failures, key=lambda failure: failure.case.expected.size)
+        for cause in causes(outcomes)[:_MOST_SHOWN]
+    ]
 
 
 def crosscheck(
@@ -64,6 +79,10 @@ def crosscheck(
     candidate: Subject,
     *,
     precision: str = "double",
+    tolerance: float | None = None,
+    min_coverage: float = LEAST_COVERAGE,
+    curves: bool | None = None,
+    new_keys: Sequence[str] = (),
     families: Sequence[str] = (),
     seed: int = DEFAULT_SEED,
     timeout: float = DEFAULT_TIMEOUT,
@@ -71,49 +90,108 @@ def crosscheck(
     replay: str | os.PathLike[str] | None = None,
     progress: Progress = lambda description, done, total: None,
 ) -> Report:
-    """Run ``candidate`` over the cases of "monotonic", "spline", "thin-plate" or "wp".
+    """Run an implementation over the cases of a method, and judge its answers.
 
-    The candidate is a function, which runs in this process, or else the text "MODULE:FUNCTION" or
-    a command as a list of words, which run in their own with ``timeout`` seconds for each case.
-    ``precision="single"`` widens the tolerances. ``replay`` takes the cases from a vector file.
+    Parameters
+    ----------
+    method
+        "monotonic", "spline", "thin-plate" or "wp".
+    candidate
+        A function, which runs in this process. Or the text "MODULE:FUNCTION", or a command as a
+        list of words, which run in their own.
+    precision
+        "single" widens the tolerances, and skips the cases that need double precision.
+    tolerance
+        The error allowed, as a share of the data's range, in place of the method's own.
+    min_coverage
+        The share of the cases that the candidate must answer, from 0 to 1.
+    curves
+        None judges the curve of a function whose result is callable. True asks a command for its
+        curve too, and fails a candidate that gives none. False judges the fitted values alone.
+    new_keys
+        Adds the cases with these keys, which the first protocol lacked, or with "all" of them.
+    families, seed
+        Only the cases of these families; the seed of the drawn ones.
+    timeout
+        Seconds for each case, if the candidate has its own process.
+    shrink
+        Whether to reduce the failures that are shown to small ones.
+    replay
+        A file of vectors or saved failures to take the cases from.
+    progress
+        Called with a description, the number of cases done and their total.
+
+    Returns
+    -------
+    Report
+        It is true if the candidate conforms.
+
+    Examples
+    --------
+    >>> crosscheck("monotonic", lambda y, k: y, families=["noise"], shrink=False).counts["failed"]
+    18
     """
     single = as_choice("precision", precision, ("double", "single")) == "single"
-    families = [families] if isinstance(families, str) else families
-    with closing(open_candidate(candidate, as_number("timeout", timeout, above=0))) as running:
+    tolerance = None if tolerance is None else _as_share("tolerance", tolerance)
+    min_coverage = _as_share("min_coverage", min_coverage)
+    families, new_keys = (
+        [each] if isinstance(each, str) else each for each in (families, new_keys)
+    )
+    timeout = as_number("timeout", timeout, above=0)
+    with closing(open_candidate(candidate, timeout, curves)) as running:
         progress("solving the cases", 0, None)
         if replay is None:
-            cases = suite(method, seed, families)
+            cases = suite(method, seed, families, new_keys)
         else:
             cases = read_vectors(replay, method, families)
-        cases = [_in_single_precision(case) if single else case for case in cases]
-        outcomes = tuple(_outcomes(method, running, cases, single, progress))
+        if tolerance is not None:
+            cases = [_with_share(case, tolerance, home(method).TOLERANCES.double) for case in cases]
+        elif single:
+            cases = [_in_single_precision(case) for case in cases]
+        outcomes = list(_outcomes(method, running, cases, single, progress))
+        progress("explaining failures", 0, None)
+        explainer = Explainer(method)
+        outcomes = explainer.all_explained(outcomes)
         examples = _worth_showing(outcomes)
         if shrink and replay is None:
             from .shrink import shrink as shrunk
 
-            progress("shrinking failures", 0, None)
             examples = [
-                each if each.fault == "timeout" else shrunk(method, running, each)
+                each
+                if each.fault == "timeout" or each.case.family == HUGE
+                else shrunk(method, running, each)
                 for each in examples
             ]
-    drawn_with = seed if replay is None else None
-    return Report(method, running.name, precision, drawn_with, outcomes, tuple(examples))
-
-
-def assert_conforms(
-    method: str,
-    candidate: Subject,
-    *,
-    precision: str = "double",
-    families: Sequence[str] = (),
-    seed: int = DEFAULT_SEED,
-    timeout: float = DEFAULT_TIMEOUT,
-) -> Report:
-    """`crosscheck` for a test suite: raises ``AssertionError`` with the report unless it passes."""
-    __tracebackhide__ = True  # For pytest: the report says it all.
-    report = crosscheck(
-        method, candidate, precision=precision, families=families, seed=seed, timeout=timeout
+    return Report(
+        *(method, running.name, precision, seed if replay is None else None),
+        *(tuple(outcomes), tuple(map(explainer.in_full, examples))),
+        tolerance=tolerance,
+        min_coverage=min_coverage,
+        needs_curves=bool(curves),
     )
+
+
+def assert_conforms(method: str, candidate: Subject, **options: Any) -> Report:
+    """`crosscheck` for a test suite.
+
+    Parameters
+    ----------
+    method, candidate, **options
+        As for `crosscheck`.
+
+    Returns
+    -------
+    Report
+        If the candidate conforms. Otherwise ``AssertionError`` is raised, with the report's text.
+
+    Examples
+    --------
+    >>> from smoothsayer import piecewise_monotonic
+    >>> assert_conforms("monotonic", piecewise_monotonic, families=["tiny"]).coverage
+    1.0
+    """
+    __tracebackhide__ = True  # For pytest: the report says it all.
+    report = crosscheck(method, candidate, **options)
     if not report.passed:
         raise AssertionError(f"{report.summary}\n\n{report}")
     return report

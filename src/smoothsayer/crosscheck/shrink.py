@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from .candidate import Candidate
-from .case import Arguments, Case, response
+from .case import Arguments, Case, response, without
 from .families import home
 from .families.family import ROW_ARGUMENTS, short
-from .judge import Outcome, attempt
+from .judge import WRONG_CURVE, WRONG_VALUES, Outcome, attempt
 
 _SECONDS = 4.0
 _MOST_TRIALS = 600
@@ -33,7 +33,7 @@ def _fewer_rows(arguments: Arguments, names: tuple[str, ...], count: int) -> Ite
 def _simpler(method: str, arguments: Arguments) -> Iterator[Arguments]:
     for names in (*_OPTIONS, ("x",)) if method == "monotonic" else _OPTIONS:
         if names[0] in arguments:
-            yield {name: value for name, value in arguments.items() if name not in names}
+            yield without(arguments, *names)
     for k in sorted({1, 2, 3, arguments.get("k", 0) - 1}):
         if 0 < k < arguments.get("k", 0):
             yield arguments | {"k": k}
@@ -64,6 +64,7 @@ def _posed(method: str, original: Case, arguments: Arguments) -> Case | None:
         tolerance_reason=f"that of the case it was shrunk from: {original.tolerance_reason}",
         unique=answer.unique,
         objective=answer.objective,
+        curve=answer.curve,
     )
 
 
@@ -72,6 +73,7 @@ def shrink(method: str, candidate: Candidate, failure: Outcome) -> Outcome:
     original, deadline = failure.case, time.monotonic() + _SECONDS
     # Staying well past the tolerance keeps the search from wandering to a marginal failure.
     least_error = min((failure.error or 0) / 2, 100 * original.tolerance)
+    kind = failure.fault, failure.cause if failure.fault == WRONG_CURVE else None
     options = _simpler(method, original.arguments)
     for _ in range(_MOST_TRIALS):
         arguments = next(options, None)
@@ -80,6 +82,7 @@ def shrink(method: str, candidate: Candidate, failure: Outcome) -> Outcome:
         if (case := _posed(method, original, arguments)) is None:
             continue
         outcome = attempt(method, candidate, case)
-        if outcome.fault == failure.fault and (outcome.error or 0) >= least_error:
+        alike = (outcome.fault, outcome.cause) == kind
+        if alike and (outcome.fault != WRONG_VALUES or (outcome.error or 0) >= least_error):
             failure, options = outcome, _simpler(method, arguments)
     return failure

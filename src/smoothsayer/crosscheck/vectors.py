@@ -7,11 +7,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import __version__
 from ..certificates._certify import examiner, response_name
-from ..core.validation import as_choice, as_number, as_vector
+from ..core.validation import as_array, as_choice, as_integer, as_number, as_vector, for_each_row
 from ..storage.versioned import read_stored
-from .case import Case, as_arrays, as_lists
+from .case import HUGE, Case, Probe, as_arrays, as_lists
+from .families.later import in_first_terms
 
 FORMAT = "smoothsayer-vectors"
 VERSION = 1
@@ -19,7 +22,8 @@ SCHEMA = Path(__file__).with_name(f"vectors-v{VERSION}.schema.json")
 
 
 def case_as_json(case: Case) -> dict[str, Any]:
-    return as_lists(vars(case)) | {"arguments": as_lists(case.arguments)}
+    curve = [as_lists(probe._asdict()) for probe in case.curve]
+    return as_lists(vars(case)) | {"arguments": as_lists(case.arguments), "curve": curve}
 
 
 def vectors_text(method: str, cases: Sequence[Case], seed: int | None) -> str:
@@ -36,11 +40,23 @@ def vectors_text(method: str, cases: Sequence[Case], seed: int | None) -> str:
     return f'{json.dumps(head)[:-1]}, "cases": [\n{lines}\n]}}\n'
 
 
+def _read_probe(entry: dict[str, Any]) -> Probe:
+    points, room = as_array("points", entry["points"]), as_array("room", entry["room"])
+    expected, gain = (as_vector(n, entry[n], ("points", len(points))) for n in ("expected", "gain"))
+    orders = [as_integer("nu", order, at_least=0) for order in np.ravel(entry["nu"])]
+    nu = tuple(orders) if np.ndim(entry["nu"]) else orders[0]
+    room = for_each_row("room", room, ("points", len(points))) if room.ndim else room
+    return Probe(points, nu, bool(entry["beyond"]), expected, gain, room)
+
+
 def _read_case(method: str, entry: dict[str, Any]) -> Case:
-    values = {field.name: entry[field.name] for field in fields(Case)}
+    values = {field.name: entry[field.name] for field in fields(Case) if field.name != "curve"}
+    values["curve"] = tuple(map(_read_probe, entry.get("curve", ())))
     values["arguments"] = arguments = as_arrays(entry["arguments"])
     json.dumps(as_lists(arguments), allow_nan=False)
-    examiner(method).pose(**arguments)
+    if entry["family"] != HUGE:  # Those are past the limits of the certificates.
+        first_terms = arguments if method in ("monotonic", "wp") else in_first_terms(arguments)
+        examiner(method).pose(**first_terms)
     data = response_name(method)
     values["expected"] = as_vector("expected", entry["expected"], (data, len(arguments[data])))
     values["tolerance"] = as_number("tolerance", entry["tolerance"], at_least=0)

@@ -1,6 +1,5 @@
-"""How cases are made: seeded draws, their tolerances, and the test of a fair GCV problem."""
+"""How cases are made: seeded draws, and their tolerances."""
 
-import math
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
-from scipy.optimize import minimize_scalar
 
 from ...certificates._column import ROUNDINGS, arithmetic_error
-from ...core.validation import Floats
-from ..case import Arguments, Case, Evidence, as_arrays, response
+from ...core.validation import Floats, Indices
+from ..case import Arguments, Case, Evidence, Probe, as_arrays, response
 
 ROW_ARGUMENTS = ("x", "y", "z", "weights", "sigma")
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
@@ -33,6 +31,15 @@ class Reference:
     origin: str
     leeway: float = 0.0
     leeway_reason: str = ""
+    curve: tuple[Probe, ...] = ()
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A draw that knows its own answer."""
+
+    arguments: Arguments
+    answer: Reference
 
 
 @dataclass(frozen=True)
@@ -67,15 +74,19 @@ class Tolerances:
             single,
             reference.unique,
             reference.objective,
+            reference.curve,
         )
 
 
 @dataclass(frozen=True)
 class Family:
-    """``draw(random, setting)`` gives the arguments of one case for each of ``settings``."""
+    """``draw(random, setting)`` gives the arguments of one case for each of ``settings``.
+
+    A setting is left out if the seed gives no fair draw for it, which the default seed always does.
+    """
 
     name: str
-    draw: Callable[[RandomState, Any], Arguments]
+    draw: Callable[[RandomState, Any], Arguments | Solved]
     settings: Sequence[Any]
     needs_double: bool = False
 
@@ -87,15 +98,15 @@ class Family:
             # NumPy promises never to change the stream of RandomState; Generator's may change.
             random = RandomState([seed, zlib.crc32(self.name.encode()), number])
             for _ in range(_MOST_REDRAWS):
-                arguments = as_arrays(self.draw(random, setting))
                 try:
-                    answer = reference(arguments)
+                    drawn = self.draw(random, setting)
+                    if not isinstance(drawn, Solved):
+                        drawn = Solved(drawn, reference(as_arrays(drawn)))
                 except UnfairError:
                     continue
-                yield tolerances.case(f"{self.name}/{number}", "computed", arguments, answer)
+                name = f"{self.name}/{number}"
+                yield tolerances.case(name, "computed", drawn.arguments, drawn.answer)
                 break
-            else:
-                raise RuntimeError(f"seed {seed} gives no fair case {self.name}/{number}")
 
 
 def short(values: Any, digits: int = 6) -> Any:
@@ -110,38 +121,16 @@ def uneven(random: RandomState, n: int) -> Floats:
     return np.asarray((x / x[-1]).round(7))
 
 
+def rearranged(arguments: Arguments, rows: Indices) -> Arguments:
+    return arguments | {name: arguments[name][rows] for name in ROW_ARGUMENTS if name in arguments}
+
+
 def shuffled(random: RandomState, arguments: Arguments, extra: int = 0) -> Arguments:
     """The rows in random order, after adding ``extra`` rows that repeat an x with another y."""
     y = response(arguments)
     order = random.permutation(np.append(np.arange(y.size), random.randint(0, y.size, extra)))
-    moved = {name: arguments[name][order] for name in ROW_ARGUMENTS if name in arguments}
+    moved = rearranged(arguments, order)
     if extra:
         name = "z" if "z" in arguments else "y"
         moved[name] = short(moved[name] + random.normal(0, 0.03 * np.ptp(y), order.size))
-    return arguments | moved
-
-
-def by_gcv(
-    score: Callable[[float], float], solve: Callable[[float], Floats], typical: float, origin: str
-) -> Reference:
-    """The fit at the least GCV score, if that is the only minimum: searches differ otherwise."""
-    grid = math.log(typical) + np.linspace(-9, 5, 29) * math.log(10)
-    scores = np.array([score(math.exp(point)) for point in grid])
-    best = int(scores.argmin())
-    noise = 1e-9 * scores[best]
-    falls, rises = np.diff(scores[: best + 1]), np.diff(scores[best:])
-    if min(scores[0], scores[-1]) <= 1.05 * scores[best] or max(*falls, *-rises) > noise:
-        raise UnfairError("the GCV score has no single clear minimum")
-    found = minimize_scalar(
-        lambda point: score(math.exp(point)), bounds=grid[[best - 1, best + 1]], method="bounded"
-    )
-    lam = math.exp(found.x)
-    fitted = solve(lam)
-    return Reference(
-        fitted,
-        None,
-        True,
-        f"{origin}, at the only minimum of the GCV score, lam = {lam:.5g}",
-        float(np.abs(solve(1.01 * lam) - fitted).max()),
-        "the effect of 1% in lam, since the score is flat at its minimum",
-    )
+    return moved

@@ -12,6 +12,7 @@ from ...certificates.monotonic import TOLERANCE
 from ...certificates.solvers.monotonic import optima, pose
 from ...storage.reference import published, recorded
 from ..case import Arguments, Case
+from .curves.monotonic import probes
 from .family import Family, Reference, Tolerances, short, shuffled
 
 TOLERANCES = Tolerances(TOLERANCE, "a block mean is good to about n roundings", 1e-5)
@@ -23,7 +24,10 @@ def reference(arguments: Arguments) -> Reference:
     fits = np.array(optima(problem, every=True))
     unique = np.ptp(fits, axis=0).max() <= TOLERANCE * np.ptp(problem.rows.y)
     origin = "the plain quadratic recurrence over all cuts, independent of the engines"
-    return Reference(fits[0], problem.rows.squares(fits[0]), bool(unique), origin)
+    rows = problem.rows
+    # Without x, programs differ on whether the rows lie at 0, 1, ... or at 1, 2, ...
+    curve = probes(rows.sites, fits[0][rows.first]) if "x" in arguments else ()
+    return Reference(fits[0], rows.squares(fits[0]), bool(unique), origin, curve=curve)
 
 
 def _guide_table(number: int) -> Iterator[Case]:

@@ -9,31 +9,48 @@ import numpy as np
 from numpy.random import RandomState
 from scipy.interpolate import BSpline
 
-from ...certificates.solvers.spline import at_bound, at_lam, gcv_score, is_unique, pose
+from ...certificates.solvers.spline import (
+    Problem,
+    Solution,
+    at_bound,
+    at_lam,
+    is_unique,
+    pose,
+)
 from ...certificates.spline import TOLERANCE
 from ...storage.reference import recorded
-from ..case import Arguments, Case
-from .family import Family, Reference, Tolerances, UnfairError, by_gcv, short, shuffled, uneven
+from ..case import Arguments, Case, without
+from .curves.spline import probes
+from .family import Family, Reference, Tolerances, UnfairError, short, shuffled, uneven
+from .later import in_first_terms
+from .spectrum import Spectrum, chosen
 
 TOLERANCES = Tolerances(TOLERANCE, "half of double precision, which a stable solver keeps", 1e-3)
 _SINGLE = Tolerances(1e-4, "the original ran in single precision", 1e-3)
 _ORIGIN = "Reinsch's equations in 40 or more decimal digits, independent of the engines"
 
 
-def reference(arguments: Arguments) -> Reference:
-    problem = pose(**arguments)
-    if problem.s is not None:
-        solution = at_bound(problem, problem.s)
-    elif problem.lam is not None:
-        solution = at_lam(problem, problem.lam)
-    elif not 10 <= problem.rows.sites.size == problem.rows.y.size:
-        raise UnfairError("programs define GCV differently for tied x or very few points")
-    else:
-        score = partial(gcv_score, problem)
-        return by_gcv(score, lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, _ORIGIN)
+def _with_curve(problem: Problem, answer: Reference) -> Reference:
+    return replace(answer, curve=probes(problem.rows.sites, answer.fitted[problem.rows.first]))
+
+
+def as_reference(problem: Problem, solution: Solution) -> Reference:
     if not is_unique(problem, solution):
         raise UnfairError("too few residuals are inside Huber's corner")
-    return Reference(solution.fitted, None, True, _ORIGIN)
+    return _with_curve(problem, Reference(solution.fitted, None, True, _ORIGIN))
+
+
+def reference(arguments: Arguments) -> Reference:
+    problem = pose(**in_first_terms(arguments))
+    if problem.s is not None:
+        return as_reference(problem, at_bound(problem, problem.s))
+    if problem.lam is not None:
+        return as_reference(problem, at_lam(problem, problem.lam))
+    if "huber" in arguments:
+        raise UnfairError("programs choose lam differently for Huber's loss")
+    spectrum, df = Spectrum.of_spline(problem), arguments.get("df")
+    found = chosen(spectrum, df, lambda lam: at_lam(problem, lam).fitted, _ORIGIN)
+    return _with_curve(problem, found)
 
 
 def book_example() -> Arguments:
@@ -52,8 +69,8 @@ def stored() -> Iterator[Case]:
     for entry in sorted(recorded("smooth")["cases"], key=lambda entry: entry["precision"]):
         # The original stops within 1% of s, so the problem that it solved is the one for its p.
         p = entry["expected"]["p"]
-        chosen = {"lam": (1 - p) / p} if 0 < p < 1 else {"s": max(entry["s"], 0.0)}
-        arguments = {"x": entry["x"], "y": entry["y"], "sigma": entry["dy"], **chosen}
+        given = {"lam": (1 - p) / p} if 0 < p < 1 else {"s": max(entry["s"], 0.0)}
+        arguments = {"x": entry["x"], "y": entry["y"], "sigma": entry["dy"], **given}
         fitted = np.array([row[0] for row in entry["expected"]["a"]])
         origin = "output of de Boor's smooth (gfortran 12.2), posed with the p at which it stopped"
         single = entry["precision"] == "single"
@@ -81,14 +98,10 @@ def _weighted(random: RandomState, setting: tuple[int, float], decades: float = 
     return _curve(random, setting) | {"sigma": sigma}
 
 
-def _without_lam(arguments: Arguments) -> Arguments:
-    return {name: value for name, value in arguments.items() if name != "lam"}
-
-
 def _bounded(random: RandomState, setting: tuple[float, bool, int]) -> Arguments:
     """s is a share of the way from the least sum of squares to that of the straight line."""
     share, weighted, extra = setting
-    arguments = _without_lam((_weighted if weighted else _curve)(random, (25, 1)))
+    arguments = without((_weighted if weighted else _curve)(random, (25, 1)), "lam")
     arguments = shuffled(random, arguments, extra) if extra else arguments
     problem = pose(**arguments)
     least, most = (at_lam(problem, lam).misfit for lam in (0, np.inf))
@@ -144,8 +157,8 @@ FAMILIES = (
             *product((0.01, 0.4), (False, True), [8]),
         ],
     ),
-    Family("gcv", lambda random, n: _without_lam(_curve(random, (n, 1))), (20, 40, 80)),
-    Family("weighted-gcv", lambda r, n: _without_lam(_weighted(r, (n, 1), 0.5)), (30, 60)),
+    Family("gcv", lambda random, n: without(_curve(random, (n, 1)), "lam"), (20, 40, 80)),
+    Family("weighted-gcv", lambda r, n: without(_weighted(r, (n, 1), 0.5), "lam"), (30, 60)),
     Family("unsorted-x", _rows, list(product((6, 40), [0], (False, True)))),
     Family("tied-x", _rows, list(product((2, 6, 30), [9], (False, True)))),
     Family("huber", _robust, [(1.345, 1, 0), (0.5, 2, 0), (2, 0.7, 0), (1.345, 1, 10)]),

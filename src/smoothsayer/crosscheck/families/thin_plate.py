@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -9,32 +10,50 @@ import numpy as np
 from numpy.random import RandomState
 
 from ...certificates._column import arithmetic_error
-from ...certificates.solvers.thin_plate import at_lam, gcv_score, pose
+from ...certificates.solvers.thin_plate import Problem, at_lam, pose
 from ...certificates.thin_plate import TOLERANCE
+from ...core.validation import Floats
 from ...storage.reference import recorded
 from ..case import Arguments, Case
-from .family import Family, Reference, Tolerances, UnfairError, by_gcv, short, shuffled
+from .curves.thin_plate import probes
+from .family import Family, Reference, Tolerances, UnfairError, short, shuffled
+from .later import in_first_terms
+from .spectrum import Spectrum, chosen
 
 TOLERANCES = Tolerances(TOLERANCE, "a dense solve loses up to half of double precision", 1e-3)
 _ORIGIN = "the bordered system with iterative refinement, independent of the engines"
 
 
+def _with_curve(
+    answer: Reference, problem: Problem, arguments: Arguments, multipliers: Floats
+) -> Reference:
+    x = np.reshape(arguments["x"], (answer.fitted.size, -1))
+    held = multipliers != 0
+    nodes = np.vstack([x, np.reshape(arguments.get("at", []), (-1, x.shape[1]))[held]])
+    values = np.append(answer.fitted, np.where(multipliers > 0, problem.lower, problem.upper)[held])
+    nodes, first = np.unique(nodes, axis=0, return_index=True)
+    units = x.std(axis=0) if arguments.get("standardize") else np.ones(x.shape[1])
+    return replace(answer, curve=probes(nodes, values[first], problem.m, units))
+
+
 def reference(arguments: Arguments) -> Reference:
-    problem = pose(**arguments)
+    problem = pose(**in_first_terms(arguments))
     sites = problem.rows.sites
     if len(sites) == problem.polynomials.shape[1]:
         raise UnfairError("DSCOMP itself refuses points that a polynomial interpolates")
     if np.linalg.cond(problem.polynomials[: len(sites)].astype(float)) > 1e4:
         raise UnfairError("the points barely determine a polynomial")
     if problem.lam is None:
-        if len(problem.at) or not 10 <= len(sites) == problem.rows.y.size:
-            raise UnfairError("programs define GCV differently for bounds, ties or few points")
-        score = partial(gcv_score, problem)
-        return by_gcv(score, lambda lam: at_lam(problem, lam).fitted, problem.typical_lam, _ORIGIN)
+        if len(problem.at):
+            raise UnfairError("programs define GCV differently with bounds")
+        spectrum, df = Spectrum.of_thin_plate(problem), arguments.get("df")
+        answer = chosen(spectrum, df, lambda lam: at_lam(problem, lam).fitted, _ORIGIN)
+        return _with_curve(answer, problem, arguments, np.empty(0))
     solution = at_lam(problem, problem.lam)
     if solution.error > 0.01 * arithmetic_error(problem.rows.y, TOLERANCE):
         raise UnfairError("the system is too ill-conditioned")
-    return Reference(solution.fitted, None, True, _ORIGIN)
+    answer = Reference(solution.fitted, None, True, _ORIGIN)
+    return _with_curve(answer, problem, arguments, solution.multipliers)
 
 
 def stored() -> Iterator[Case]:
@@ -46,25 +65,25 @@ def stored() -> Iterator[Case]:
         yield TOLERANCES.case(f"recorded/{entry['name']}", "recorded", arguments, answer)
 
 
-def _surface(
+def surface(
     random: RandomState, n: int = 30, d: int = 2, m: int = 2, stiffness: float = 1
 ) -> Arguments:
     x = random.uniform(-1, 1, (n, d)).round(4)
     z = np.sin(2.5 * x[:, 0] + random.uniform(0, 6)) + x[:, -1] ** 2 + random.normal(0, 0.15, n)
     arguments: Arguments = {"x": x, "z": short(z)} | ({} if m == 2 else {"m": m})
     if np.linalg.matrix_rank(x - x[0]) < d or len(np.unique(x, axis=0)) < n:
-        return _surface(random, n, d, m, stiffness)
+        return surface(random, n, d, m, stiffness)
     return arguments | {"lam": short(stiffness * pose(**arguments).typical_lam, 3)}
 
 
 def _weighted(random: RandomState, n: int, d: int = 2, decades: float = 1) -> Arguments:
     sigma = short(10 ** random.uniform(-decades / 2, decades / 2, n), 3)
-    return _surface(random, n, d) | {"sigma": sigma}
+    return surface(random, n, d) | {"sigma": sigma}
 
 
 def _tiny(random: RandomState, setting: tuple[int, int, int]) -> Arguments:
     d, m, spare = setting
-    return _surface(random, math.comb(m - 1 + d, d) + spare, d, m, 30)
+    return surface(random, math.comb(m - 1 + d, d) + spare, d, m, 30)
 
 
 def _lattice(random: RandomState, side: int) -> Arguments:
@@ -74,7 +93,7 @@ def _lattice(random: RandomState, side: int) -> Arguments:
 
 def _bounded(random: RandomState, setting: tuple[str, int, bool]) -> Arguments:
     sides, d, weighted = setting
-    arguments = _weighted(random, 30, d) if weighted else _surface(random, 30, d)
+    arguments = _weighted(random, 30, d) if weighted else surface(random, 30, d)
     count = 8 * d
     at = random.uniform(-1.1, 1.1, (count, d)).round(4)
     if sides == "on data":
@@ -98,21 +117,21 @@ def _probabilities(random: RandomState, n: int) -> Arguments:
 
 def _gcv(random: RandomState, setting: tuple[int, int, bool]) -> Arguments:
     n, d, weighted = setting
-    arguments = _weighted(random, n, d, 0.5) if weighted else _surface(random, n, d)
+    arguments = _weighted(random, n, d, 0.5) if weighted else surface(random, n, d)
     del arguments["lam"]
     return arguments
 
 
 def _replicates(random: RandomState, setting: tuple[int, bool]) -> Arguments:
     n, weighted = setting
-    return shuffled(random, (_weighted if weighted else _surface)(random, n), 8)
+    return shuffled(random, (_weighted if weighted else surface)(random, n), 8)
 
 
 def _moved(
     random: RandomState, setting: tuple[float, tuple[float, float], float, float]
 ) -> Arguments:
     x_offset, x_units, z_offset, z_unit = setting
-    arguments = _surface(random)
+    arguments = surface(random)
     return {
         "x": x_offset + arguments["x"] * x_units,
         "z": z_offset + z_unit * arguments["z"],
@@ -121,7 +140,7 @@ def _moved(
 
 
 def _close_pair(random: RandomState, gap: float) -> Arguments:
-    arguments = _surface(random)
+    arguments = surface(random)
     arguments["x"][1] = arguments["x"][0] + gap
     return arguments
 
@@ -130,13 +149,13 @@ FAMILIES = (
     Family("tiny", _tiny, [*product((1, 2, 3), [2], (1, 2, 4)), (2, 3, 1), (2, 3, 3)]),
     Family(
         "plane",
-        lambda random, setting: _surface(random, setting[0], stiffness=setting[1]),
+        lambda random, setting: surface(random, setting[0], stiffness=setting[1]),
         list(product((10, 60), (0.1, 1, 100))),
     ),
     Family("lattice", _lattice, (2, 4, 8)),
     Family(
         "orders",
-        lambda random, setting: _surface(random, 45, *setting),
+        lambda random, setting: surface(random, 45, *setting),
         [(1, 1), (1, 2), (1, 3), (2, 3), (2, 4), (3, 2), (3, 3), (4, 3), (5, 3)],
     ),
     Family(
@@ -169,10 +188,11 @@ FAMILIES = (
     ),
     Family(
         "extreme-lam",
-        lambda random, stiffness: _surface(random, stiffness=stiffness),
+        lambda random, stiffness: surface(random, stiffness=stiffness),
         (1e-12, 1e-4, 1e5, 1e9, 1e20),
         needs_double=True,
     ),
+    Family("interpolation", lambda random, d: surface(random, 20, d, stiffness=0), (1, 2, 3)),
     Family("close-x", _close_pair, (1e-4, 1e-9), needs_double=True),
-    Family("long", lambda random, n: _surface(random, n, stiffness=0.3), (250, 600)),
+    Family("long", lambda random, n: surface(random, n, stiffness=0.3), (250, 600)),
 )

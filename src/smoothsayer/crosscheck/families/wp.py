@@ -11,8 +11,10 @@ from numpy.random import RandomState
 from ...certificates.solvers.wp import Problem, downhill_of, move_inflections, pose
 from ...certificates.solvers.wp_newton import Iterate, NoMinimumError
 from ...certificates.wp import TOLERANCE
+from ...core.validation import Floats
 from ...storage.reference import recorded
-from ..case import Arguments, Case
+from ..case import Arguments, Case, without
+from .curves.wp import probes
 from .family import Family, Reference, Tolerances, UnfairError, short, shuffled, uneven
 
 TOLERANCES = Tolerances(TOLERANCE, "the fit solves a discretised differential equation", 1e-3)
@@ -50,9 +52,12 @@ def reference(arguments: Arguments) -> Reference:
     problem = pose(**arguments)
     if (line := _straight(problem)) is not None:
         return line
-    found = min(_minima(problem), key=lambda each: each.objective, default=None)
-    if found is None:
+    minima = sorted(_minima(problem), key=lambda each: each.objective)
+    if not minima:
         raise UnfairError("the fit drifts to a polynomial")
+    found = minima[0]
+    if problem.inflections is None and minima[1:] and minima[1].objective < 2 * found.objective:
+        raise UnfairError("moving the inflection points might favour the other sign")
     try:
         found = found if problem.inflections is not None else move_inflections(found)
         criterion = found.criterion
@@ -68,7 +73,8 @@ def reference(arguments: Arguments) -> Reference:
     if problem.rows.sites.size < roots.size + problem.nu + problem.k - 1:
         raise UnfairError("there are fewer points than parameters")
     objective = found.objective * problem.y_range**2
-    return Reference(problem.in_units_of_y(found.fitted), objective, None, _ORIGIN)
+    curve = probes(problem, found, arguments["x"])
+    return Reference(problem.in_units_of_y(found.fitted), objective, None, _ORIGIN, curve=curve)
 
 
 def stored() -> Iterator[Case]:
@@ -95,31 +101,34 @@ def stored() -> Iterator[Case]:
         yield TOLERANCES.case(f"recorded/{entry['name']}", "recorded", arguments, answer)
 
 
-def _wave(
-    random: RandomState, n: int, count: int, lam: float = 1e-3, sign: int = 1, nu: int = 2
-) -> Arguments:
-    """A noisy curve whose derivative ``nu`` has ``count`` evenly spread zeros."""
-    x, speed = uneven(random, n), np.pi * (count or 0.7)
-    phase = 0.0 if count else -0.35 * np.pi
+def waveform(
+    random: RandomState, x: Floats, count: int, sign: int, nu: int
+) -> tuple[Floats, Floats]:
+    """A curve whose derivative ``nu`` has ``count`` evenly spread zeros, and points near them."""
+    speed, phase = np.pi * (count or 0.7), 0.0 if count else -0.35 * np.pi
     truth = sign * (-1) ** count * np.cos(speed * x + phase - nu * np.pi / 2)
     roots = (np.arange(count) + 0.5 + random.uniform(-0.05, 0.05, count)) / (count or 1)
+    return truth, roots.round(3)
+
+
+def wave(
+    random: RandomState, n: int, count: int, lam: float = 1e-3, sign: int = 1, nu: int = 2
+) -> Arguments:
+    x = uneven(random, n)
+    truth, roots = waveform(random, x, count, sign, nu)
     y = truth + random.normal(0, 0.08 if count else 0.03, n)
-    return {"x": x, "y": short(y), "inflections": roots.round(3), "sign": sign, "lam": lam}
+    return {"x": x, "y": short(y), "inflections": roots, "sign": sign, "lam": lam}
 
 
 def _robust(random: RandomState, setting: tuple[int, float, float]) -> Arguments:
     count, corner, scale = setting
-    arguments = _wave(random, 40, count)
+    arguments = wave(random, 40, count)
     arguments["y"][random.choice(40, 4, replace=False)] += random.choice([-1, 1], 4)
     return arguments | {"huber": corner, "scale": scale}
 
 
-def _without(arguments: Arguments, *names: str) -> Arguments:
-    return {name: value for name, value in arguments.items() if name not in names}
-
-
 def _free(random: RandomState, setting: tuple[int, float, int]) -> Arguments:
-    arguments = _without(_wave(random, 40, *setting), "inflections", "sign")
+    arguments = without(wave(random, 40, *setting), "inflections", "sign")
     return arguments | {"n_inflections": setting[0]}
 
 
@@ -127,12 +136,12 @@ def _generalised(random: RandomState, setting: tuple[int, int]) -> Arguments:
     nu, k = setting
     orders = {"derivative": nu} if nu != 2 else {}
     orders |= {"penalty_order": k} if k != 1 else {}
-    return _wave(random, 40, 2, 1e-2 / 100 ** (k - 1), nu=nu) | orders
+    return wave(random, 40, 2, 1e-2 / 100 ** (k - 1), nu=nu) | orders
 
 
 def _moved(random: RandomState, setting: tuple[float, float, float, float]) -> Arguments:
     x_offset, x_unit, y_offset, y_unit = setting
-    arguments = _wave(random, 25, 2)
+    arguments = wave(random, 25, 2)
     return arguments | {
         "x": x_offset + x_unit * arguments["x"],
         "y": y_offset + y_unit * arguments["y"],
@@ -147,21 +156,21 @@ def _line(random: RandomState, bend: float) -> Arguments:
 
 
 FAMILIES = (
-    Family("tiny", lambda r, size: _wave(r, *size), [(5, 0, 0.01), (6, 1, 0.01), (8, 2, 0.01)]),
+    Family("tiny", lambda r, size: wave(r, *size), [(5, 0, 0.01), (6, 1, 0.01), (8, 2, 0.01)]),
     Family("lines", _line, (0, -1)),
     Family(
         "fixed",
-        lambda random, setting: _wave(random, 35, setting[0], sign=setting[1]),
+        lambda random, setting: wave(random, 35, setting[0], sign=setting[1]),
         [*product((0, 1, 2), (1, -1)), (3, -1), (5, 1)],
     ),
     Family("huber", _robust, [(0, 1.345, 0.04), (1, 2, 0.08), (3, 1, 0.15)]),
-    Family("free-sign", lambda r, s: _without(_wave(r, 30, 1, sign=s), "sign"), (1, -1)),
+    Family("free-sign", lambda r, s: without(wave(r, 30, 1, sign=s), "sign"), (1, -1)),
     Family("free-inflections", _free, [(0, 1e-2, -1), (1, 1e-2, 1), (2, 1e-2, -1), (3, 3e-2, 1)]),
-    Family("unsorted-x", lambda random, count: shuffled(random, _wave(random, 25, count)), (1, 2)),
-    Family("tied-x", lambda random, count: shuffled(random, _wave(random, 20, count), 12), (0, 2)),
+    Family("unsorted-x", lambda random, count: shuffled(random, wave(random, 25, count)), (1, 2)),
+    Family("tied-x", lambda random, count: shuffled(random, wave(random, 20, count), 12), (0, 2)),
     Family("generalised", _generalised, [(1, 1), (3, 1), (1, 2), (2, 2), (3, 2)]),
     Family("offset", _moved, [(1.7e9, 3600, 0, 1), (0, 1, -1e6, 1)], needs_double=True),
     Family("units", _moved, [(0, 1e-6, 0, 1e5), (0, 1e6, 0, 1e-9)], needs_double=True),
-    Family("extreme-lam", lambda random, lam: _wave(random, 30, 2, lam), (1e-5, 1, 1e4, 1e9)),
-    Family("long", lambda random, n: _wave(random, n, 3, 0.1), (400, 1500)),
+    Family("extreme-lam", lambda random, lam: wave(random, 30, 2, lam), (1e-5, 1, 1e4, 1e9)),
+    Family("long", lambda random, n: wave(random, n, 3, 0.1), (400, 1500)),
 )

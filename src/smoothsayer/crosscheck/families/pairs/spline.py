@@ -1,0 +1,90 @@
+"""Pairs for the cubic smoothing spline."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import RandomState
+
+from ....certificates.solvers.spline import at_lam, pose
+from ...case import Arguments, without
+from ..family import Family, Solved, short
+from ..later import with_df, with_weights
+from ..spectrum import Spectrum
+from ..spline import as_reference
+from .covering import Design, Setting
+from .traits import (
+    NO_GCV_ON_COPIES,
+    NO_WEIGHTS_NO_UNIT,
+    ROWS,
+    SPACINGS,
+    UNITS,
+    Layout,
+    Units,
+    spaced,
+)
+
+DESIGN = Design(
+    {
+        "size": (7, 30, 140, 1100),
+        "choice": ("lam", "s", "gcv", "lam = 0", "slack s"),
+        "smoothing": ("light", "heavy"),
+        "huber": (None, 1.345, 0.6),
+        "spacing": SPACINGS,
+        **ROWS,
+        **UNITS,
+    },
+    # With Huber's loss our rule for lam is our own, and GCV is erratic on a few points.
+    [
+        NO_WEIGHTS_NO_UNIT,
+        NO_GCV_ON_COPIES,
+        ({"choice": ["gcv"]}, {"huber": [1.345, 0.6], "size": [7]}),
+    ],
+    [("size", 1100)],
+)
+
+
+def _draw(random: RandomState, setting: Setting) -> Arguments | Solved:
+    n, units, light = setting["size"], Units(setting), setting["smoothing"] == "light"
+    rows = Layout.of(random, n, setting)
+    x, weights = spaced(random, n, setting["spacing"])[rows.site], rows.weights(random, 3)
+    # Light smoothing suits a quick wave, which makes GCV choose it too.
+    y = np.sin((7 + n / 8 if light else 5) * x + random.uniform(0, 6)) + x
+    noise = rows.noise(random, 0.15)
+    if setting["huber"]:
+        noise[rows.draw % 9 == 3] *= 12
+    y += noise / np.sqrt(weights)
+    arguments: Arguments = {"x": units.x(x), "y": units.y(short(y))}
+    arguments |= units.weighting("sigma", weights)
+    if setting["huber"]:
+        unit = setting["y unit"] * setting["weight unit"] ** 0.5
+        arguments["huber"] = short(setting["huber"] * unit * (1 if unit == 1 else 0.3))
+    width = 0.9 if light else min(n / 5, 9)
+    lam = short(width**4 / n**3 * setting["x unit"] ** 3 * setting["weight unit"], 3)
+    if setting["choice"] == "s":  # The bound that this lam meets, which spares a search.
+        solution = at_lam(problem := pose(**arguments), lam)
+        return Solved(arguments | {"s": solution.misfit}, as_reference(problem, solution))
+    if setting["choice"] == "slack s":
+        return arguments | {"s": short(1.2 * at_lam(pose(**arguments), np.inf).misfit)}
+    arguments["lam"] = lam if setting["choice"] == "lam" else 0.0
+    return without(arguments, "lam") if setting["choice"] == "gcv" else arguments
+
+
+_SHORT = DESIGN.only(size=(7, 30, 140))
+FAMILIES = (
+    Family("option-pairs", _draw, DESIGN.plain_in(*UNITS).only(size=(12, 50)).settings(2)),
+    Family("pairs", _draw, DESIGN.settings() + _SHORT.settings(2), needs_double=True),
+)
+LATER = {
+    "weights": Family(
+        "key-weights",
+        partial(with_weights, _draw),
+        _SHORT.only(weights=ROWS["weights"][1:]).settings(),
+        needs_double=True,
+    ),
+    "df": Family(
+        "key-df",
+        partial(with_df, _draw, lambda case: Spectrum.of_spline(pose(**case))),
+        _SHORT.plain_in("choice", "huber").settings(),
+        needs_double=True,
+    ),
+}
