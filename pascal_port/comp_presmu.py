@@ -1,17 +1,19 @@
 """Module CompPreSmu (C.2): the start for Newton's method, with a given number of inflections."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .constyp import DatArr, MaxWp, UMatrix, WArr, iArr
 from .out import BandwidthLine, Trace, WriStrLn
-from .presmu import Inflections, LocalFits, LOWRegXp, NWpEst, WpEst
+from .presmu import Inflections, LocalFits, LOWRegXp, NWpEst, SingularFitError, WpEst
 from .supplied.wp_util import lwpArg
 
 maxSmIter = 20
 RelPrec = 0.05
+WIDER = 1.25  # Ours, for WP-70 and WP-71: the step from a bandwidth that is too narrow.
 
 
 class NoCurvatureError(RuntimeError):
@@ -45,6 +47,7 @@ class Trials:
     trace: Trace | None
     noSm: int = 0
     nWp: int = 0
+    guarded: bool = False
 
 
 class PreSmuResult(NamedTuple):
@@ -100,9 +103,15 @@ def TryWp(t: Trials, HH: float) -> bool:
     """Whether the bandwidth ``HH`` gives the number of inflection points asked for."""
     t.noSm += 1  # WP-16: the bisections can take this past the listing's bound of maxSmIter.
     p = t.par
-    fits = LOWRegXp(False, 2, p.Deg, HH, p.WgtFunc, t.Xp, t.Yp, p.RobIter, p.Pre_CRob, t.trace)
-    RobWgtsTest(fits, t.trace)
-    t.nWp = NWpEst(fits.Fx[2], t.nWpReq)
+    try:
+        fits = LOWRegXp(
+            False, 2, p.Deg, HH, p.WgtFunc, t.Xp, t.Yp, p.RobIter, p.Pre_CRob, t.trace, t.guarded
+        )
+    except SingularFitError:  # WP-70: too many points is the answer that calls for more width.
+        t.nWp = t.nWpReq + 1
+    else:
+        RobWgtsTest(fits, t.trace)
+        t.nWp = NWpEst(fits.Fx[2], t.nWpReq)
     if t.trace is not None:
         t.trace.bandwidths.append(BandwidthLine(HH, t.nWp))
     return t.nWp == t.nWpReq
@@ -116,16 +125,21 @@ def CompPreSmu(
     par: PreSmuPar,
     nWpKeep: int | None = None,
     trace: Trace | None = None,
+    guarded: bool = False,
 ) -> PreSmuResult:
     """The pre-smoother of 5.6 and 5.7.
 
     With ``nWpReq`` = -1 the bandwidth stays at ``par.H``. The Pascal program then offers to drop
     points, and ``nWpKeep`` is the answer: how many are to stay, or None for all.
+
+    ``guarded`` is ours, and lets no singular local fit count (WP-70). A trial with one is taken to
+    be too narrow, the sweep for h is widened, and the other two raise `SingularFitError`.
     """
+    sweep = partial(LOWRegXp, trace=trace, guarded=guarded)
     H = par.H
     Hi = False  # Some bandwidth, hHi, has given too many points.
     if nWpReq >= 0:
-        t = Trials(Xp, Yp, nWpReq, par, trace)
+        t = Trials(Xp, Yp, nWpReq, par, trace, guarded=guarded)
         hTry = H
         Lo = Bracketed = Ok = False  # Likewise too few for hLo, and the right number for hOK.
         while True:
@@ -198,7 +212,7 @@ def CompPreSmu(
     else:
         Success = True
 
-    fits = LOWRegXp(True, 3, par.Deg, H, par.WgtFunc, Xp, Yp, par.RobIter, par.Pre_CRob, trace)
+    fits = sweep(True, 3, par.Deg, H, par.WgtFunc, Xp, Yp, par.RobIter, par.Pre_CRob)
     RobWgtsTest(fits, trace)
     w = WpEst(par.Deg, Xp, 4, fits.Fx, fits.A, fits.D0, fits.D1)
     f2 = fits.Fx[2]
@@ -229,12 +243,19 @@ def CompPreSmu(
         )
 
     hLo = H * par.HloHfact
-    fits = LOWRegXp(False, 1, par.Deg, hLo, par.WgtFunc, Xp, Yp, par.RobIter, par.Pre_CRob, trace)
+    fits = sweep(False, 1, par.Deg, hLo, par.WgtFunc, Xp, Yp, par.RobIter, par.Pre_CRob)
     RobWgtsTest(fits, trace)
     PWp = np.abs(0.5 * (fits.Fx[1, w.IndWp] + fits.Fx[1, w.IndWp + 1]))  # WP-26: the scan has 0.6.
 
     H1 = par.H1Hfact * H
+    while True:
+        try:
+            Hf01x = sweep(False, 1, par.Deg1, H1, par.WgtFunc1, Xp, Hf, 0, 1.0).Fx
+            break
+        except SingularFitError:  # WP-70
+            if Xp[-1] - Xp[0] < H1:
+                raise
+            H1 = H1 * WIDER
     WriStrLn(trace, f"the bandwidths are {hLo:.6g} for f and f', and {H1:.6g} for h and h'")
-    Hf01x = LOWRegXp(False, 1, par.Deg1, H1, par.WgtFunc1, Xp, Hf, 0, 1.0, trace).Fx
     Ux = np.column_stack([fits.Fx[0], fits.Fx[1], Hf01x[0], Hf01x[1]])
     return PreSmuResult(Ux, fits.RobWgts, fits.MAD, w.Wp, PWp, w.IndWp, w.SignLwp, H, f2)

@@ -64,10 +64,12 @@ def PreSmooth(
     changes: Mapping[str, Any] | None = None,
     nWpKeep: int | None = None,
     trace: Trace | None = None,
+    guarded: bool = False,
 ) -> PreSmoothResult:
     """One pass of the dialogue, whose answers are the arguments. To reject its result, call again.
 
-    ``nWpReq`` = -1 leaves the number of inflection points to the pre-smoother.
+    ``nWpReq`` = -1 leaves the number of inflection points to the pre-smoother. ``guarded`` is
+    as in `CompPreSmu`.
     """
     Np = len(Xp)
     check_limits(Np, nWpReq)  # WP-16: the prompt stops one short of MaxWp.
@@ -79,5 +81,5 @@ def PreSmooth(
             f"takes 0 to {Np // 2 - 1}"
         )
     par = GetPreSmuPar(nWpReq, Xp, changes)
-    start = CompPreSmu(Xp, Yp, nWpReq, par, nWpKeep, trace)
+    start = CompPreSmu(Xp, Yp, nWpReq, par, nWpKeep, trace, guarded)
     return PreSmoothResult(par, start, CompZeroPen(Xp, Yp, start.Wp, start.SignLwp))

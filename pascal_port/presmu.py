@@ -1,6 +1,6 @@
 """Module PreSmu (C.1): robust local polynomials, and the zeros of their second derivative."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,16 @@ Hampeltype = 2
 epsX_Wp = 0.01  # An inflection point keeps this share of its gap away from the data points (5.6).
 relErr = 1e-4
 
+# Ours, for WP-70. A polynomial that keeps this share of its squared norm has half its digits left.
+_LEAST_SHARE = 1e-8
+_ROUNDED_RESIDUAL = 1e-9  # Of the range of the data.
+_ROUNDED_CURVATURE = 1e-11  # Of the largest f''; and so is
+_CURVATURE_AT_A_ZERO = 1e-7  # what the data's own rounding can leave where f'' changes sign.
+
+
+class SingularFitError(RuntimeError):
+    """A window has too few points with weight to determine its polynomial."""
+
 
 @dataclass
 class LocalFits:
@@ -25,6 +35,7 @@ class LocalFits:
     A: Matrix  # A[j] holds the coefficients (5.19) of the polynomial at Xp[j].
     D0: Matrix  # D0[j, 0] is the weighted mean of x. D0[j, K] and D1[j, K] are the
     D1: Matrix  # constants (5.23) that give polynomial K, so their index is one up on (5.24).
+    leverage: DatArr = field(default_factory=lambda: np.zeros(0))  # Ours: d Fx[0, j] / d Yp[j].
 
 
 @dataclass
@@ -42,6 +53,7 @@ class Window:
     trace: Trace | None
     iw1: int = 0
     iw2: int = 0
+    guarded: bool = False
 
 
 @dataclass
@@ -83,7 +95,7 @@ def RunMed(Yp: DatArr, Len: int) -> DatArr:
 
     for i in range(Ld2, iEnd - Ld2 + 1):
         Ysm[i] = Work[Ld2] if Len % 2 else (Work[Ld2] + Work[Ld2 - 1]) / 2
-        iNxt = i - Ld2 + Len
+        iNxt = i - Ld2 + Len  # WP-72: for an even Len, the listing takes the one after.
         if iNxt > iEnd:  # WP-14: the listing goes on to read past the data.
             break
         # The next value takes the place of the oldest, and moves until Work is sorted again.
@@ -141,10 +153,14 @@ def FHaWgts(ResWgts: DatArr, MAD: float, Aa: float) -> None:
             ResWgts[i] = 0.0
 
 
-def CompRobWgts(Yp: DatArr, Ysm: DatArr, Wgttype: int, RobC: float) -> RobustnessWeights:
+def CompRobWgts(
+    Yp: DatArr, Ysm: DatArr, Wgttype: int, RobC: float, guarded: bool = False
+) -> RobustnessWeights:
     """Weights from the residuals of ``Ysm``, and the scale that they were judged by."""
     Np = len(Yp)
     Work, _, iP = SortP(np.abs(Yp - Ysm))
+    if guarded:  # WP-70: rounding errors are no scale, and exact zeros are passed over below.
+        Work[Work < _ROUNDED_RESIDUAL * np.ptp(Yp)] = 0
     if Work[-1] == 0:  # WP-15: the loop below would run off the array.
         return RobustnessWeights(np.ones(Np), 0.0)
     n2 = Np // 2  # This rank and the next count from 1.
@@ -233,7 +249,10 @@ def LOWest(j: int, w: Window, out: LocalFits) -> None:
                 out.D0[j, K] = dd0
                 out.D1[j, K] = dd1
             Fnx[K] = FF1 - (dd0 * Fnx[Km1] + dd1 * Fnx[Km2])  # (5.24)
-            iS[K] = _inverse_norm((LOWgt * Fnx[K] ** 2).sum(), K, w.trace)
+            sp = (LOWgt * Fnx[K] ** 2).sum()
+            if w.guarded and not sp > _LEAST_SHARE * (h * FF1).sum():  # WP-70
+                raise SingularFitError(f"the local polynomial of degree {K} is singular")
+            iS[K] = _inverse_norm(sp, K, w.trace)
             fderx[0, K] = Fnx[K, jw]
             for der in range(1, w.DerivOrd + 1):  # (5.25); WP-25: the last index is Km2.
                 fderx[der, K] = (
@@ -249,6 +268,20 @@ def LOWest(j: int, w: Window, out: LocalFits) -> None:
             out.A[j, K] = Ak
         fder += Ak * fderx[: w.DerivOrd + 1, K]
     out.Fx[:, j] = fder
+    out.leverage[j] = LOWgt[jw] * (iS * fderx[0] ** 2).sum()
+
+
+def _settle_signs(F2x: DatArr) -> None:
+    """Ours, for WP-70: overwrite the values of f'' whose sign is a rounding error."""
+    largest = np.abs(F2x).max()
+    F2x[np.abs(F2x) < _ROUNDED_CURVATURE * largest] = 0
+    small = np.abs(F2x) < _CURVATURE_AT_A_ZERO * largest
+    # A lone zero on a data point is moved off it, as little as WpEst allows.
+    for j in 1 + np.flatnonzero(small[1:-1] & ~small[:-2] & ~small[2:]):
+        F2x[j] = epsX_Wp * F2x[j - 1]
+    for end, inner in ((0, 1), (-1, -2)):
+        if F2x[end] == 0:
+            F2x[end] = epsX_Wp * F2x[inner]
 
 
 def LOWRegXp(
@@ -262,16 +295,18 @@ def LOWRegXp(
     RobIter: int,
     RobC: float,
     trace: Trace | None = None,
+    guarded: bool = False,
 ) -> LocalFits:
     """Estimate f and ``DerivOrd`` derivatives by local polynomials of bandwidth ``hB`` (5.5.2).
 
-    There are ``RobIter`` sweeps with robustness weights, or one without if that is 0.
+    There are ``RobIter`` sweeps with robustness weights, or one without if that is 0. The
+    listing goes on from a singular fit; if ``guarded``, that raises `SingularFitError`.
     """
     Np = len(Xp)
     check_limits(Np)
     A, D0, D1 = np.zeros((3, Np, Deg + 1))
-    out = LocalFits(np.zeros((DerivOrd + 1, Np)), np.ones(Np), 0.0, A, D0, D1)
-    w = Window(CompCoef, DerivOrd, Deg, hB, WgtFunc, Xp, Yp, RobIter >= 1, trace)
+    out = LocalFits(np.zeros((DerivOrd + 1, Np)), np.ones(Np), 0.0, A, D0, D1, np.zeros(Np))
+    w = Window(CompCoef, DerivOrd, Deg, hB, WgtFunc, Xp, Yp, RobIter >= 1, trace, guarded=guarded)
     if w.UseRWgts:
         # Step 1: running medians, twicing and hanning.
         LenMed = -1 + 2 * int(hB * Np / (Xp[-1] - Xp[0]))
@@ -284,7 +319,7 @@ def LOWRegXp(
         Ysm = Ysm + RunMed(Res, LenMed)
         Ysm[1:-1] = (Ysm[:-2] + 2 * Ysm[1:-1] + Ysm[2:]) / 4
         # Step 2.
-        out.RobWgts, out.MAD = CompRobWgts(Yp, Ysm, Hubertype, RobC)
+        out.RobWgts, out.MAD = CompRobWgts(Yp, Ysm, Hubertype, RobC, guarded)
         # Steps 3 and 4.
         Wgttype = Hubertype
         for it in range(1, RobIter + 1):
@@ -293,11 +328,13 @@ def LOWRegXp(
             if it + 1 == max(2, RobIter):
                 Wgttype = Hampeltype
             if it < RobIter:
-                out.RobWgts, out.MAD = CompRobWgts(Yp, out.Fx[0], Wgttype, RobC)
+                out.RobWgts, out.MAD = CompRobWgts(Yp, out.Fx[0], Wgttype, RobC, guarded)
                 w.iw1 = w.iw2 = 0
     else:
         for j in range(Np):
             LOWest(j, w, out)
+    if guarded and DerivOrd >= 2:
+        _settle_signs(out.Fx[2])
     return out
 
 

@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 from ..constyp import DatArr, Matrix, UMatrix, WArr
 from ..rho import DPsi, Psi, Rho
 from .dverk import verner_step
-from .problem import Problem
+from .problem import NoFitError, Problem
 from .wp_util import lwpArg
 
 # The state of the integration: y of (4.4), -L_f of (B.2), its slope, and the integral of h'^2.
@@ -65,7 +65,7 @@ def straight_line(level: float, slope: float) -> Curve:
 def tabulate(problem: Problem, Wp: WArr, Ux: UMatrix) -> Curve:
     """Integrate afresh from each data point, in steps that halve until the pieces join.
 
-    Raises RuntimeError if they do not, for then ``Ux`` is no solution.
+    Raises NoFitError if they do not, for then ``Ux`` is no solution.
     """
     Xp, ScaleY, RobC = problem.Xp, problem.ScaleY, problem.rob.RobC
     residuals = (problem.Yp - Ux[:, F]) / ScaleY
@@ -85,7 +85,7 @@ def tabulate(problem: Problem, Wp: WArr, Ux: UMatrix) -> Curve:
         if gap < _GOOD_GAP:
             break
     if not gap < _LARGEST_GAP:
-        raise RuntimeError(f"the pieces of the fit do not join: they miss by {gap:.1e}")
+        raise NoFitError(f"the pieces of the fit do not join: they miss by {gap:.1e}")
 
     RSS = ScaleY * ScaleY * sum(Rho(r, RobC) for r in residuals)
     criterion = float(RSS + ends[PENALTY].sum() / (2 * problem.Lambda))

@@ -4,23 +4,26 @@ It also does what fell to the person at the terminal: it looks at each result be
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from ..comp_presmu import NoCurvatureError, PreSmuResult
+from ..comp_presmu import WIDER, NoCurvatureError, PreSmuResult
 from ..constyp import Big, DatArr, MaxWp, UMatrix, WArr, check_limits
 from ..minism import MiniSmWp
 from ..out import Trace, WriStrLn
 from ..presm_ini import PreSmooth
+from ..presmu import SingularFitError
 from ..rho import ExpectRho
 from ..robc import RobCDef
 from .continuation import follow_data
 from .curve import Curve, is_saddle, straight_line, tabulate
-from .problem import Problem, Scaling, Settings
+from .diagnosis import cause_of_failure
+from .noise import sound_mad
+from .problem import NoFitError, Problem, Scaling, Settings
 from .wp_util import lwpArg
 
 _MAD_OF_NORMAL = 0.6745  # As in 5.5.2.
-_ABSURD_CURVATURE = 1e12  # On the unit square, only a division by rounding errors gives this.
 _ROUNDING = 4e-15  # Of a straight line's values, relative to the size of x and y.
 _SEARCHES = 3
 _PROBE = 1e-3  # How far a point is moved to confirm that the search has ended at a minimum.
@@ -37,22 +40,26 @@ class MainResult:
 
 def _pre_smooth(Xp: DatArr, Yp: DatArr, nWpReq: int, trace: Trace | None) -> PreSmuResult:
     """PreSmooth with its defaults or, if a local fit is singular, with plainer parameters."""
-    # Data without noise have a MAD of rounding errors, by which good points get weight zero.
-    unweighted = {"Pre_CRob": Big}
+    unweighted = {"Pre_CRob": Big}  # Weights of zero can leave a window too few points.
+    wide = {"HloHfact": WIDER}  # By default, the windows for f are narrower than those for f''.
     Deg = min(max(nWpReq, 1) + 2, len(np.unique(Xp)) - 1)
-    one_window = unweighted | {"H": 2.0, "Deg": Deg}
-    for request, changes in ((nWpReq, {}), (nWpReq, unweighted), (-1, one_window)):
+    attempts = [(nWpReq, changes) for changes in ({}, unweighted, wide, unweighted | wide)]
+    for request, changes in [*attempts, (-1, unweighted | {"H": 2.0, "Deg": Deg})]:
         try:
-            par, start, _ = PreSmooth(Xp, Yp, request, changes, trace=trace)
+            par, start, _ = PreSmooth(Xp, Yp, request, changes, trace=trace, guarded=True)
             if 0 <= nWpReq < len(start.Wp):  # WP-17: run it again, and let it drop points.
-                start = PreSmooth(Xp, Yp, -1, vars(par) | {"H": start.H}, nWpReq, trace).start
+                again = vars(par) | {"H": start.H}
+                start = PreSmooth(Xp, Yp, -1, again, nWpReq, trace, guarded=True).start
+            return start._replace(MAD=sound_mad(Xp, Yp, par, start))
         except NoCurvatureError:
-            pass
-        else:
-            if np.abs(start.f2).max() < _ABSURD_CURVATURE:
-                return start
+            cause = "it finds no curvature at some data point"
+        except SingularFitError:
+            cause = f"the values of x lie too close together for a polynomial of degree {Deg}"
         WriStrLn(trace, "the pre-smoother has failed with these parameters")
-    raise RuntimeError("the pre-smoother finds no curvature in the data, so h has no start")
+    raise RuntimeError(
+        f"the pre-smoother of the published Wp program gives no start: {cause}; "
+        "try the modern engine"
+    )
 
 
 def _with_other_sign(
@@ -87,11 +94,7 @@ def _first_fit(problem: Problem, Wp: WArr, start: PreSmuResult) -> tuple[UMatrix
             return Ux, False
     if saddle is not None:
         return saddle, True
-    raise RuntimeError(
-        "the Newton iteration of the published Wp program does not converge. lam may be too small "
-        "for it, or the best fit of this shape is a straight line, which it cannot reach; "
-        "try the modern engine"
-    )
+    raise NoFitError("the Newton iteration of the published Wp program does not converge")
 
 
 def _search(problem: Problem, Wp: WArr, PWp: WArr, Ux: UMatrix) -> tuple[WArr, UMatrix, str]:
@@ -138,11 +141,15 @@ def _finish(problem: Problem, Wp: WArr, Ux: UMatrix) -> Curve:
     strict = replace(s, DVERKtol=s.finalDVERKtol, MShTol=s.finalMShTol)
     fit = replace(problem, settings=strict).shoot(Wp, Ux)
     if not fit.Converged:
-        raise RuntimeError(
-            "the Newton iteration of the published Wp program stalls short of full accuracy; "
-            "try a larger lam or the modern engine"
-        )
+        raise NoFitError("the Newton iteration of the published Wp program stalls before the end")
     return tabulate(problem, Wp, fit.Ux)
+
+
+def _held_fit(problem: Problem, Wp: WArr, start: PreSmuResult) -> Curve | None:
+    try:
+        return _finish(problem, Wp, _first_fit(problem, Wp, start)[0])
+    except NoFitError:
+        return None
 
 
 def Main(
@@ -193,11 +200,15 @@ def Main(
     rob = RobCDef(RobC, ExpectRho(min(RobC, Big)))
     problem = Problem(Xp, Yp, SignLwp, Lambda, ScaleY, rob, settings or Settings(), trace)
 
-    Ux, own_start = _first_fit(problem, Wp, start)
     fault = ""
-    if DoMinimize and len(Wp):
-        Wp, Ux, fault = _search(problem, Wp, PWp, Ux)
-    curve = _finish(problem, Wp, Ux)
+    try:
+        Ux, own_start = _first_fit(problem, Wp, start)
+        if DoMinimize and len(Wp):
+            Wp, Ux, fault = _search(problem, Wp, PWp, Ux)
+        curve = _finish(problem, Wp, Ux)
+    except NoFitError as error:
+        cause = cause_of_failure(problem, units, partial(_held_fit, Wp=Wp, start=start), Wp)
+        raise RuntimeError(f"{error}. {cause}. The modern engine may do better") from None
     if is_saddle(problem, curve):
         fault = "the fit is a saddle point of the criterion, not a minimum"
     return MainResult(units, curve, scale, own_start, fault)

@@ -12,6 +12,10 @@ from ..robc import RobCDef
 from ..smooth import MShootResult, MShootSmooth
 
 
+class NoFitError(RuntimeError):
+    """Euler's equation was not solved. The main program adds the cause."""
+
+
 @dataclass(frozen=True)
 class Scaling:
     """The map from the data to the unit square."""
@@ -47,6 +51,10 @@ class Scaling:
         if not 1e-150 < Lambda < 1e150:
             raise ValueError(f"lam is {lam}: that is out of all proportion to the data's ranges")
         return Lambda
+
+    def lam(self, Lambda: float) -> float:
+        """The way back to the data's units."""
+        return self.yRange / Lambda * self.yRange * self.xRange / 2
 
 
 @dataclass(frozen=True)

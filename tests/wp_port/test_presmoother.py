@@ -284,3 +284,8 @@ def test_the_defaults_are_those_of_section_5_6():
 def test_bad_answers_are_refused(n, nWpReq, changes, message):
     with pytest.raises(ValueError, match=message):
         PreSmooth(*sigmoid(n), nWpReq, changes)
+
+
+def test_an_even_window_skips_no_value():
+    """WP-72: the listing gives 3.5, from (9, 2, 4, 3)."""
+    assert RunMed(np.array([1.0, 9, 2, 4, 7, 3, 8]), 4)[3] == np.median([9, 2, 4, 7])

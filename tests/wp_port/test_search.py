@@ -101,13 +101,14 @@ def test_a_search_ends_when_its_work_is_spent():
 
 def test_continuation_takes_over_where_the_own_start_explodes():
     """WP-7."""
-    case = CASES[0]
-    x, y = np.array(case["x"]), np.array(case["y"])
+    x, y = sigmoid()
+    held = {"Wp": np.array([0.4]), "DoMinimize": False}
     with pytest.raises(RuntimeError, match="does not converge"):
-        Main(x, y, case["lam"], 0, settings=Settings(continuation=False))
-    found = Main(x, y, case["lam"], 0)
+        Main(x, y, 1e-5, **held, settings=Settings(continuation=False))
+    found = Main(x, y, 1e-5, **held)
     assert (found.own_start, found.fault) == (False, "")
-    assert found.curve.criterion * np.ptp(y) ** 2 == pytest.approx(case["expected"]["objective"])
+    modern = wp_smooth(x, y, inflections=[0.4], lam=1e-5)
+    assert found.curve.criterion * np.ptp(y) ** 2 == pytest.approx(modern.objective)
 
 
 def test_surplus_points_of_the_pre_smoother_are_dropped(monkeypatch):
