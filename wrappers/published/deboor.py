@@ -26,12 +26,18 @@ _FAILURES = {  # SMO-5
 class SmoothResult(Frozen):
     """What `smooth` found.
 
-    Attributes:
-        sfp: The sum of ((y - f)/dy)^2.
-        a: Shape (n, 4): f, f', f'' and f''' just right of each x.
-        p: The weight of that sum; the integral of f''^2 has the weight 1 - p.
-        lam: (1 - p)/p, accurate also where p rounds to 1.
-        solves: The number of linear systems solved.
+    Attributes
+    ----------
+    sfp
+        The sum of ((y - f)/dy)^2.
+    a : (n, 4)
+        f, f', f'' and f''' just right of each x.
+    p
+        The weight of that sum; the integral of f''^2 has the weight 1 - p.
+    lam
+        (1 - p)/p, accurate also where p rounds to 1.
+    solves
+        The number of linear systems solved.
     """
 
     sfp: float
@@ -108,15 +114,30 @@ def smooth(
 ) -> SmoothResult:
     """The smoothest spline whose sum of ((y - f)/dy)^2 is at most ``s``, to within 1%.
 
-    Args:
-        x: At least three strictly increasing abscissae.
-        y: The ordinates.
-        dy: Their positive uncertainties, or one for all.
-        s: The bound. Unless it is positive, the spline interpolates.
-        precision: "double", or "single" as published.
+    Parameters
+    ----------
+    x, y : (n,)
+        At least three strictly increasing abscissae, and their ordinates.
+    dy : (n,) or one number
+        The positive uncertainties of y.
+    s
+        The bound. Unless it is positive, the spline interpolates.
+    precision
+        ``"double"``, or ``"single"`` as published.
 
-    Raises:
-        RuntimeError: Where the original loops for ever, gives NaN or ends with p outside [0, 1].
+    Returns
+    -------
+    SmoothResult
+
+    Raises
+    ------
+    RuntimeError
+        Where the original loops for ever, gives NaN or ends with p outside [0, 1].
+
+    Examples
+    --------
+    >>> smooth([0, 1, 2], [0, 3, 0], 1, s=10).a[:, 0].round(6)  # A line is near enough.
+    array([1., 1., 1.])
     """
     data = _as_data(x, y, dy, precision)
     with np.errstate(over="ignore"):
@@ -142,9 +163,24 @@ def smooth_with_lam(x: ArrayLike, y: ArrayLike, dy: ArrayLike, lam: float) -> Sm
 def setupq(
     x: ArrayLike, dy: ArrayLike, y: ArrayLike, *, precision: Precision = "double"
 ) -> SetupqResult:
-    """The parts of the linear system that do not depend on p. Note that dy precedes y.
+    """The parts of the linear system that do not depend on p.
 
-    Entries that the routine does not define, in the first and last rows, are zero.
+    Parameters
+    ----------
+    x, dy, y
+        As for `smooth`, but dy precedes y.
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    SetupqResult
+        Entries that the routine does not define, in the first and last rows, are zero.
+
+    Examples
+    --------
+    >>> setupq([0, 1, 2], 1, [0, 3, 0]).qty
+    array([ 0., -6.,  0.])
     """
     xs, ys, dys = _as_data(x, y, dy, precision)
     v, qty = kernel("smooth", precision).setupq(xs, dys, ys)
@@ -155,9 +191,27 @@ def setupq(
 def chol1d(
     p: float, v: ArrayLike, qty: ArrayLike, *, ncol: int = 1, precision: Precision = "double"
 ) -> Chol1dResult:
-    """Solve (6(1 - p) Q'D^2Q + p R) u = Q'y, with ``v`` and ``qty`` from `setupq`.
+    """Solve (6(1 - p) Q'D^2Q + p R) u = Q'y.
 
-    ``ncol`` has no effect (SMO-11).
+    Parameters
+    ----------
+    p
+        The weight of the data, from 0 to 1.
+    v, qty
+        The results of `setupq`.
+    ncol
+        It has no effect (SMO-11).
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    Chol1dResult
+
+    Examples
+    --------
+    >>> chol1d(1, *setupq([0, 1, 2], 1, [0, 3, 0])).u
+    array([ 0. , -1.5,  0. ])
     """
     p = as_number("p", p, at_least=0)
     if p > 1:

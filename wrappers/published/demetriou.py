@@ -81,9 +81,29 @@ def l2wpma(
 ) -> L2wpmaOutput:
     """The best fit to ``f`` with at most ``ksectn`` monotonic sections.
 
-    ``modewf`` 2, 3 and 4 make the weights from an increasing ``x``; 1 and 5 set them to one; any
-    other value takes ``wf``, which defaults to ones. ``iorder=-1`` makes the first section fall.
-    As published, ``ksectn < 1`` returns ``mode == 0``.
+    Parameters
+    ----------
+    f : (n,)
+        The data.
+    ksectn
+        The number of sections. As published, less than 1 returns ``mode == 0``.
+    x, wf : (n,)
+        Increasing abscissae, and weights, which default to ones.
+    modewf
+        2, 3 and 4 make the weights from ``x``; 1 and 5 set them to one; any other takes ``wf``.
+    iorder
+        -1 makes the first section fall.
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    L2wpmaOutput
+
+    Examples
+    --------
+    >>> l2wpma([1, 3, 2, 5, 0], 2).y
+    array([1. , 2.5, 2.5, 5. , 0. ])
     """
     data = in_precision("f", as_vector("f", f), precision)
     n = data.size
@@ -135,7 +155,10 @@ def l2wpma(
 
 @dataclass(frozen=True, eq=False)
 class L2wmonOutput(Frozen):
-    """``ss[i]`` is the least sum of squares of the first i + 1 points."""
+    """The outputs of L2WMON. ``ss[i]`` is the least sum of squares up to ``f[i]``.
+
+    ``ss``, ``y`` and ``wy`` are 0 outside the range that was fitted.
+    """
 
     ss: Reals
     y: Reals
@@ -154,10 +177,28 @@ def l2wmon(
     reverse: bool = False,
     precision: Precision = "double",
 ) -> L2wmonOutput:
-    """The best rising fit to ``f``.
+    """The best rising fit to ``f``, or to a part of it.
 
-    ``reverse=True`` declares that ``f`` is a falling section in reverse order: ``iakn``, ``iact``
-    and ``par`` then refer to the order before the reversal.
+    Parameters
+    ----------
+    f, wf : (n,)
+        The data, and weights, which default to ones.
+    l1, ln
+        The first and the last point to fit, counted from 1. The default is all.
+    reverse
+        Declares that all of ``f`` is in reverse order, so that the section falls. ``iakn``,
+        ``iact`` and ``par`` then refer to the order before the reversal.
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    L2wmonOutput
+
+    Examples
+    --------
+    >>> l2wmon([3, 1, 5]).y
+    array([2., 2., 5.])
     """
     data = in_precision("f", as_vector("f", f), precision)
     l1 = as_integer("l1", l1, at_least=1, at_most=data.size)
@@ -182,7 +223,26 @@ class XtremaOutput(Frozen):
 
 
 def xtrema(f: ArrayLike, ksectn: int, *, precision: Precision = "double") -> XtremaOutput:
-    """The sets L and U of local minima and maxima at which a fit may turn."""
+    """The sets L and U of local minima and maxima at which a fit may turn.
+
+    Parameters
+    ----------
+    f : (n,)
+        The data.
+    ksectn
+        The number of sections. Its parity decides which set must hold the last point.
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    XtremaOutput
+
+    Examples
+    --------
+    >>> xtrema([1, 3, 2, 5, 0], 2).iupper.tolist()
+    [2, 4]
+    """
     data = in_precision("f", as_vector("f", f), precision)
     same_parity = 2 - as_integer("ksectn", ksectn, at_least=1) % 2
     lower, iupper, indx, nl, nu = kernel("l2wpma", precision).xtrema(data, same_parity)
@@ -200,7 +260,27 @@ class TriviaOutput(Frozen):
 
 
 def trivia(f: ArrayLike, ksectn: int, *, precision: Precision = "double") -> TriviaOutput:
-    """Whether the problem needs no search: mode 0 (ksectn < 1), 2 (f fits), -1 (one section)."""
+    """Whether the problem needs no search for turning points.
+
+    Parameters
+    ----------
+    f : (n,)
+        The data.
+    ksectn
+        The number of sections.
+    precision
+        ``"double"``, or ``"single"`` as published.
+
+    Returns
+    -------
+    TriviaOutput
+        Its ``mode`` is 0 for ``ksectn < 1``, 2 if f is its own fit, -1 for one section, or else 3.
+
+    Examples
+    --------
+    >>> trivia([1, 2, 2], 3).mode
+    2
+    """
     data = in_precision("f", as_vector("f", f), precision)
     used, y, itheta, mode = kernel("l2wpma", precision).trivia(
         data, as_integer("ksectn", ksectn, **_INT32)

@@ -21,7 +21,25 @@ _REAL_WIDTH = 25
 
 
 def dswrts(splsol: FilePath, solution: DscompSolution) -> None:
-    """Write a result of `dscomp` to the file ``splsol``. A failure leaves any old file intact."""
+    """Save a solution.
+
+    Parameters
+    ----------
+    splsol
+        The path to write. A failure leaves any old file intact.
+    solution
+        A result of `dscomp` or `dsrds`.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from smoothsayer.wrappers import dscomp
+    >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
+    >>> with TemporaryDirectory() as folder:
+    ...     dswrts(Path(folder, "fit"), fit)
+    ...     Path(folder, "fit").read_text().splitlines()[0]
+    'DSCOMP SOLUTION 1'
+    """
     if not isinstance(solution, DscompSolution):
         raise ValueError(f"solution is a {type(solution).__name__}: it must come from dscomp")
     istate = np.r_[np.zeros(solution.nobs + solution.ncons, np.intp), solution.istate]
@@ -41,7 +59,27 @@ def dswrts(splsol: FilePath, solution: DscompSolution) -> None:
 
 
 def dsrds(splsol: FilePath) -> DscompSolution:
-    """Read a solution that `dswrts`, or the Fortran DSWRTS, has written."""
+    """Read a saved solution.
+
+    Parameters
+    ----------
+    splsol
+        A file that `dswrts`, or the Fortran DSWRTS, has written.
+
+    Returns
+    -------
+    DscompSolution
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from smoothsayer.wrappers import dscomp
+    >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
+    >>> with TemporaryDirectory() as folder:
+    ...     dswrts(Path(folder, "fit"), fit)
+    ...     dsrds(Path(folder, "fit"))
+    DscompSolution(dim=1, m=2, nobs=4, ncons=1, lam=0.01)
+    """
     with scratch_file() as scratch:
         copy_in(splsol, scratch)
         return _read(scratch, splsol)

@@ -93,8 +93,20 @@ def dscomp(
     iqpout
         2 prints a line for each lambda, and over 10 a line for each iteration.
 
-    Raises `DscompInputError` or `DscompSolverError` with the report's code in ``.ierr``, and gives
-    a `SmoothingWarning` if rounding has spoilt the result.
+    Returns
+    -------
+    DscompResult
+        If rounding has spoilt it, a `SmoothingWarning` has been given as well.
+
+    Raises
+    ------
+    DscompInputError, DscompSolverError
+        With the report's code in ``.ierr``.
+
+    Examples
+    --------
+    >>> dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0).active
+    array([2])
     """
     sites = _as_points("x", x)
     points = _as_points("s", s, len(sites))
@@ -140,8 +152,27 @@ def dseval(
     coef: ArrayLike,
     powers: ArrayLike | None = None,
 ) -> Floats:
-    """HOFXTA: the spline at the columns of ``xtab``. The other arguments are those of `dscomp`
-    and of its result; ``powers`` defaults to ``dspoly(dim, m)``.
+    """The spline at new points.
+
+    Parameters
+    ----------
+    x, m, s
+        As given to `dscomp`.
+    xtab : (dim, ntab)
+        The points, in columns.
+    coef, powers
+        From the result of `dscomp`; ``powers`` defaults to ``dspoly(dim, m)``.
+
+    Returns
+    -------
+    ndarray, (ntab,)
+        The report's HOFXTA.
+
+    Examples
+    --------
+    >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
+    >>> dseval(fit.x, fit.m, fit.s, [1.5], fit.coef).round(6)
+    array([1.])
     """
     sites = _as_points("x", x)
     dim, m = len(sites), _as_fortran_integer("m", m)
@@ -167,21 +198,66 @@ def dseval(
 
 
 def dsbigm(dim: int, m: int) -> int:
-    """The number of monomials of degree below m, or 0 if the report does not allow the pair.
+    """The number of monomials of degree below m.
 
-    m may be 2 to 7 for dim 1 to 3, 3 to 5 for dim 4, 3 or 4 for dim 5, and 4 for dim 6.
+    Parameters
+    ----------
+    dim, m
+        m may be 2 to 7 for dim 1 to 3, 3 to 5 for dim 4, 3 or 4 for dim 5, and 4 for dim 6.
+
+    Returns
+    -------
+    int
+        That number, or 0 if the report does not allow the pair.
+
+    Examples
+    --------
+    >>> dsbigm(2, 3), dsbigm(4, 2)
+    (6, 0)
     """
     return int(routines().dsbigm(_as_fortran_integer("dim", dim), _as_fortran_integer("m", m)))
 
 
 def dsteta(dim: int, m: int) -> float:
-    """theta_m, the constant that multiplies the kernel."""
+    """The constant that multiplies the kernel.
+
+    Parameters
+    ----------
+    dim, m
+        The number of coordinates and the order of the penalty; `dsbigm` says which are legal.
+
+    Returns
+    -------
+    float
+        The report's theta_m.
+
+    Examples
+    --------
+    >>> round(1 / dsteta(1, 2))
+    12
+    """
     _require_legal(dim, m)
     return float(routines().dsteta(dim, m))
 
 
 def dspoly(dim: int, m: int) -> Indices:
-    """POWERS, (dim, bigm): the exponents of each monomial."""
+    """The exponents of each monomial.
+
+    Parameters
+    ----------
+    dim, m
+        The number of coordinates and the order of the penalty; `dsbigm` says which are legal.
+
+    Returns
+    -------
+    ndarray, (dim, bigm)
+        The report's POWERS.
+
+    Examples
+    --------
+    >>> dspoly(1, 3)
+    array([[0, 1, 2]])
+    """
     _require_legal(dim, m)
     powers = np.zeros((dim, dsbigm(dim, m)), np.intc, order="F")
     routines().dspoly(dim, m, powers)
@@ -189,7 +265,23 @@ def dspoly(dim: int, m: int) -> Indices:
 
 
 def dslmin(voflam: ArrayLike) -> Indices:
-    """1 where ``voflam`` has a positive local minimum, otherwise 0."""
+    """Mark the positive local minima of a cross-validation curve.
+
+    Parameters
+    ----------
+    voflam : (nvalam,)
+        From the result of `dscomp`.
+
+    Returns
+    -------
+    ndarray, (nvalam,)
+        1 at each such minimum, and 0 elsewhere.
+
+    Examples
+    --------
+    >>> dslmin([3, 1, 2, -1])
+    array([0, 1, 0, 0])
+    """
     lminin: Indices = routines().dslmin(as_vector("voflam", voflam)).astype(np.intp)
     return lminin
 
