@@ -16,16 +16,23 @@ INTRODUCTION = """\
 <!-- `make docs` writes this page from reference_outputs/errata. -->
 # Errata
 
-Every place where we depart from a publication or its program. The sources were read as OCR text,
-without page images, and no author has confirmed an erratum. Search the tree for an identifier to
-find the code and the test that belong to it.
+Every place where we depart from a publication or its program. No author has confirmed an erratum.
+Search the tree for an identifier to find the code and the test that belong to it.
 
 | kind | meaning |
 |---|---|
-| erratum | the text is wrong |
+| erratum | a statement is legible, false on every fair reading, and able to mislead |
+| remark | an omission, loose wording, a round figure, or what may be the scan's fault |
 | quirk kept | the program is odd, and the faithful engine is odd in the same way |
 | defect mended | the program crashes, loops or leaves a result undefined, and ours does not |
 | OCR repair | our copy of the text is damaged, and this is how we read it |
+
+| rests on | meaning |
+|---|---|
+| OCR text | a model read the publication as machine-recognised text, without the page images |
+| typeset page | a model read the page as it is printed |
+| run of the program | the author's own program was run |
+| run of the listing | the printed listing was repaired, compiled and run |
 """
 
 
@@ -38,10 +45,12 @@ def page() -> str:
     entries = reference.errata()
     parts = [INTRODUCTION]
     for prefix, heading in HEADINGS.items():
-        parts.append(f"## {heading}\n\n| id | kind | where | what |\n|---|---|---|---|")
+        parts.append(f"## {heading}\n\n| id | kind | where | rests on | what |\n{'|---' * 5}|")
         names = [name for name in entries if name.startswith(f"{prefix}-")]
         for name in sorted(names, key=lambda name: int(name.partition("-")[2])):
-            cells = (_plain(entries[name][key]) for key in ("kind", "where", "text"))
+            entry = entries[name]
+            basis = ", ".join(entry["rests_on"])
+            cells = map(_plain, (entry["kind"], entry["where"], basis, entry["text"]))
             parts.append(f"| {name} | {' | '.join(cells)} |")
         parts.append("")
     return "\n".join(parts)

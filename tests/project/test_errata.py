@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from smoothsayer.reproduce.registry import select
 from smoothsayer.storage import reference
 
 ROOT = Path(__file__).parents[2]
@@ -34,3 +35,19 @@ def test_claims_and_pages_cite_entries_that_exist():
 def test_the_page_is_up_to_date():
     page = runpy.run_path(str(ROOT / "tools/errata_page.py"))["page"]()
     assert (ROOT / "docs/errata.md").read_text(encoding="utf-8") == page, "run `make docs`"
+
+
+def test_every_entry_has_a_kind_and_a_basis_that_the_page_explains():
+    legend = runpy.run_path(str(ROOT / "tools/errata_page.py"))["INTRODUCTION"]
+    for name, entry in reference.errata().items():
+        assert entry["rests_on"], name
+        assert all(f"\n| {term} |" in legend for term in [entry["kind"], *entry["rests_on"]]), name
+
+
+def test_a_claim_accuses_just_when_it_cites_an_erratum():
+    errata = reference.errata()
+    for claim in select(["l2wpma", "deboor", "wp", "dscomp"]):
+        accuses = any(verdict == "erratum" for _, verdict in claim.record.comparisons.values())
+        cited = {name for name in claim.errata if errata[name]["kind"] == "erratum"}
+        # That one is about the guide's text, and the figure only shows it.
+        assert accuses == bool(cited - {"L2W-10"}), claim.id

@@ -1,14 +1,19 @@
 """The machinery of the Monte Carlo study. The claims themselves are run with all the others."""
 
+import shutil
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import smoothsayer as ss
-from smoothsayer.reproduce.claims.dscomp import simulation
+from smoothsayer.reproduce.claims.dscomp import long_rerun, simulation
 from smoothsayer.reproduce.claims.dscomp.populations import BIVARIATE, UNIVARIATE, normal_posterior
-from smoothsayer.reproduce.claims.dscomp.study_tables import agreement_with_rerun, bayes_rate
+from smoothsayer.reproduce.claims.dscomp.study_tables import bayes_rate
+from smoothsayer.reproduce.registry import Run, select
+from smoothsayer.reproduce.runner import run_claim
+from smoothsayer.storage import reference
 
 
 def test_any_number_of_workers_gives_the_same_numbers():
@@ -53,5 +58,34 @@ def test_the_bayes_rate_of_two_unit_normals():
 
 def test_the_comparison_with_the_rerun_can_fail():
     scores = simulation.simulate([(3, 50)], 10, 1)[3, 50].scores
-    assert agreement_with_rerun((3, 50), scores).verdict == "consistent"
-    assert agreement_with_rerun((3, 50), scores[:, :, ::-1]).verdict == "differs"
+    assert long_rerun.agreement((3, 50), scores).verdict == "consistent"
+    assert long_rerun.agreement((3, 50), scores[:, :, ::-1]).verdict == "differs"
+
+
+@pytest.fixture(scope="module")
+def short_run():
+    settings = [(3, 90), (simulation.GUESSED_TYPE, 90)]
+    return Run(shared={"dscomp.study": simulation.simulate(settings, 10, 1)})
+
+
+def test_the_verdicts_do_not_hang_on_the_number_of_replicates(short_run):
+    assert run_claim(*select(["dscomp.monte-carlo-type-3-n90"]), short_run).as_recorded
+
+
+@pytest.mark.parametrize(
+    ("altered", "column"), [("71.01,2.29", "printed_mean"), ("71.00,2.30", "printed_sd")]
+)
+def test_an_altered_cell_of_the_recorded_table_is_named(
+    altered, column, short_run, tmp_path, monkeypatch
+):
+    (claim,) = select(["dscomp.monte-carlo-type-3-n90"])
+    (tmp_path / "recorded").mkdir()
+    for path in (reference.ROOT / "recorded").glob("villalobos_*.csv"):
+        shutil.copy(path, tmp_path / "recorded")
+    table = tmp_path / "recorded/villalobos_tables.csv"
+    table.write_text(table.read_text().replace("71.00,2.29", altered))
+    monkeypatch.setattr(reference, "ROOT", tmp_path)
+    outcome = run_claim(claim, short_run)
+    failed = [row.label for row in outcome.evidence.safeguards if row.verdict == "differs"]
+    assert failed == [f"villalobos_tables.csv, type 3, n = 90, P1 L, {column}"]
+    assert not outcome.as_recorded

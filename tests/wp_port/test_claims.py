@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from smoothsayer.reproduce.claims.wp import damped_sine, housing, rivals
+from smoothsayer.reproduce.claims.wp import damped_sine, housing, identities, rivals
 from smoothsayer.reproduce.evidence import Verdict
 from smoothsayer.reproduce.registry import Run, select
 from smoothsayer.storage import reference
@@ -20,20 +20,47 @@ def evidence_for(claim_id, printed=None, run=None):
 @pytest.mark.parametrize(
     ("claim_id", "name", "mended"),
     [
-        ("wp.second-difference", "divisor", 1),  # WP-31
-        ("wp.fig2.1-2.5", "of_f2", "4"),  # WP-32
-        ("wp.expect-rho", "constant", "-1/2"),  # WP-33
+        ("wp.second-difference", "estimate", "(y[i + 1] - 2*y[i] + y[i - 1])/h**2"),  # WP-31
+        ("wp.expect-rho", "comment", "(1 + c**2)*Phi(c) - 1/2 - c**2 + c*phi(c)"),  # WP-33
         (
             "wp.weights-example2",  # WP-30
             "examples",
-            [{"m": 3, "nu": 2, "weights": [-1, 16, -30, 16, -1], "over": 12}],
+            [{"m": 3, "nu": 2, "weights": [-1, 16, -30, 16, -1]}],
         ),
     ],
 )
 def test_an_erratum_is_reproduced_once_it_is_mended(claim_id, name, mended):
-    printed = reference.published()[claim_id]["printed"]
+    printed = select([claim_id])[0].printed
     assert evidence_for(claim_id).verdict == Verdict.ERRATUM
     assert evidence_for(claim_id, printed | {name: mended}).verdict == Verdict.REPRODUCED
+
+
+@pytest.mark.parametrize(
+    ("claim_id", "name", "mended"),
+    [
+        ("wp.fig2.1-2.5", "of_f2", "4"),  # WP-32
+        ("wp.proposition5.9", "B", "f5/f3 - p3/p1 - 3/2*p2/p1*A"),  # WP-35
+        (
+            "wp.paper.lemma11",  # WP-52
+            "second",
+            "left == d(F(n - M), 0)*(-1)**M*C(n - m - 1, n - M)",
+        ),
+    ],
+)
+def test_what_may_be_the_scans_fault_accuses_no_one(claim_id, name, mended):
+    evidence, printed = evidence_for(claim_id), select([claim_id])[0].printed
+    assert evidence.verdict == Verdict.DIFFERS
+    assert "scan" in evidence.notes[0]
+    assert evidence_for(claim_id, printed | {name: mended}).verdict == Verdict.REPRODUCED
+
+
+def test_the_symbolic_chain_rule_counts_partitions():
+    """Faà di Bruno: the terms without a derivative by x add up to the Bell numbers."""
+    totals = [
+        sum(factor for (by_x, _, _), factor in identities.of_composite(n).terms if not by_x)
+        for n in range(6)
+    ]
+    assert totals == [1, 1, 2, 5, 15, 52]
 
 
 def test_table_5_1_notices_one_wrong_digit():

@@ -42,11 +42,12 @@ def _claim_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[C
             yield Change(where, f"{label}, as printed", was["printed"], now["printed"])
         if was["verdict"] != now["verdict"]:
             yield Change(where, f"{label}, verdict", was["verdict"], now["verdict"])
-        if was["value"] is not None and now["value"] is not None and was["value"] != now["value"]:
+        if was["value"] is None or now["value"] is None:
+            if was["computed"] != now["computed"]:
+                yield Change(where, label, was["computed"], now["computed"])
+        elif was["value"] != now["value"]:
             relative = abs(now["value"] - was["value"]) / max(abs(now["value"]), abs(was["value"]))
             yield Change(where, label, repr(was["value"]), repr(now["value"]), relative)
-        elif was["computed"] != now["computed"]:
-            yield Change(where, label, was["computed"], now["computed"])
 
 
 def changes(old: Report, new: Report, prefixes: Sequence[str] = ()) -> list[Change]:

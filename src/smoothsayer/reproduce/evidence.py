@@ -5,10 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
-from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,7 +76,14 @@ class Evidence:
         return gravest(row.verdict for row in self.comparisons)
 
 
-def _unless_failed(agrees: bool, verdict: Verdict = Verdict.REPRODUCED) -> Verdict:
+class Slip(NamedTuple):
+    """The print that an erratum is about, and its correction. Any other wrong print differs."""
+
+    printed: str
+    corrected: str
+
+
+def unless_failed(agrees: bool, verdict: Verdict = Verdict.REPRODUCED) -> Verdict:
     return verdict if agrees else Verdict.DIFFERS
 
 
@@ -107,13 +111,13 @@ def _shown(printed: str, value: float) -> str:
 
 def to_digits(label: str, printed: str, value: float) -> Comparison:
     """A number, which must round to the print."""
-    verdict = _unless_failed(rounds_to(printed, value))
+    verdict = unless_failed(rounds_to(printed, value))
     return Comparison(label, printed, _shown(printed, value), verdict, float(value))
 
 
 def exactly(label: str, printed: object, computed: object) -> Comparison:
     """Integers, fractions, or lists of them."""
-    return Comparison(label, str(printed), str(computed), _unless_failed(printed == computed))
+    return Comparison(label, str(printed), str(computed), unless_failed(printed == computed))
 
 
 def holds(
@@ -126,40 +130,40 @@ def holds(
     sampled: bool = False,
 ) -> Comparison:
     """A statement in our words. One tried on our own random draws is at best consistent."""
-    verdict = _unless_failed(bool(true), Verdict.CONSISTENT if sampled else Verdict.REPRODUCED)
+    verdict = unless_failed(bool(true), Verdict.CONSISTENT if sampled else Verdict.REPRODUCED)
     number = None if value is None else float(value)
     return Comparison(label, statement, found, verdict, number, paraphrase=True)
 
 
-def in_sampling_range(
-    label: str, printed: str, reruns: ArrayLike, coverage: float = 0.95
+def by_two_routes(
+    label: str, printed: str, routes: tuple[float, float], erratum: Slip | None = None
 ) -> Comparison:
-    """A number from an unpublished draw, against the central range of our reruns."""
-    tail = (1 - coverage) / 2
-    low, median, high = map(float, np.quantile(np.asarray(reruns, float), [tail, 0.5, 1 - tail]))
-    inside = rounds_to(printed, float(np.clip(float(printed), low, high)))
-    found = f"{median:.4g} ({coverage:.0%} of reruns: {low:.4g} to {high:.4g})"
-    return Comparison(label, printed, found, _unless_failed(inside, Verdict.CONSISTENT), median)
+    """A number that two independent computations give. A known erratum needs them both."""
 
+    def both_give(text: str) -> bool:
+        return all(rounds_to(text, value) for value in routes)
 
-def misprint(label: str, printed: str, corrected: str, routes: tuple[float, float]) -> Comparison:
-    """A number that is an erratum if two independent routes both give ``corrected`` instead."""
-    if all(rounds_to(printed, value) for value in routes):
+    if both_give(printed):
         return to_digits(label, printed, routes[0])
-    verdict = _unless_failed(all(rounds_to(corrected, value) for value in routes), Verdict.ERRATUM)
-    found = " and ".join(_shown(corrected, value) for value in routes) + " by two routes"
+    known = erratum is not None and printed == erratum.printed and both_give(erratum.corrected)
+    shown = " and ".join(str(v) if isinstance(v, int) else _shown(printed, v) for v in routes)
+    found = f"{shown} by two routes; the print is {float(printed) - routes[0]:+.3g} from that"
+    verdict = unless_failed(known, Verdict.ERRATUM)
     return Comparison(label, printed, found, verdict, float(routes[0]))
 
 
 def misstatement(
     label: str, statement: str, correction: str, *, print_holds: bool, routes: tuple[bool, bool]
 ) -> Comparison:
-    """A formula or sentence that is an erratum if it fails and two routes confirm the mend."""
+    """A sentence in our words, which is an erratum if it fails and two routes confirm the mend."""
     if print_holds:
-        return Comparison(label, statement, "holds as printed", Verdict.REPRODUCED)
-    return Comparison(label, statement, correction, _unless_failed(all(routes), Verdict.ERRATUM))
+        return holds(label, statement, "holds as printed", True)
+    verdict = unless_failed(all(routes), Verdict.ERRATUM)
+    return Comparison(label, statement, correction, verdict, paraphrase=True)
 
 
-def lost(label: str, printed: str, computed: str = "not computable") -> Comparison:
+def lost(
+    label: str, printed: str, computed: str = "not computable", *, paraphrase: bool = False
+) -> Comparison:
     """A result whose input or printed value no longer exists."""
-    return Comparison(label, printed, computed, Verdict.NO_DATA)
+    return Comparison(label, printed, computed, Verdict.NO_DATA, paraphrase=paraphrase)

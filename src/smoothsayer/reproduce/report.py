@@ -135,11 +135,7 @@ def _from_version_1(report: Report) -> Report:
 
 def load_report(path: Path) -> Report:
     """A stored report of this or any earlier format version, in the present one."""
-    described_as = "a report of `smoothsayer reproduce --json`"
-    try:
-        report = read_stored(path, FORMAT, 1, described_as)
-    except ValueError:
-        report = read_stored(path, FORMAT, FORMAT_VERSION, described_as)
+    report = read_stored(path, FORMAT, FORMAT_VERSION, "a report of `smoothsayer reproduce --json`")
     if not _is_whole(report):
         raise ValueError(f"{path} is a damaged report: a claim or the environment is incomplete")
     return _from_version_1(report) if report["version"] == 1 else report

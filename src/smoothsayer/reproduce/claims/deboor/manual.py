@@ -1,6 +1,7 @@
 """What the manual page says of the method, tried on the book's example and on recorded runs."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,17 @@ from ....core.validation import Floats
 from ....methods.spline import smoothing_spline
 from ....storage import reference
 from ....wrappers.published.deboor import smooth
-from ...evidence import Evidence, exactly, holds, misstatement, to_digits
+from ...evidence import Comparison, Evidence, Slip, exactly, holds, unless_failed
+from ...formulas import evaluate, formula
 from ...registry import Printed, Run, claim
 from .example import DY, ROUNDING, X, distance, rounded_values, same_curve
 
 Case = dict[str, Any]
 _QUOTIENT_ERROR = 1e-5
+_MATRIX = Slip(  # SMO-1
+    "6*(1 - p)*Q.T @ D @ D @ Q + p*Q", "6*(1 - p)*Q.T @ D @ D @ Q + p*R"
+)
+_STEP = Slip("-g/dg", "-2*g/dg")  # SMO-2
 
 
 def _recorded_searches() -> list[Case]:
@@ -23,22 +29,13 @@ def _recorded_searches() -> list[Case]:
     return [c for c in cases if c["precision"] == "double" and c["expected"]["solves"] > 1]
 
 
-def _matrices(x: Floats) -> tuple[Floats, Floats]:
-    """Q and R, dense."""
+def _symbols(x: Floats, y: Floats, dy: Floats, p: float, matrix: str) -> dict[str, Any]:
+    """The page's symbols, with u from a dense solve of the system that has ``matrix``."""
     h = np.diff(x)
     q = np.diff(np.diff(np.eye(x.size), axis=0) / h[:, None], axis=0).T
-    return q, np.diag(2 * (h[:-1] + h[1:])) + np.diag(h[1:-1], 1) + np.diag(h[1:-1], -1)
-
-
-def _by_the_page(
-    x: Floats, y: Floats, dy: Floats, p: float, *, as_printed: bool = False
-) -> tuple[Floats, Floats]:
-    """u and the fitted values, by a dense solve of the page's system."""
-    q, r = _matrices(x)
-    weighted = 6 * (1 - p) * dy[:, None] ** 2 * q
-    # Q has two rows too many for the sum; the nearest reading of the print drops the outer ones.
-    u = np.asarray(np.linalg.solve(q.T @ weighted + p * (q[1:-1] if as_printed else r), q.T @ y))
-    return u, y - weighted @ u
+    r = np.diag(2 * (h[:-1] + h[1:])) + np.diag(h[1:-1], 1) + np.diag(h[1:-1], -1)
+    given = {"Q": q, "R": r, "D": np.diag(dy), "y": y, "p": p}
+    return given | {"u": np.linalg.solve(evaluate(matrix, **given), q.T @ y)}
 
 
 def _data(case: Case) -> tuple[Floats, Floats, Floats]:
@@ -54,8 +51,11 @@ def interpolant(printed: Printed, run: Run) -> Evidence:
     natural = CubicSpline(X, y, bc_type="natural")
     pieces = np.column_stack([natural(X[:-1], nu) for nu in range(4)])
     return Evidence(
-        [exactly("p for s = 0", printed["p"], found.p), exactly("sum reached", 0, found.sfp)],
-        safeguards=[same_curve("f to f'''", "SciPy's natural interpolant", found.a[:-1], pieces)],
+        [exactly("p for s = 0", printed["p"], found.p)],
+        safeguards=[
+            exactly("sum reached", 0, found.sfp),
+            same_curve("f to f'''", "SciPy's natural interpolant", found.a[:-1], pieces),
+        ],
     )
 
 
@@ -86,14 +86,17 @@ def stop(printed: Printed, run: Run) -> Evidence:
     comparisons = []
     for label, misses in (("bounds on the book's data", ours), ("recorded runs", original)):
         worst = max(map(abs, misses))
-        statement, found = f"|sum - s| at most {tolerance} s", f"at most {worst:.5f} s"
-        comparisons.append(
-            holds(f"{len(misses)} {label}", statement, found, worst <= tolerance, value=worst)
-        )
+        # A looser tolerance would be kept as well, so the searches must also come near this one.
+        verdict = unless_failed(0.75 * tolerance < worst <= tolerance)
+        label = f"{len(misses)} {label}: largest |sum - s| / s"
+        comparisons.append(Comparison(label, printed["tolerance"], f"{worst:.5f}", verdict, worst))
     over = sum(miss > 0 for miss in ours)
     return Evidence(
         comparisons,
-        [f"So s is not quite a bound: the sum exceeds it for {over} of the {len(ours)}."],
+        [
+            "The largest miss must be within the tolerance, and above three quarters of it.",
+            f"So s is not quite a bound: the sum exceeds it for {over} of the {len(ours)}.",
+        ],
     )
 
 
@@ -101,69 +104,76 @@ def stop(printed: Printed, run: Run) -> Evidence:
 def system(printed: Printed, run: Run) -> Evidence:
     case = _recorded_searches()[0]
     x, y, dy = _data(case)
-    p, original = case["expected"]["p"], [row[0] for row in case["expected"]["a"]]
-    minimiser = smoothing_spline(x, y, sigma=dy, lam=(1 - p) / p).fitted
-    mended = _by_the_page(x, y, dy, p)[1]
-    error = distance(_by_the_page(x, y, dy, p, as_printed=True)[1], minimiser)
-    comparison = misstatement(  # SMO-1
-        "matrix",
-        printed["matrix"],
-        "6(1-p) Q'D²Q + p R",
-        print_holds=error <= ROUNDING,
-        routes=(distance(mended, original) <= ROUNDING, distance(mended, minimiser) <= ROUNDING),
-    )
+    p, original = case["expected"]["p"], np.array(case["expected"]["a"])
+    minimiser = smoothing_spline(x, y, sigma=dy, lam=(1 - p) / p)
+    symbols = _symbols(x, y, dy, p, _MATRIX.corrected)
+    values, bends = (original[:, 0], minimiser.fitted), (original[1:-1, 2], minimiser(x[1:-1], 2))
+
+    def of_matrix(text: str) -> list[float]:
+        u = _symbols(x, y, dy, p, text)["u"]
+        return [distance(6 * p * u, route) for route in bends]
+
+    def against(routes: tuple[Floats, Floats], text: str) -> list[float]:
+        return [distance(evaluate(text, **symbols), route) for route in routes]
+
     return Evidence(
-        [comparison],
         [
-            "Q is not square, so the printed sum does not exist. Without its first and last rows "
-            f"it gives values that are off by {error:.2g}, on a signal of size 1.",
-            "With R, a dense solve gives both a recorded run of the original program and the "
-            "minimiser that the modern engine finds without these matrices.",
+            formula("matrix", printed["matrix"], of_matrix, ROUNDING, _MATRIX),
+            formula("f at the data", printed["values"], partial(against, values), ROUNDING),
+            formula("f'' at the data", printed["bends"], partial(against, bends), ROUNDING),
+        ],
+        [
+            "Q is not square, so the printed sum does not exist. The other two formulae are tried "
+            "with the corrected matrix.",
+            "The two routes are a recorded run of the original program, and the minimiser that the "
+            "modern engine finds without these matrices.",
         ],
     )
 
 
-def _newton_step(line_sum: float, derivative: float, s: float) -> float:
-    """From q = 0 towards the root of sum(q)^(-1/2) - s^(-1/2)."""
-    return 2 * line_sum * (1 - math.sqrt(line_sum / s)) / derivative
-
-
-def _line_sum_and_roughness(x: Floats, y: Floats, dy: Floats) -> tuple[float, float]:
-    """The sum and u'Ru at p = 0."""
-    u, fitted = _by_the_page(x, y, dy, 0)
-    return float(np.sum(((y - fitted) / dy) ** 2)), float(u @ _matrices(x)[1] @ u)
+def _at_the_line(x: Floats, y: Floats, dy: Floats) -> dict[str, Any]:
+    """The page's symbols at p = 0, with the sum ``sfq`` there."""
+    symbols = _symbols(x, y, dy, 0, _MATRIX.corrected)
+    return symbols | {"sfq": float(np.sum((6 * dy * (symbols["Q"] @ symbols["u"])) ** 2))}
 
 
 @claim("deboor.first_step")
 def first_step(printed: Printed, run: Run) -> Evidence:
-    # A run that stops after its second solve returns the first step as its p.
-    case = next(case for case in _recorded_searches() if case["expected"]["solves"] == 2)
-    line_sum, roughness = _line_sum_and_roughness(*_data(case))
-    by_formula = _newton_step(line_sum, float(printed["derivative_factor"]) * roughness, case["s"])
-    p = case["expected"]["p"]
-
     y = rounded_values()
-    line_sum = smoothing_spline(X, y, sigma=DY, lam=math.inf).rss
+    line = _at_the_line(X, y, np.full(X.size, DY))
     q = 1e-13  # The sum falls by about 1e-7 of itself, which leaves six digits in the quotient.
-    derivative = (smoothing_spline(X, y, sigma=DY, lam=1 / q).rss - line_sum) / q
-    s = 0.995 * line_sum
+    start, near = (smoothing_spline(X, y, sigma=DY, lam=lam).rss for lam in (math.inf, 1 / q))
+    dsfq, dg = (near - start) / q, (near**-0.5 - start**-0.5) / q
+
+    # A run that stops after its second solve returns the first step as its p.
+    s = 0.995 * start
     ours = smooth(X, y, DY, s)
-    ratios = p / (1 - p) / by_formula, 1 / ours.lam / _newton_step(line_sum, derivative, s)
-    factor = derivative / _line_sum_and_roughness(X, y, np.full(X.size, DY))[1]
+    case = next(case for case in _recorded_searches() if case["expected"]["solves"] == 2)
+    other, p = _at_the_line(*_data(case)), case["expected"]["p"]
+    other_dg = 6 * other["sfq"] ** -1.5 * (other["u"] @ other["R"] @ other["u"])
+    steps = [
+        (p / (1 - p), {"g": other["sfq"] ** -0.5 - case["s"] ** -0.5, "dg": other_dg}),
+        (1 / ours.lam, {"g": start**-0.5 - s**-0.5, "dg": dg}),
+    ]
+
+    def judge(
+        label: str, key: str, routes: list[tuple[float, Any]], erratum: Slip | None = None
+    ) -> Comparison:
+        def misfits(text: str) -> list[float]:
+            return [abs(evaluate(text, **names) / value - 1) for value, names in routes]
+
+        return formula(label, printed[key], misfits, _QUOTIENT_ERROR, erratum)
+
     return Evidence(
         [
-            to_digits("derivative of the sum, over u'Ru", printed["derivative_factor"], factor),
-            misstatement(  # SMO-2
-                "first step",
-                printed["step"],
-                f"{ratios[0]:.5f} and {ratios[1]:.5f} times that, by two routes",
-                print_holds=all(abs(ratio - 1) <= _QUOTIENT_ERROR for ratio in ratios),
-                routes=(abs(ratios[0] - 2) <= ROUNDING, abs(ratios[1] - 2) <= _QUOTIENT_ERROR),
-            ),
+            judge("dsfq, the derivative of the sum", "dsfq", [(dsfq, line)]),
+            judge("dg, the derivative of g", "dg", [(dg, line | {"dsfq": dsfq})]),
+            judge("first step", "step", steps, _STEP),
         ],
         [
-            "One route sets a recorded run of the original program against the page's formula. "
-            "The other sets our SMOOTH against a difference quotient from the modern engine."
+            "Misfits are relative, and the derivatives are set against difference quotients from "
+            "the modern engine. For the step, one route is a recorded run of the original program, "
+            "and the other is our SMOOTH against those quotients."
         ],
         safeguards=[exactly("solves in our run", 2, ours.solves)],
     )

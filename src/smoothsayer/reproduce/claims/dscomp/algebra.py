@@ -1,17 +1,19 @@
 """The formulae of chapter 3, evaluated as printed and set beside the fits of both engines."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh, null_space
+from scipy.linalg import eigh, inv, null_space
 from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
 from ....core.validation import Floats
 from ....methods.thin_plate import thin_plate_spline
 from ....wrappers import dscomp
-from ...evidence import Comparison, Evidence, holds, misstatement
+from ...evidence import Comparison, Evidence, Slip, holds, misstatement
+from ...formulas import evaluate, formula
 from ...registry import Printed, Run, claim
 
 _N, _L, _LAM = 30, 6, 2e-4
@@ -20,6 +22,12 @@ _TOLERANCE = 1e-8
 _SETTING = (
     f"Tried on Problem 3.4.1 with {_N} weighted random points in the unit square, {_L} equality"
     f" constraints, m = 2 and lambda = {_LAM}. Gaps below {_TOLERANCE:g} count as agreement."
+)
+_ROUTES = "The two routes are DSCOMP and the modern engine."
+_HALF = Slip("RSS/2 + n*lam*J", "RSS/2 + n*lam*J/2")  # DSC-34
+_MEAN = Slip("RSS + lam*J", "RSS/n + lam*J")  # DSC-30
+_DENOMINATOR = Slip(  # DSC-37
+    "lam**2/n*sum(rho/(1 + n*lam*rho))**2", "lam**2*sum(rho/(1 + n*lam*rho))**2"
 )
 
 
@@ -51,18 +59,12 @@ class _Problem:
     def q2(self) -> Floats:
         return np.asarray(null_space(self.t.T))
 
-    def residual_matrix(self, *, with_w: bool) -> Floats:
-        """I - A by (3.4.21), or without its leading W as in the theorem."""
-        w = np.diag(np.arange(_N + _L) < _N)
-        inner = self.q2.T @ (self.e + _N * _LAM * w) @ self.q2
-        matrix = _N * _LAM * self.q2 @ np.linalg.solve(inner, self.q2.T)
-        return np.asarray(w @ matrix if with_w else matrix)
-
-    def eigenvalue_sum(self) -> float:
-        """The sum in (3.4.23)."""
-        delta, phi = self.q2[:_N].T @ self.q2[:_N], self.q2.T @ self.e @ self.q2
-        rho = eigh(delta, phi, eigvals_only=True)
-        return float(np.sum(rho / (1 + _N * _LAM * rho)))
+    @cached_property
+    def symbols(self) -> dict[str, Any]:
+        """Those of section 3.4. ``rho`` holds the eigenvalues of (3.4.24)."""
+        w, q2 = np.diag(1.0 * (np.arange(_N + _L) < _N)), self.q2
+        rho = eigh(q2.T @ w @ q2, q2.T @ self.e @ q2, eigvals_only=True)
+        return {"n": _N, "lam": _LAM, "W": w, "Q2": q2, "E": self.e, "rho": rho, "inv": inv}
 
     def minimiser(self, weight: float) -> Floats:
         """The fit that minimises (sum of squares + weight * penalty) under the constraints."""
@@ -106,49 +108,30 @@ def _agrees(label: str, statement: str, gap: float) -> Comparison:
     return holds(label, statement, f"to {gap:.0e}", gap < _TOLERANCE)
 
 
-def _corrected(
-    label: str,
-    statement: str,
-    correction: str,
-    *,
-    printed: Floats | float,
-    mended: Floats | float,
-    engines: tuple[Floats, Floats] | Floats,
-) -> Comparison:
-    gap = _gap(printed, engines[0])
-    return misstatement(
-        label,
-        statement,
-        f"{correction}; as printed it is off by {gap:.2g}",
-        print_holds=gap < _TOLERANCE,
-        routes=(_gap(mended, engines[0]) < _TOLERANCE, _gap(mended, engines[1]) < _TOLERANCE),
-    )
-
-
 @claim("dscomp.objective")
 def _objective(printed: Printed, run: Run) -> Evidence:
     problem = _problem(run)
-    engines, right = problem.fits(problem.z), problem.minimiser(_N * _LAM)
+    engines = problem.fits(problem.z)
+
+    def misfits(text: str) -> list[float]:
+        of_misfit, of_penalty = (
+            evaluate(text, RSS=rss, J=penalty, n=_N, lam=_LAM) for rss, penalty in ((1, 0), (0, 1))
+        )
+        return [_gap(problem.minimiser(of_penalty / of_misfit), fit) for fit in engines]
+
     rows = [
-        _agrees("Problem 2.2.2", "RSS/2 + n lambda J/2 gives the spline", _gap(right, engines[0])),
-        _corrected(  # DSC-34
-            "Problems 2.2.3, 3.2.1, 3.2.2",
-            "RSS/2 + n lambda J",
-            "RSS/2 + n lambda J/2",
-            printed=problem.minimiser(2 * _N * _LAM),
-            mended=right,
-            engines=engines,
-        ),
-        _corrected(  # DSC-30
-            "heading of DSCOMP",
-            "RSS + lambda J",
-            "RSS/n + lambda J",
-            printed=problem.minimiser(_LAM),
-            mended=right,
-            engines=engines,
-        ),
+        formula(label, printed[key], misfits, _TOLERANCE, erratum)
+        for label, key, erratum in (
+            ("Problem 2.2.2", "first", None),
+            ("Problems 2.2.3, 3.2.1, 3.2.2", "restated", _HALF),
+            ("heading of DSCOMP", "heading", _MEAN),
+        )
     ]
-    return Evidence(rows, remarks=[_SETTING, "The two routes are DSCOMP and the modern engine."])
+    meaning = (
+        "RSS and J stand for the report's weighted sum of squares and its penalty. The minimiser "
+        "of each objective must be the spline of (2.2.6)."
+    )
+    return Evidence(rows, remarks=[_SETTING, meaning, _ROUTES])
 
 
 @claim("dscomp.theorem-3.4.1")
@@ -156,37 +139,29 @@ def _theorem(printed: Printed, run: Run) -> Evidence:
     problem = _problem(run)
     engines = problem.fits(problem.z)
     data = np.r_[problem.z, problem.r] / problem.scale
-    proved, stated = problem.residual_matrix(with_w=True), problem.residual_matrix(with_w=False)
-    values = (data - proved @ data) * problem.scale
+
+    def misfits(text: str) -> list[float]:
+        values = (data - evaluate(text, **problem.symbols) @ data) * problem.scale
+        return [_gap(values, np.r_[fit, problem.r]) for fit in engines]
+
+    # A matrix times z is zero for zero data, and the fit then cannot meet bounds that are not.
+    from_zero = [float(np.abs(fit).max()) for fit in problem.fits(0 * problem.z)]
     rows = [
-        _agrees(
-            "equation 3.4.21",
-            "A takes the data and bounds to the fit and bounds",
-            _gap(values, np.r_[engines[0], problem.r]),
-        ),
-        _corrected(  # DSC-36
+        formula("I - A, by (3.4.21)", printed["residual_matrix"], misfits, _TOLERANCE),
+        misstatement(  # DSC-36
             "the fit",
-            "is A z",
-            "is A applied to z and the active bounds",
-            printed=(data[:_N] - stated[:_N, :_N] @ data[:_N]) * problem.sigma,
-            mended=values[:_N],
-            engines=engines,
-        ),
-        _corrected(
-            "the trace of I - A",
-            "I - A = n lambda Q2 [...]^-1 Q2'",
-            "I - A = n lambda W Q2 [...]^-1 Q2'",
-            printed=float(np.trace(stated)),
-            mended=float(np.trace(proved)),
-            engines=problem.traces,
+            "is a matrix times z",
+            f"is A applied to z and the active bounds; for z = 0 it reaches {from_zero[0]:.2g}",
+            print_holds=max(from_zero) < _TOLERANCE,
+            routes=(from_zero[0] > _TOLERANCE, from_zero[1] > _TOLERANCE),
         ),
     ]
-    sizes = (
-        "The printed formula subtracts a matrix of order n + l from one of order n. Its leading"
-        " block is the right derivative of the fit, and the algorithm uses (3.4.21), so no result"
-        " of the report is affected. The two routes are DSCOMP and the modern engine."
+    scan = (
+        "As scanned, the theorem's own formula for A lacks the leading W of (3.4.21) and a "
+        "transpose. The scan may be at fault, so it is not judged. The algorithm uses (3.4.21), "
+        "and no result of the report is affected."
     )
-    return Evidence(rows, remarks=[_SETTING, sizes])
+    return Evidence(rows, remarks=[_SETTING, scan, _ROUTES])
 
 
 def _listed_denominator(problem: _Problem) -> float:
@@ -196,38 +171,31 @@ def _listed_denominator(problem: _Problem) -> float:
     return float(np.sum(((problem.fits(problem.z)[0] - problem.z) / sigma) ** 2) / voflam[0])
 
 
+def _against(problem: _Problem, routes: Floats, text: str) -> list[float]:
+    return [_gap(evaluate(text, **problem.symbols), route) for route in routes]
+
+
 @claim("dscomp.proposition-3.4.1")
 def _proposition(printed: Printed, run: Run) -> Evidence:
     problem = _problem(run)
-    trace = _N * _LAM * problem.eigenvalue_sum()
-    statement = f"tr(I - A) is (3.4.23), here {trace:.6f}"
-    direct = float(np.trace(problem.residual_matrix(with_w=True)))
-    rows = [
-        _agrees("against (3.4.21)", statement, _gap(trace, direct)),
-        _agrees("against derivatives of DSCOMP's fit", statement, _gap(trace, problem.traces[0])),
-        _agrees("against derivatives of the modern fit", statement, _gap(trace, problem.traces[1])),
-    ]
-    ported = _gap(trace, float(np.sqrt(_N**3 * _listed_denominator(problem))))
+    misfits = partial(_against, problem, problem.traces)
+    ported = _gap(problem.traces, float(np.sqrt(_N**3 * _listed_denominator(problem))))
     return Evidence(
-        rows, remarks=[_SETTING], safeguards=[_agrees("DSVOFL", "finds the same trace", ported)]
+        [formula("tr(I - A), by (3.4.23)", printed["trace"], misfits, _TOLERANCE)],
+        remarks=[_SETTING, "It is set against the derivatives (3.4.3) of both engines' fits."],
+        safeguards=[_agrees("DSVOFL", "finds the same trace", ported)],
     )
 
 
 @claim("dscomp.equation-3.4.25")
 def _denominator(printed: Printed, run: Run) -> Evidence:
     problem = _problem(run)
-    square = (_LAM * problem.eigenvalue_sum()) ** 2
-    row = _corrected(  # DSC-37
-        "(tr(I - A) / n)^2",
-        "lambda^2 (sum)^2 / n",
-        "lambda^2 (sum)^2",
-        printed=square / _N,
-        mended=square,
-        engines=(problem.traces / _N) ** 2,
-    )
-    follows = _gap(_listed_denominator(problem), square / _N)
+    squares = (problem.traces / _N) ** 2
+    misfits = partial(_against, problem, squares)
+    follows = _gap(_listed_denominator(problem), squares / _N)
+    harmless = "A constant factor does not move the minimum, so lambda is unaffected."
     return Evidence(
-        [row],
-        remarks=[_SETTING, "A constant factor does not move the minimum, so lambda is unaffected."],
-        safeguards=[_agrees("DSVOFL", "follows the print", follows)],
+        [formula("(tr(I - A) / n)^2", printed["denominator"], misfits, _TOLERANCE, _DENOMINATOR)],
+        remarks=[_SETTING, harmless, _ROUTES],
+        safeguards=[_agrees("DSVOFL", "has the extra 1/n too", follows)],
     )

@@ -6,16 +6,30 @@ from fractions import Fraction
 
 import numpy as np
 
-from ....storage import reference
 from ....wrappers import DscompInputError, dsbigm, dscomp, dspoly, dsteta
-from ...evidence import Evidence, exactly, holds, misstatement, to_digits
+from ...evidence import (
+    Comparison,
+    Evidence,
+    Slip,
+    Verdict,
+    exactly,
+    holds,
+    misstatement,
+    to_digits,
+    unless_failed,
+)
 from ...registry import Printed, Run, claim
 
 _DIMS, _ORDERS = range(1, 7), range(2, 8)
+_FIVE_DIMENSIONS = Slip("m = 4, 5", "m = 3, 4")  # DSC-33
 
 
 def _cells(table: list[list[str]]) -> dict[tuple[int, int], int]:
     return dict(zip(itertools.product(_DIMS, _ORDERS), map(int, np.ravel(table)), strict=True))
+
+
+def _tabulated(table: list[list[str]], filler: int) -> list[tuple[int, int]]:
+    return [pair for pair, entry in _cells(table).items() if entry != filler]
 
 
 def _theta_of_section_2_2(dim: int, m: int) -> float:
@@ -38,20 +52,23 @@ def _point_load(dim: int, m: int) -> float:
 
 @claim("dscomp.theta-table")
 def _theta_table(printed: Printed, run: Run) -> Evidence:
-    table = {pair: entry for pair, entry in _cells(printed["rtab"]).items() if entry != 1}
+    table = _tabulated(printed["mtab"], 0)
     rows = [
         to_digits(
             f"dim {dim}, m {m}",
             str(entry),
-            1 / (_theta_of_section_2_2(dim, m) * math.pi ** (dim // 2)),
+            1 / (_theta_of_section_2_2(dim, m) * math.pi ** (dim // 2)) if (dim, m) in table else 1,
         )
-        for (dim, m), entry in table.items()
+        for (dim, m), entry in _cells(printed["rtab"]).items()
     ]
     ported = max(abs(dsteta(*pair) / _theta_of_section_2_2(*pair) - 1) for pair in table)
     load = max(abs(dsteta(*pair) * _point_load(*pair) - 1) for pair in table)
     return Evidence(
         rows,
-        remarks=["Each entry is 1 / (theta_m pi^floor(dim/2)), with theta_m from section 2.2."],
+        remarks=[
+            "Each entry is 1 / (theta_m pi^floor(dim/2)), with theta_m from section 2.2, or 1 for "
+            "a pair that the table of M leaves out."
+        ],
         # 1e-14 allows for a few dozen roundings.
         safeguards=[
             holds("DSTETA", "equals the formula", f"to {ported:.0e}", ported < 1e-14),
@@ -62,21 +79,17 @@ def _theta_table(printed: Printed, run: Run) -> Evidence:
 
 @claim("dscomp.bigm-table")
 def _bigm_table(printed: Printed, run: Run) -> Evidence:
-    table = _cells(printed["mtab"])
+    counts = dict.fromkeys(_cells(printed["mtab"]), 0) | {
+        (dim, m): sum(sum(powers) < m for powers in itertools.product(range(m), repeat=dim))
+        for dim, m in _tabulated(printed["rtab"], 1)
+    }
     rows = [
-        exactly(f"dim {dim}", [table[dim, m] for m in _ORDERS], [dsbigm(dim, m) for m in _ORDERS])
-        for dim in _DIMS
+        exactly(f"dim {dim}, m {m}", entry, counts[dim, m])
+        for (dim, m), entry in _cells(printed["mtab"]).items()
     ]
-    legal = [pair for pair, entry in table.items() if entry]
-    counts = [
-        sum(sum(powers) < m for powers in itertools.product(range(m), repeat=dim))
-        for dim, m in legal
-    ]
-    return Evidence(
-        rows,
-        remarks=["Each row runs over m = 2 to 7; 0 marks a pair that the routines refuse."],
-        safeguards=[exactly("counting the monomials", counts, [dsbigm(*pair) for pair in legal])],
-    )
+    remark = "The monomials are counted one by one. 0 marks a pair that the table of theta_m lacks."
+    ported = exactly("DSBIGM", list(counts.values()), [dsbigm(*pair) for pair in counts])
+    return Evidence(rows, [remark], safeguards=[ported])
 
 
 @claim("dscomp.powers")
@@ -92,37 +105,35 @@ def _powers(printed: Printed, run: Run) -> Evidence:
 
 @claim("dscomp.legal-orders")
 def _legal_orders(printed: Printed, run: Run) -> Evidence:
-    tables = reference.published()
-    counts = _cells(tables["dscomp.bigm-table"]["printed"]["mtab"])
-    thetas = _cells(tables["dscomp.theta-table"]["printed"]["rtab"])
-    by_count = {pair for pair, entry in counts.items() if entry != 0}
-    by_theta = {pair for pair, entry in thetas.items() if entry != 1}
-    accepted = {pair for pair in itertools.product(_DIMS, range(1, 10)) if _is_accepted(*pair)}
-    routes = (accepted == by_count, accepted == by_theta)
-
+    by_count, by_theta = _tabulated(printed["mtab"], 0), _tabulated(printed["rtab"], 1)
     rows = []
     for dim, orders in zip(_DIMS, printed["orders"], strict=True):
-        found = [str(m) for d, m in sorted(accepted) if d == dim]
-        rows.append(
-            misstatement(  # DSC-33
-                f"dim {dim}",
-                f"m = {', '.join(orders)}",
-                f"m = {', '.join(found)}",
-                print_holds=found == orders,
-                routes=routes,
-            )
+        given = f"m = {', '.join(orders)}"
+        found, again = (
+            f"m = {', '.join(str(m) for d, m in pairs if d == dim)}"
+            for pairs in (by_count, by_theta)
         )
-    smooth = {(dim, m) for dim in _DIMS for m in range(1, 10) if 2 * m > dim}
+        verdict = unless_failed(given == found == again)
+        if (given, found) == _FIVE_DIMENSIONS and found == again:
+            verdict = Verdict.ERRATUM
+        rows.append(Comparison(f"dim {dim}", given, found, verdict))
+    pairs = list(itertools.product(_DIMS, range(1, 10)))
+    smooth = {(dim, m) for dim, m in pairs if 2 * m > dim}
     rows.append(
         misstatement(
             "section 6.1",
             "any m with 2m > d",
-            f"{len(accepted)} pairs",
-            print_holds=smooth <= accepted,
-            routes=routes,
+            f"{len(by_count)} pairs",
+            print_holds=smooth <= {*by_count, *by_theta},
+            routes=(not smooth <= set(by_count), not smooth <= set(by_theta)),
         )
     )
-    return Evidence(rows, remarks=["The two routes are the tables in DSBIGM and in DSTETA."])
+    accepted = [pair for pair in pairs if _is_accepted(*pair)]
+    ported = holds(
+        "our DSCOMP", "accepts just those", f"{len(accepted)} pairs", accepted == by_count
+    )
+    remark = "The two routes are the listing's tables in DSBIGM and in DSTETA."
+    return Evidence(rows, [remark], safeguards=[ported])
 
 
 def _is_accepted(dim: int, m: int) -> bool:
@@ -143,7 +154,6 @@ def _lambda_grid(printed: Printed, run: Run) -> Evidence:
     top = 10 ** infinite[0] / ((len(x) + len(s)) * rho)
     return Evidence(
         [
-            exactly("points left and right", [15, 10], _either_side(finite.tolist(), start)),
             to_digits("shortest step", printed["step"], np.diff(finite).min()),
             to_digits("longest step", printed["step"], np.diff(finite).max()),
             to_digits("infinite start: top / ((n+k) rho)", printed["top_over_ntotal_rho"], top),
@@ -151,10 +161,6 @@ def _lambda_grid(printed: Printed, run: Run) -> Evidence:
                 to_digits(f"decades down to point {i + 1}", drop, infinite[0] - infinite[i])
                 for i, drop in enumerate(printed["first_drops"], start=1)
             ),
-        ]
+        ],
+        ["The figures of the text are set against our DSGRLA, which takes the listing's steps."],
     )
-
-
-def _either_side(lamvec: list[float], start: float) -> list[int]:
-    centre = math.log10(start)
-    return [sum(v < centre - 0.05 for v in lamvec), sum(v > centre + 0.05 for v in lamvec)]

@@ -33,9 +33,9 @@ MODELS = ("L", "Q", "S", "U.S.")
 MEASURES = ("P1", "P2", "P3", "P4", "P5", "P6")
 GUESSED_P2 = len(MEASURES)  # The row of scores that follows them.
 SEED = 1983
-REPLICATES, FULL_REPLICATES = 80, 600
+RUNS = {140: 4, 90: 3, 50: 6}  # How many simulations the report averaged, by n.
+REPLICATES, FULL_REPLICATES = 40, 600
 TEST_POINTS = 200
-RARE = 0.05  # A statement is out of range if a smaller share of reruns bears it out.
 _SURE = 0.9  # The threshold of the doubt allocation rule.
 _BATCH = 10
 

@@ -1,5 +1,7 @@
 """The figures of sections 4.1 and 4.2, redrawn from new samples: the report's are lost."""
 
+import itertools
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +11,9 @@ from scipy.interpolate import RBFInterpolator
 from ....core.validation import Floats
 from ...evidence import Comparison, Drawing, Evidence, holds, lost
 from ...registry import Printed, Run, claim
+from ...sampling import usually
 from .populations import BIVARIATE, UNIVARIATE, Populations, normal_posterior
-from .simulation import MEASURES, RARE, SEED, Results, Setting, Splines, fit_splines, generator
+from .simulation import MEASURES, SEED, Results, Setting, Splines, fit_splines, generator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +29,7 @@ _MEANINGS = (
     "strong agreement",
     "strong disagreement",
 )
-_UNIVARIATE_REPLICATES = 21
+_CANDIDATES = 11  # The figures show the most ordinary of this many samples.
 _PEER_TOLERANCE = 1e-6  # The peer solves the bordered system unscaled, and lam can be huge.
 _NO_DIFFERENCE = 0.05  # The share of points on which two rules may differ and be called the same.
 
@@ -145,16 +148,15 @@ def _optimal(label: str, x: Floats, z: Floats, splines: Splines) -> Comparison:
 @claim("dscomp.figures-4.1")
 def _bivariate_figures(printed: Printed, run: Run) -> Evidence:
     run.seed("Villalobos' Monte Carlo study", SEED)
-    rows = [lost("Figure 4.1.1", "lost", "redrawn from Table 4.1")]
+    rows = [lost("Figure 4.1.1", "lost", "redrawn from Table 4.1", paraphrase=True)]
     caption = "Figure 4.1.1: density contours of A1 (orange) and A2 (blue)."
     drawings, safeguards = [Drawing(caption, _draw_densities, (9, 2.7))], []
     for kind in _TYPES:
         streams = [generator((kind, 140), replicate) for replicate in range(5)]
         x, z, splines = _typical([_fitted_sample(BIVARIATE[kind], 140, rng) for rng in streams])
         name = f"Figures 4.1.{_FIGURES[kind]}"
-        rows.append(
-            lost(name, "lost", f"redrawn, with {splines.bounded.df:.1f} degrees of freedom")
-        )
+        found = f"redrawn, with {splines.bounded.df:.1f} degrees of freedom"
+        rows.append(lost(name, "lost", found, paraphrase=True))
         caption = (
             f"{name}: type {kind}, the one of our first five replicates with the median degrees "
             "of freedom. Contours are at 0.5, and on the right also at 0.1 and 0.9; those of the "
@@ -183,31 +185,47 @@ def _draw_line(
     _legend(figure, ax)
 
 
+def _endless_samples(
+    populations: Populations, n: int, rng: np.random.Generator
+) -> Iterator[Sample]:
+    while True:
+        yield _fitted_sample(populations, n, rng)
+
+
+def _classify_alike(test: Floats, sample: Sample) -> bool:
+    free, bounded = (fit.evaluate(test) > 0.5 for fit in (sample[2].free, sample[2].bounded))
+    return bool(np.mean(free != bounded) <= _NO_DIFFERENCE)
+
+
 @claim("dscomp.figures-4.2")
 def _univariate_figures(printed: Printed, run: Run) -> Evidence:
-    rng = np.random.default_rng(run.seed("Villalobos' univariate examples", SEED))
+    seed = run.seed("Villalobos' univariate examples", SEED)
     rows, drawings, safeguards = [], [], []
     for number, (populations, n) in enumerate(UNIVARIATE, 1):
-        label = f"example {number}"
-        samples = [_fitted_sample(populations, n, rng) for _ in range(_UNIVARIATE_REPLICATES)]
+        label, rng = f"example {number}", np.random.default_rng([seed, number])
         test = populations.draw(rng, 1000)[0]
-        strays, agrees = [], []
-        for _, _, splines in samples:
-            strays.append(len(splines.at) > 0)
-            verdicts = [fit.evaluate(test) > 0.5 for fit in (splines.free, splines.bounded)]
-            agrees.append(np.mean(verdicts[0] != verdicts[1]) <= _NO_DIFFERENCE)
+        to_draw, for_range, for_classes = itertools.tee(_endless_samples(populations, n, rng), 3)
+        typical = _typical(list(itertools.islice(to_draw, _CANDIDATES)))
         caption = (
-            f"Figures 4.2.{2 * number - 1} and 4.2.{2 * number}: of {len(samples)} samples, the "
+            f"Figures 4.2.{2 * number - 1} and 4.2.{2 * number}: of {_CANDIDATES} samples, the "
             "one with the median degrees of freedom."
         )
-        drawings.append(Drawing(caption, partial(_draw_line, populations, *_typical(samples))))
-        safeguards.append(_optimal(f"the spline for {label}", *_typical(samples)))
-        for statement, seen in (
-            ("the unconstrained spline leaves [0, 1]", strays),
-            (f"both splines classify alike (all but {_NO_DIFFERENCE:.0%} of points)", agrees),
-        ):
-            found = f"so in {sum(seen)} of {len(seen)} samples"
-            rows.append(holds(label, statement, found, bool(np.mean(seen) >= RARE), sampled=True))
+        drawings.append(Drawing(caption, partial(_draw_line, populations, *typical)))
+        safeguards.append(_optimal(f"the spline for {label}", *typical))
+        rows += [
+            usually(
+                f"{label}: range",
+                "the unconstrained spline leaves [0, 1]",
+                (len(splines.at) > 0 for _, _, splines in for_range),
+                full=run.full,
+            ),
+            usually(
+                f"{label}: classes",
+                f"both splines classify alike (all but {_NO_DIFFERENCE:.0%} of points)",
+                map(partial(_classify_alike, test), for_classes),
+                full=run.full,
+            ),
+        ]
     remark = (
         "Where GCV without bounds chooses a straight line, the report's grid of lambda gives only "
         "near-straight lines, so the bounds just tilt it. PosteriorClassifier searches further."

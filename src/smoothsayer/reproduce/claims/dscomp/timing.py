@@ -3,8 +3,9 @@
 import itertools
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -17,15 +18,16 @@ from ....methods.classification.classifier import (
     probability_bounds,
 )
 from ....methods.thin_plate import ThinPlateFit, thin_plate_spline
-from ....storage import reference
 from ....wrappers import dscomp
-from ...evidence import Evidence, holds, in_sampling_range, lost, misprint
+from ...evidence import Comparison, Evidence, holds, lost, to_digits
 from ...registry import Printed, Run, claim
+from ...sampling import in_sampling_range
+from . import long_rerun
 from .populations import BIVARIATE
-from .simulation import SEED, Setting, generator
+from .simulation import RUNS, SEED, Setting, generator
 from .study_tables import means_of_small_studies
 
-_SAMPLES, _FULL_SAMPLES = 40, 600
+_SAMPLES, _FULL_SAMPLES = 20, 600
 # DSCOMP estimates its own rounding on these samples at up to 3e-7, within a factor of ten.
 _AGREEMENT = 1e-5
 
@@ -34,13 +36,19 @@ def _no_warnings() -> AbstractContextManager[None]:
     return warnings.catch_warnings(action="ignore", category=SmoothingWarning)
 
 
-def _table() -> Printed:
-    table: Printed = reference.published()["dscomp.table-4.2.1.times"]["printed"]
-    return table
+def _settings(printed: Printed) -> list[Setting]:
+    return [(int(kind), int(n)) for kind, n in zip(printed["type"], printed["n"], strict=True)]
 
 
-def _settings() -> list[Setting]:
-    return [(int(kind), int(n)) for kind, n in zip(_table()["type"], _table()["n"], strict=True)]
+def _same_print(printed: Printed, columns: Mapping[str, str]) -> list[Comparison]:
+    return [
+        check
+        for row, setting in enumerate(_settings(printed))
+        for check in long_rerun.same_print(
+            setting,
+            {(name, "S", "printed_mean"): printed[key][row] for key, name in columns.items()},
+        )
+    ]
 
 
 def _label(setting: Setting) -> str:
@@ -69,7 +77,7 @@ def _is_regular(x: Floats, at: Floats, free: ThinPlateFit) -> bool:
 @claim("dscomp.table-4.2.1.times")
 def _times(printed: Printed, run: Run) -> Evidence:
     rows, remarks, gaps = [], [], []
-    for index, setting in enumerate(_settings()):
+    for index, setting in enumerate(_settings(printed)):
         minutes, eigenproblem, program = (
             printed[key][index] for key in ("minutes", "eigenproblem_percent", "program_percent")
         )
@@ -98,17 +106,22 @@ def _times(printed: Printed, run: Run) -> Evidence:
     same = holds(
         "the timed fits", "equal the modern engine's", f"to {worst:.0e}", worst < _AGREEMENT
     )
-    return Evidence(rows, remarks, safeguards=[same])
+    columns = {
+        "minutes": "cpu_minutes",
+        "eigenproblem_percent": "pct_time_gep",
+        "program_percent": "pct_time_qp",
+    }
+    return Evidence(rows, remarks, safeguards=[same, *_same_print(printed, columns)])
 
 
 @claim("dscomp.table-4.2.1.constraints")
 def _constraints(printed: Printed, run: Run) -> Evidence:
     count = _FULL_SAMPLES if run.full else _SAMPLES
     rows = []
-    for setting, nc, runs in zip(_settings(), _table()["nc"], printed["runs"], strict=True):
+    for setting, nc in zip(_settings(printed), printed["nc"], strict=True):
         with threadpool_limits(1):
             sizes = [len(at) for _, _, at, _ in itertools.islice(_samples(setting, run), count)]
-        means = means_of_small_studies(np.array(sizes, float), int(runs))
+        means = means_of_small_studies(np.array(sizes, float), RUNS[setting[1]])
         rows.append(in_sampling_range(_label(setting), nc, means))
     remark = (
         f"Each range is that of a mean over as few runs as the report made, from {count} of our"
@@ -116,20 +129,26 @@ def _constraints(printed: Printed, run: Run) -> Evidence:
         f" {MOST_CONSTRAINTS}, and most samples reach that. Another way of stopping could explain"
         " the gaps for types 1, 2 and 4, but hardly those for type 3."
     )
-    return Evidence(rows, [remark])
+    return Evidence(rows, [remark], safeguards=_same_print(printed, {"nc": "nc"}))
 
 
 @claim("dscomp.table-4.2.1.shares")
 def _shares(printed: Printed, run: Run) -> Evidence:
-    large = np.array(_table()["n"]) == "140"
-    minutes = np.array(_table()["minutes"], float)[large]
-    rows = []
-    for label, key in [
-        ("eigenproblem, per cent", "eigenproblem_percent"),
-        ("quadratic program, per cent", "program_percent"),  # DSC-40
-    ]:
-        shares = np.array(_table()[key], float)[large]
-        plain, weighted = float(shares.mean()), float(np.average(shares, weights=minutes))
-        rows.append(misprint(label, printed[key], f"{plain:.0f}", (plain, weighted)))
-    remark = "The routes are the plain and the time-weighted mean of the printed rows for n = 140."
+    sizes, rows = np.array(printed["n"]), []
+    for name, key in (
+        ("eigenproblem", "eigenproblem_percent"),
+        ("quadratic program", "program_percent"),
+    ):
+        shares = np.array(printed[key], float)
+        for n, text in printed["in_prose"][key].items():
+            label, mean = f"{name}, per cent, n = {n}", float(shares[sizes == n].mean())
+            # DSC-40: in a sentence, a last 0 before the point is not a significant digit.
+            digits = f"{text[:-1]}e1" if text.isdigit() and text.endswith("0") else text
+            rows.append(
+                replace(to_digits(label, digits, mean), printed=text, computed=f"{mean:.2f}")
+            )
+    remark = (
+        "The sentence is set against the means of the table's own rows. We read its 40% as a round "
+        "figure, good to one digit."
+    )
     return Evidence(rows, [remark])

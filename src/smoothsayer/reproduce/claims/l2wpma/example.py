@@ -23,12 +23,13 @@ def run_faithful(printed: Printed, k: int, *, weighted: bool) -> L2wpmaOutput:
 
 
 def run_modern(printed: Printed, k: int, *, weighted: bool) -> MonotonicFit:
-    weights = None
+    f, weights = column(printed, "f"), None
+    x = column(printed, "x") if weighted else np.arange(1.0, f.size + 1)
     if weighted:
-        closeness = 1 / np.diff(column(printed, "x"))  # Formulae (10) and (11).
+        closeness = 1 / np.diff(x)  # Formulae (10) and (11).
         weights = np.r_[closeness.mean(), closeness]
         weights /= weights.sum()
-    return piecewise_monotonic(column(printed, "f"), k, weights=weights)
+    return piecewise_monotonic(f, k, x=x, weights=weights)
 
 
 def engines_agree(

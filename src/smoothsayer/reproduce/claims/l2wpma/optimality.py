@@ -1,14 +1,20 @@
 """The recurrence's matrices (14) and (15), the multipliers, and equation (8)."""
 
+from functools import partial
+
 import numpy as np
 
-from ....core.validation import Floats
-from ...evidence import Comparison, Evidence, exactly, misprint, misstatement, to_digits
+from ...evidence import Comparison, Evidence, Slip, by_two_routes, exactly, to_digits
+from ...formulas import evaluate, formula
 from ...registry import Printed, Run, claim
 from .example import column, engines_agree, run_faithful, run_modern
 
 _SECTIONS = 4
-_PRINTED_ROUNDING = 0.01  # A difference of two multipliers, each printed with two decimals.
+_ROUNDING = 1e-5  # Of single precision, in multipliers of up to 4.4.
+_SLIPS = {
+    "gradient": Slip("lam[i]*(e[i - 1] - e[i])", "lam[i]*(e[i] - e[i - 1])"),  # L2W-9
+    "13": Slip("lam[14] - lam[13]", "lam[13] - lam[14]"),  # L2W-16
+}
 
 
 def _matrix(printed: Printed, *, weighted: bool) -> Evidence:
@@ -19,8 +25,8 @@ def _matrix(printed: Printed, *, weighted: bool) -> Evidence:
         for j, (shown, found) in enumerate(zip(*pair, strict=True), 1):
             label = f"ITAU({m}, {j})"
             if weighted and (m, j) == faithful.itau.shape:  # L2W-13: it is the last turning point.
-                routes = found, modern.turning_points[-1] + 1
-                rows.append(misprint(label, str(shown), "12", routes))
+                routes = found, int(modern.turning_points[-1]) + 1
+                rows.append(by_two_routes(label, str(shown), routes, Slip("7", "12")))
             else:
                 rows.append(exactly(label, shown, found))
     turning_points = faithful.itheta[1:-1].tolist()
@@ -55,31 +61,30 @@ def multipliers(printed: Printed, run: Run) -> Evidence:
 @claim("l2wpma.equation8")
 def equation8(printed: Printed, run: Run) -> Evidence:
     f = column(printed, "f")
-    # Route 1 takes the guide's own multipliers with the faithful fit; route 2 is all modern.
-    modern = run_modern(printed, _SECTIONS, weighted=False)
-    routes = [
-        (run_faithful(printed, _SECTIONS, weighted=False).y, column(printed, "multipliers")),
-        (modern.fitted, modern.multipliers),
-    ]
+    solutions = []  # The gradient and the multipliers, both by index from 1.
+    for weighted in (False, True):
+        faithful = run_faithful(printed, _SECTIONS, weighted=weighted)
+        modern = run_modern(printed, _SECTIONS, weighted=weighted)
+        for fitted, lam in ((faithful.y, faithful.par), (modern.fitted, modern.multipliers)):
+            solutions.append((np.r_[0, 2 * faithful.wf * (fitted - f)], np.r_[0, lam]))
 
-    def misfit(route: int, sign: int) -> Floats:
-        fitted, lambdas = routes[route]
-        return np.asarray(np.abs(2 * (fitted - f) + sign * np.diff(lambdas, append=0)))
+    def of_gradient(text: str) -> list[float]:
+        e, indices = np.eye(f.size + 1), range(2, f.size + 1)
+        return [
+            np.abs(gradient - sum(evaluate(text, lam=lam, e=e, i=i) for i in indices)).max()
+            for gradient, lam in solutions
+        ]
 
-    def judge(label: str, sign: int, rows: slice, forms: dict[int, str]) -> Comparison:
-        def true(route: int, sign: int) -> bool:
-            return bool(misfit(route, sign)[rows].max() <= _PRINTED_ROUNDING)
+    def of_identity(i: int, text: str) -> list[float]:
+        return [abs(gradient[i] - evaluate(text, lam=lam)) for gradient, lam in solutions]
 
-        correction = f"{forms[-sign]}; as printed it is off by {misfit(0, sign)[rows].max():.2f}"
-        mended = true(0, -sign), true(1, -sign)
-        return misstatement(
-            label, forms[sign], correction, print_holds=true(0, sign), routes=mended
-        )
-
-    sums = {1: "sum of lambda[i] (e[i] - e[i-1])", -1: "sum of lambda[i] (e[i-1] - e[i])"}
-    rows = [judge("gradient, by (8)", printed["equation_sign"], slice(None), sums)]  # L2W-9
-    for key, sign in printed["identity_signs"].items():  # L2W-16
-        i = int(key)
-        forms = {1: f"lambda[{i}] - lambda[{i + 1}]", -1: f"lambda[{i + 1}] - lambda[{i}]"}
-        rows.append(judge(f"2 w (y - f) at i = {i}", sign, slice(i - 1, i), forms))
-    return Evidence(rows, ["The example is that of Fig. 1, with lambda[1] = lambda[15] = 0."])
+    label = "the terms whose sum is the gradient, by (8)"
+    rows = [formula(label, printed["term"], of_gradient, _ROUNDING, _SLIPS["gradient"])]
+    for i, text in printed["identities"].items():
+        misfits = partial(of_identity, int(i))
+        rows.append(formula(f"2 w (y - f) at i = {i}", text, misfits, _ROUNDING, _SLIPS.get(i)))
+    remark = (
+        "Tried on both four-section fits of the guide. The two routes are the faithful engine, "
+        "whose multipliers are those that the guide prints, and the modern engine."
+    )
+    return Evidence(rows, [remark])

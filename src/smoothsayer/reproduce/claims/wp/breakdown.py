@@ -1,16 +1,24 @@
 """Section 5.5.1 of the thesis: one outlier defeats LOWESS."""
 
+import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....pascal_port.presmu import LOWRegXp
-from ...evidence import Drawing, Evidence, exactly, holds
+from ...evidence import Drawing, Evidence, exactly, holds, to_digits
 from ...registry import Printed, Run, claim
 from .rivals import lowess
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _widest_window(n: int, breaks: Callable[[int], object]) -> int:
+    """The last window before the first one that holds up, trying every tenth and then each."""
+    held = next(k for k in range(5, n, 10) if not breaks(k))
+    return next(k for k in range(max(held - 10, 3), n) if not breaks(k)) - 1
 
 
 @claim("wp.lowess-breakdown")
@@ -21,10 +29,9 @@ def breakdown(printed: Printed, run: Run) -> Evidence:
     rng = np.random.default_rng(run.seed("wp: jitter of 5.5.1", 551))
     jittered = rng.uniform(size=x.size)
     jittered[middle] = height
-    widest = int(float(printed["f"]) * n)
-    windows = [*range(5, widest, 6), widest]
-    kept = {k: lowess(x, jittered, k)[0][middle] == height for k in [*windows, widest + 1]}
-    exact = [k for k in windows if np.abs(lowess(x, constant, k)[0] - constant).max() < 1e-12]
+    widest = _widest_window(n, lambda k: np.abs(lowess(x, constant, k)[0] - constant).max() < 1e-12)
+    with_jitter = _widest_window(n, lambda k: lowess(x, jittered, k)[0][middle] == height)
+    largest_f = math.ceil(1000 * (widest + 1) / n - 1) / 1000  # A window has int(f n) points.
     weights = lowess(x, jittered, widest, iterations=1)[1]
     robust = LOWRegXp(False, 0, 1, widest / 2, 3, x, jittered, 3, 2.0).Fx[0]
 
@@ -34,25 +41,19 @@ def breakdown(printed: Printed, run: Run) -> Evidence:
         ax = figure.subplots()
         style.draw_data(ax, x, jittered)
         fitted = lowess(x, jittered, widest)[0]
-        ax.plot(x, fitted, color=style.MARK, linewidth=1, label=f"LOWESS, f = {printed['f']}")
+        ax.plot(x, fitted, color=style.MARK, linewidth=1, label=f"LOWESS, f = {largest_f}")
         ax.plot(x, robust, color=style.FIT, label="LOWRegXp")
         ax.set_yscale("symlog", linthresh=1, linscale=3)
         style.draw_legend(ax)
 
     return Evidence(
         [
-            holds(
-                "constant data",
-                f"all are interpolated for f up to {printed['f']}",
-                f"for {len(exact)} of {len(windows)} windows up to {widest} points",
-                exact == windows,
-            ),
+            to_digits("constant data: the largest f that interpolates", printed["f"], largest_f),
             holds(
                 "jittered data",
-                f"the outlier is interpolated for f up to {printed['f']}",
-                f"for {sum(kept[k] for k in windows)} of {len(windows)} windows; "
-                f"{'also' if kept[widest + 1] else 'not'} for one of {widest + 1} points",
-                all(kept[k] for k in windows) and not kept[widest + 1],
+                "the outlier is interpolated for the same f",
+                f"for windows of up to {with_jitter} points, against {widest}",
+                with_jitter == widest,
                 sampled=True,
             ),
             exactly("good points with weight zero", printed["zeroed"], int(sum(weights == 0)) - 1),
@@ -65,6 +66,7 @@ def breakdown(printed: Printed, run: Run) -> Evidence:
             ),
         ],
         [
+            "The largest f is given to three decimals. "
             "LOWESS is written anew, with the customary three robustness steps. The fit at the "
             "outlier alternates from step to step, so an even number hides the breakdown. So does "
             "a version that stops when the median residual is zero, for the constant data."

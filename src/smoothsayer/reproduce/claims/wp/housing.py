@@ -4,7 +4,7 @@ Mächler smoothed the series as adjusted by the program SABL, which is not to be
 compared, but the figures are redrawn on a plainer adjustment if the raw series is given.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +15,7 @@ from ....methods.wp import wp_smooth
 from ....tables import read_table
 from ...evidence import Drawing, Evidence, holds, lost
 from ...registry import Printed, Run, claim
-from . import rivals
+from .rivals import Contest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,15 +55,17 @@ def seasonally_adjusted(starts: Floats) -> Floats:
     return np.asarray(roots - np.resize(seasons - seasons.mean(), roots.size))
 
 
-def _drawing(figures: str, subject: str, y: Floats, curves: Mapping[str, Floats]) -> Drawing:
+def _drawing(
+    figures: str, subject: str, y: Floats, curves: Mapping[str, Callable[[Floats], Floats]]
+) -> Drawing:
     def draw(figure: "Figure") -> None:
         from ....plots import style
 
-        ax = figure.subplots()
+        ax, grid = figure.subplots(), np.linspace(_YEARS[0], _YEARS[-1], 800)
         style.draw_data(ax, _YEARS, y)
         colours = (style.FIT, style.MARK, style.SECOND)
-        for (label, fitted), colour in zip(curves.items(), colours, strict=False):
-            ax.plot(_YEARS, fitted, color=colour, linewidth=1.3, label=label)
+        for (label, curve), colour in zip(curves.items(), colours, strict=False):
+            ax.plot(grid, curve(grid), color=colour, linewidth=1.3, label=label)
         ax.set_xlabel("APPROXIMATE: not the seasonal adjustment that Mächler used")
         ax.set_ylabel("square root of thousands of starts")
         style.draw_legend(ax)
@@ -77,10 +79,9 @@ def _redraw(printed: Printed, y: Floats) -> Evidence:
     fits = {text: wp_smooth(x, y, 3, lam=float(text) * unit) for text in printed["lambdas"]}
     wp = fits[printed["lambdas"][0]]
     residuals = y - wp.fitted
-    variance = float(np.mean(residuals**2))
-    spline = rivals.spline_with_variance(x, y, variance)
-    stiff_spline = rivals.spline_with_inflections(x, y, 3)
-    lowess, stiff_lowess = rivals.tuned_lowess(x, y, variance, 3, _LOWESS_MARGIN)
+    contest = Contest(x, y, wp, _LOWESS_MARGIN)
+    spline, stiff_spline = contest.equal_spline, contest.stiff_spline
+    lowess, stiff_lowess = contest.equal_lowess, contest.stiff_lowess
     row = printed["mistyped_row"] - 1
     mistyped = y.copy()
     mistyped[row] = float(printed["mistyped_value"])
@@ -89,7 +90,7 @@ def _redraw(printed: Printed, y: Floats) -> Evidence:
 
     ours = {
         "y[11]": y[row],
-        "residual variance": variance,
+        "residual variance": contest.variance,
         "lag-1 autocorrelation": residuals[1:] @ residuals[:-1] / (residuals @ residuals),
         "residual sum of squares (1995)": residuals @ residuals,
         "inflection points of the equally close spline (1995)": spline.n_inflections,
@@ -99,39 +100,39 @@ def _redraw(printed: Printed, y: Floats) -> Evidence:
         for name, text in printed["values"].items()
     ]
     drawings = [
-        _drawing("Fig. 1.4", "Wp with 3 inflection points", y, {"Wp": wp.fitted}),
+        _drawing("Fig. 1.4", "Wp with 3 inflection points", y, {"Wp": wp}),
         _drawing(
             "Fig. 1.5",
             "three values of sm.lambda",
             y,
-            {f"sm.lambda = {text}": fit.fitted for text, fit in fits.items()},
+            {f"sm.lambda = {text}": fit for text, fit in fits.items()},
         ),
         _drawing(
             "Fig. 1.6",
             "equal residual variance",
             y,
-            {"Wp": wp.fitted, "spline": spline.fitted, "LOWESS": lowess.fitted},
+            {"Wp": wp, "spline": spline.curve, "LOWESS": lowess.curve},
         ),
         _drawing(
             "Fig. 1.7",
             "the closest fits with 3 inflection points (for LOWESS, outside the end years)",
             y,
-            {"Wp": wp.fitted, "spline": stiff_spline.fitted, "LOWESS": stiff_lowess.fitted},
+            {"Wp": wp, "spline": stiff_spline.curve, "LOWESS": stiff_lowess.curve},
         ),
         _drawing(
             "Fig. 1.8",
             "one mistyped value",
             mistyped,
-            {f"Wp, Huber's c = {printed['huber']}": robust.fitted, "least squares": plain.fitted},
+            {f"Wp, Huber's c = {printed['huber']}": robust, "least squares": plain},
         ),
         _drawing(
             "Fig. 1 of the paper",
             "Wp and two cubic splines",
             y,
             {
-                "Wp": wp.fitted,
-                "spline, equally close": spline.fitted,
-                "spline, 3 inflections": stiff_spline.fitted,
+                "Wp": wp,
+                "spline, equally close": spline.curve,
+                "spline, 3 inflections": stiff_spline.curve,
             },
         ),
     ]

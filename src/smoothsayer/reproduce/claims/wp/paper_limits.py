@@ -1,11 +1,13 @@
-"""Two statements of the paper that fail at the edge of the class of admissible curves."""
+"""Two statements of the paper about the edge of the class of admissible curves."""
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import lsq_linear
 
+from ....methods.spline import smoothing_spline
 from ....methods.wp import wp_smooth
-from ...evidence import Evidence, misstatement
+from ...evidence import Evidence, holds, misstatement
 from ...registry import Printed, Run, claim
+from .rivals import sign_changes
 
 _X = np.linspace(-1, 1, 21)
 
@@ -35,43 +37,40 @@ def _existence(printed: Printed, run: Run) -> Evidence:
     return Evidence([comparison], [routes])
 
 
-def _least_curvature(error: float) -> float:
-    """The least max f'' of a convex f that is within ``error`` of |x| at the data."""
-    grid = np.linspace(-1, 1, 802)
-    cells = np.diff(-(np.maximum(_X[:, None] - grid, 0) ** 2) / 2)
-    # The unknowns are a line, f'' on each cell, and the bound on f''.
-    fit = np.column_stack([np.ones(_X.size), _X, cells, np.zeros(_X.size)])
-    bounded = np.eye(grid.size - 1, fit.shape[1], 2)
-    bounded[:, -1] = -1
-    answer = linprog(
-        np.eye(fit.shape[1])[-1],
-        np.vstack([fit, -fit, bounded]),
-        np.concatenate([np.abs(_X) + error, error - np.abs(_X), np.zeros(len(bounded))]),
-        bounds=[(None, None)] * 2 + [(0, None)] * grid.size,
-    )
-    return float(answer.fun)
-
-
 @claim("wp.paper.small-lambda")
 def _small_lambda(printed: Printed, run: Run) -> Evidence:
-    """WP-51."""
-    lams = (1e-4, 1e-6, 1e-8)
-    fits = [wp_smooth(_X, np.abs(_X), 0, lam=lam) for lam in lams]
-    peaks = np.array([fit(0, 2) for fit in fits])
-    errors = [float(np.abs(fit.fitted - np.abs(_X)).max()) for fit in fits]
-    needed = np.array([_least_curvature(error) for error in errors])
-    grows, must_grow = (bool((values[1:] > 2 * values[:-1]).all()) for values in (peaks, needed))
-    comparison = misstatement(
-        "a convex fit to values of |x|",
-        "its limit is smooth",
-        "f''(0) = " + ", ".join(f"{peak:.3g}" for peak in peaks) + ": a corner forms",
-        print_holds=not (grows or must_grow),
-        routes=(grows, must_grow),
-    )
-    routes = (
-        f"One route is the solver, at lambda = {', '.join(map(str, lams))}. The other is a linear "
-        "programme: any convex curve as close to the data has f'' of at least "
-        + ", ".join(f"{value:.3g}" for value in needed)
-        + " somewhere. The only convex curve through the data is |x|."
-    )
-    return Evidence([comparison], [routes])
+    noise = np.random.default_rng(run.seed("wp: noise for a small lambda", 300)).normal(size=21)
+    y, lams = _X**2 + 0.1 * noise, (1e-4, 1e-6, 1e-8, 1e-10)
+    # A convex sequence is a line plus ramps with positive weights.
+    basis = np.column_stack([_X**0, _X, np.maximum(_X - _X[1:-1, None], 0).T])
+    lowest = np.r_[-np.inf, -np.inf, np.zeros(_X.size - 2)]
+    best = basis @ lsq_linear(basis, y, (lowest, np.inf), method="bvls").x
+    fits = [wp_smooth(_X, y, 0, sign=1, lam=lam) for lam in lams]
+    gaps = np.array([np.abs(fit.fitted - best).max() for fit in fits])
+    spline = smoothing_spline(_X, y, lam=lams[-1])
+    left, bends = np.abs(spline.fitted - y).max(), sign_changes(spline(_X[1:-1], 2))
+    rows = [
+        holds(
+            "Wp with no inflection point",
+            "the limit is the best fitting function with that number of inflection points",
+            "distances from the best convex fit: " + ", ".join(f"{gap:.2g}" for gap in gaps),
+            (gaps[1:] < gaps[:-1] / 2).all() and gaps[-1] < 0.01 * np.abs(best - y).max(),
+            value=gaps[-1],
+        ),
+        holds(
+            "the cubic spline",
+            "its limit interpolates",
+            f"to {left:.0e}, with {bends} inflection points",
+            left < 0.01 * np.abs(best - y).max(),
+        ),
+    ]
+    peaks = [np.max(fit(np.linspace(-1, 1, 2001), 2)) for fit in fits]
+    remarks = [
+        f"On 21 noisy values of x², for lambda = {', '.join(map(str, lams))}. The best convex fit "
+        "is from SciPy's bounded least squares. A limit counts as reached within 1% of that fit's "
+        "largest residual.",
+        # WP-51
+        "Smooth means having few inflection points here. The limit does have corners: the largest "
+        f"f'' goes {', '.join(f'{peak:.3g}' for peak in peaks)}.",
+    ]
+    return Evidence(rows, remarks)

@@ -1,16 +1,17 @@
 """The paper's case against cubic splines, tried on seeded draws around three curves."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.validation import Floats
-from ....methods.wp import WpFit, wp_smooth
-from ...evidence import Comparison, Drawing, Evidence, holds
+from ....methods.wp import wp_smooth
+from ...evidence import Drawing, Evidence, holds
 from ...registry import Printed, Run, claim
-from . import rivals
-from .rivals import Smooth
+from ...sampling import usually
+from .rivals import Contest, Smooth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,51 +24,23 @@ _CURVES: dict[str, Floats] = {
     "two quickening cycles": 2 * np.sin(4 * np.pi * _X * (0.6 + 0.4 * _X)),
     "a dip and a sharp peak": 4 / (1 + (8 * _X - 5.6) ** 2) - 1.5 * np.exp(-((5 * _X - 0.5) ** 2)),
 }
-_DRAWS, _DRAWS_IN_FULL = 12, 100
+_DRAWN = list(_CURVES)[-1]
 _SETTING = (
-    f"Each draw has {_X.size} even x and normal noise of standard deviation {_SIGMA}. Wp may have "
-    "three inflection points, and chooses lambda from the residuals' autocorrelation. A statement "
-    "holds if it does in most draws."
+    "The paper shows this on the housing starts, which are lost, so we try it on three curves of "
+    f"our own. Each draw has {_X.size} even x and normal noise of standard deviation {_SIGMA}. Wp "
+    "may have three inflection points, and chooses lambda from the residuals' autocorrelation."
 )
 
 
-class _Rerun(NamedTuple):
-    wp: WpFit
-    variance: float
-    equal_variance: Smooth
-    equal_count: Smooth
-
-
-def _rerun(y: Floats) -> _Rerun:
-    wp = wp_smooth(_X, y, 3)
-    variance = float(np.mean((y - wp.fitted) ** 2))
-    return _Rerun(
-        wp,
-        variance,
-        rivals.spline_with_variance(_X, y, variance),
-        rivals.spline_with_inflections(_X, y, wp.n_inflections),
-    )
-
-
-def _reruns(run: Run) -> dict[str, list[_Rerun]]:
+def _contests(run: Run, name: str) -> Iterator[Contest]:
     rng = np.random.default_rng(run.seed("wp: noise for the paper's comparison", 1995))
-    if __name__ not in run.shared:
-        draws = _DRAWS_IN_FULL if run.full else _DRAWS
-        done: dict[str, list[_Rerun]] = {name: [] for name in _CURVES}
-        for draw in range(draws):
-            for name, truth in _CURVES.items():
-                done[name].append(_rerun(truth + _SIGMA * rng.normal(size=_X.size)))
-            run.progress(draw + 1, draws)
-        run.shared[__name__] = done
-    reruns: dict[str, list[_Rerun]] = run.shared[__name__]
-    return reruns
-
-
-def _wp_has_less(name: str, what: str, pairs: list[tuple[float, float]]) -> Comparison:
-    wp, spline = np.array(pairs).T
-    share = float(np.mean(wp < spline))
-    found = f"in {share:.0%} of draws; medians {np.median(wp):.3g} and {np.median(spline):.3g}"
-    return holds(name, f"Wp has {what}", found, share > 0.5, value=share, sampled=True)
+    done = run.shared.setdefault(f"{__name__}: {name}", [])
+    for draw in itertools.count():
+        noise = rng.normal(size=(len(_CURVES), _X.size))[list(_CURVES).index(name)]
+        if draw == len(done):
+            y = _CURVES[name] + _SIGMA * noise
+            done.append(Contest(_X, y, wp_smooth(_X, y, 3)))
+        yield done[draw]
 
 
 def _erosion(truth: Floats, fitted: Floats) -> float:
@@ -76,59 +49,64 @@ def _erosion(truth: Floats, fitted: Floats) -> float:
     return float(turns @ (fitted - truth)[1:-1] / np.abs(turns).sum())
 
 
-def _drawing(run: Run, rival: Callable[[_Rerun], Smooth], tuning: str) -> Drawing:
-    name = list(_CURVES)[-1]
-    rerun = _reruns(run)[name][0]
-
+def _drawing(contest: Contest, spline: Smooth, tuning: str) -> Drawing:
     def draw(figure: "Figure") -> None:
         from ....plots import style
 
-        ax, spline = rerun.wp.plot(figure.subplots()), rival(rerun)
-        label = f"spline ({spline.n_inflections} inflection points)"
-        ax.plot(_X, spline.fitted, color=style.SECOND, linewidth=1.2, label=label)
+        ax = contest.wp.plot(figure.subplots())
+        spline.plot(ax, style.SECOND, f"spline ({spline.n_inflections} inflection points)")
         style.draw_legend(ax)
 
-    return Drawing(f"The first draw of {name}, with the spline of {tuning}.", draw)
+    return Drawing(f"The first draw of {_DRAWN}, with the spline of {tuning}.", draw)
 
 
 @claim("wp.paper.wiggles")
 def _wiggles(printed: Printed, run: Run) -> Evidence:
-    comparisons = [
-        _wp_has_less(
-            name,
-            "fewer inflection points",
-            [(one.wp.n_inflections, one.equal_variance.n_inflections) for one in reruns],
-        )
-        for name, reruns in _reruns(run).items()
-    ]
-    drawing = _drawing(run, lambda rerun: rerun.equal_variance, "equal residual variance")
-    everything = [one for reruns in _reruns(run).values() for one in reruns]
-    surplus = np.array(
-        [one.equal_variance.n_inflections - one.wp.n_inflections for one in everything]
+    seen: dict[str, list[Contest]] = {name: [] for name in _CURVES}
+
+    def surplus(contest: Contest) -> int:
+        return contest.equal_spline.n_inflections - contest.wp.n_inflections
+
+    def in_turn() -> Iterator[bool]:
+        for name, contests in itertools.cycle([(name, _contests(run, name)) for name in _CURVES]):
+            seen[name].append(next(contests))
+            yield surplus(seen[name][-1]) > 0
+
+    statement = "the spline has more inflection points than Wp"
+    row = usually("the three curves in turn", statement, in_turn(), full=run.full)
+    tally = "; ".join(
+        f"for {name}, more in {sum(surplus(one) > 0 for one in contests)} and fewer in "
+        f"{sum(surplus(one) < 0 for one in contests)} of {len(contests)}"
+        for name, contests in seen.items()
     )
-    tally = (
-        f"Over all draws the spline has more in {np.mean(surplus > 0):.0%}, as many in "
-        f"{np.mean(surplus == 0):.0%} and fewer in {np.mean(surplus < 0):.0%}. On a plain sine, "
+    remark = (
+        f"A tie counts against the statement. By curve, the spline has: {tally}. On a plain sine, "
         "whose curvature is even, it often needs no extra ones."
     )
-    gap = max(abs(one.equal_variance.variance / one.variance - 1) for one in everything)
+    gap = max(
+        abs(one.equal_spline.variance / one.variance - 1) for each in seen.values() for one in each
+    )
     equal = holds("residual variances", "are equal", f"within {gap:.0e}", gap < 1e-6)
-    return Evidence(comparisons, [_SETTING, tally], [drawing], [equal])
+    first = seen[_DRAWN][0]
+    drawing = _drawing(first, first.equal_spline, "equal residual variance")
+    return Evidence([row], [_SETTING, remark], [drawing], [equal])
 
 
 @claim("wp.paper.erosion")
 def _erodes_less(printed: Printed, run: Run) -> Evidence:
     comparisons = [
-        _wp_has_less(
+        usually(
             name,
-            "less erosion",
-            [
-                (_erosion(truth, one.wp.fitted), _erosion(truth, one.equal_count.fitted))
-                for one in _reruns(run)[name]
-            ],
+            "Wp has less erosion",
+            (
+                _erosion(truth, one.wp.fitted) < _erosion(truth, one.stiff_spline.fitted)
+                for one in _contests(run, name)
+            ),
+            full=run.full,
         )
         for name, truth in _CURVES.items()
     ]
     measure = "Erosion is the mean amount by which a fit falls short of the true curve's extrema."
-    drawing = _drawing(run, lambda rerun: rerun.equal_count, "as few inflection points")
+    first = next(_contests(run, _DRAWN))
+    drawing = _drawing(first, first.stiff_spline, "as few inflection points")
     return Evidence(comparisons, [_SETTING, measure], [drawing])

@@ -1,34 +1,48 @@
 """The smoothers that the thesis compares Wp with, tuned as it tunes them."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ....core.validation import Floats
 from ....methods.spline import SplineFit, smoothing_spline
+from ....methods.wp import WpFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Smooth(NamedTuple):
+    x: Floats
+    curve: Callable[[Floats], Floats]
     fitted: Floats
     variance: float  # The mean squared residual.
     n_inflections: int
+
+    def plot(self, ax: "Axes", colour: str, label: str) -> None:
+        grid = np.linspace(self.x[0], self.x[-1], 800)
+        ax.plot(grid, self.curve(grid), color=colour, linewidth=1.2, label=label)
 
 
 def sign_changes(values: Floats) -> int:
     return int(np.count_nonzero(np.diff(np.sign(values[values != 0]))))
 
 
-def lowess(x: Floats, y: Floats, neighbours: int, iterations: int = 3) -> tuple[Floats, Floats]:
-    """Cleveland's (1979) robust local lines at distinct x: the fit, and the last weights used.
+def _local_lines(x: Floats, y: Floats, neighbours: int, at: Floats) -> Callable[[Floats], Floats]:
+    """The fit at the places ``at``, as a function of the robustness weights.
 
-    A point whose neighbours all have weight zero keeps its own value, as in his program.
+    Where all neighbours have weight zero it follows the data, as in Cleveland's program.
     """
-    offsets = x - x[:, None]
-    reach = np.sort(np.abs(offsets), axis=1)[:, [neighbours - 1]]
-    near = np.maximum(1 - np.abs(offsets / reach) ** 3, 0) ** 3
-    robustness = np.ones_like(y)
-    for remaining in range(iterations, -1, -1):
+    offsets = x - at[:, None]
+    reach = np.partition(np.abs(offsets), neighbours - 1, axis=1)[:, [neighbours - 1]]
+    shares = np.minimum(np.abs(offsets / reach), 1)
+    near = 1 - shares * shares * shares
+    near *= near * near
+
+    def fit(robustness: Floats) -> Floats:
         weights = near * robustness
         totals = weights.sum(axis=1)
         weights /= np.where(totals > 0, totals, 1)[:, None]
@@ -36,22 +50,25 @@ def lowess(x: Floats, y: Floats, neighbours: int, iterations: int = 3) -> tuple[
         spreads = (weights * (offsets - centres) ** 2).sum(axis=1, keepdims=True)
         spreads[spreads <= (0.001 * np.ptp(x)) ** 2] = np.inf  # Too narrow for a slope.
         lines = (weights * (1 - centres * (offsets - centres) / spreads)) @ y
-        fitted = np.where(totals > 0, lines, y)
-        if remaining:
-            residuals = np.abs(y - fitted)
-            limit = 6 * np.median(residuals)
-            shares = np.minimum(residuals, limit) / limit if limit else np.sign(residuals)
-            robustness = (1 - shares**2) ** 2
-    return fitted, robustness
+        return np.where(totals > 0, lines, np.interp(at, x, y))
+
+    return fit
+
+
+def lowess(x: Floats, y: Floats, neighbours: int, iterations: int = 3) -> tuple[Floats, Floats]:
+    """Cleveland's (1979) robust local lines at rising x: the fit, and the last weights used."""
+    fit, robustness = _local_lines(x, y, neighbours, x), np.ones_like(y)
+    for _ in range(iterations):
+        residuals = np.abs(y - fit(robustness))
+        limit = 6 * np.median(residuals)
+        shares = np.minimum(residuals, limit) / limit if limit else np.sign(residuals)
+        robustness = (1 - shares**2) ** 2
+    return fit(robustness), robustness
 
 
 def _summary(fit: SplineFit, x: Floats) -> Smooth:
     # f'' is linear between the knots, and zero at the outer two.
-    return Smooth(fit.fitted, fit.rss / x.size, sign_changes(fit(x[1:-1], 2)))
-
-
-def cross_validated_spline(x: Floats, y: Floats) -> Smooth:
-    return _summary(smoothing_spline(x, y), x)
+    return Smooth(x, fit, fit.fitted, fit.rss / x.size, sign_changes(fit(x[1:-1], 2)))
 
 
 def spline_with_variance(x: Floats, y: Floats, variance: float) -> Smooth:
@@ -65,20 +82,54 @@ def spline_with_inflections(x: Floats, y: Floats, most: int) -> Smooth:
     return next(spline for spline in splines if spline.n_inflections <= most)
 
 
-def lowess_fits(x: Floats, y: Floats, margin: int = 0) -> Iterator[Smooth]:
+def _lowess_fits(x: Floats, y: Floats, margin: int) -> Iterator[Smooth]:
     """LOWESS with every window, on even x. The count leaves out ``margin`` points at each end."""
+
+    def curve(neighbours: int, robustness: Floats, at: Floats) -> Floats:
+        return _local_lines(x, y, neighbours, at)(robustness)
+
     for neighbours in range(4, x.size + 1):
-        fitted = lowess(x, y, neighbours)[0]
-        bends = np.diff(fitted[margin : x.size - margin], 2)
-        yield Smooth(fitted, float(np.mean((y - fitted) ** 2)), sign_changes(bends))
+        fitted, robustness = lowess(x, y, neighbours)
+        bends = sign_changes(np.diff(fitted[margin : x.size - margin], 2))
+        variance = float(np.mean((y - fitted) ** 2))
+        yield Smooth(x, partial(curve, neighbours, robustness), fitted, variance, bends)
 
 
-def tuned_lowess(
-    x: Floats, y: Floats, variance: float, most: int, margin: int = 0
-) -> tuple[Smooth, Smooth]:
-    """The fit nearest to ``variance``, and the closest of those that come nearest to ``most``."""
-    fits = list(lowess_fits(x, y, margin))
-    return (
-        min(fits, key=lambda fit: abs(fit.variance - variance)),
-        min(fits, key=lambda fit: (max(fit.n_inflections, most), fit.variance)),
-    )
+@dataclass(frozen=True)
+class Contest:
+    """A Wp fit and its rivals: "equal" in residual variance, or "stiff" with as few inflections."""
+
+    x: Floats
+    y: Floats
+    wp: WpFit
+    margin: int = 0
+
+    @cached_property
+    def variance(self) -> float:
+        return float(np.mean((self.y - self.wp.fitted) ** 2))
+
+    @cached_property
+    def cross_validated_spline(self) -> Smooth:
+        return _summary(smoothing_spline(self.x, self.y), self.x)
+
+    @cached_property
+    def equal_spline(self) -> Smooth:
+        return spline_with_variance(self.x, self.y, self.variance)
+
+    @cached_property
+    def stiff_spline(self) -> Smooth:
+        return spline_with_inflections(self.x, self.y, self.wp.n_inflections)
+
+    @cached_property
+    def _lowesses(self) -> list[Smooth]:
+        return list(_lowess_fits(self.x, self.y, self.margin))
+
+    @property
+    def equal_lowess(self) -> Smooth:
+        return min(self._lowesses, key=lambda fit: abs(fit.variance - self.variance))
+
+    @property
+    def stiff_lowess(self) -> Smooth:
+        """The closest of those that come nearest to Wp's number of inflection points."""
+        most = self.wp.n_inflections
+        return min(self._lowesses, key=lambda fit: (max(fit.n_inflections, most), fit.variance))

@@ -7,7 +7,7 @@ from numpy.polynomial import Polynomial
 from scipy.integrate import trapezoid
 
 from ....core.validation import Floats
-from ...evidence import Drawing, Evidence, exactly, holds, misprint, to_digits
+from ...evidence import Drawing, Evidence, by_two_routes, exactly, holds, to_digits
 from ...registry import Printed, Run, claim
 from .rivals import sign_changes
 
@@ -60,10 +60,9 @@ def two_convex_curves(printed: Printed, run: Run) -> Evidence:
         [
             to_digits("largest q with f'' > 0", printed["convex_up_to"], largest_q),
             exactly("inflection points of f'", printed["of_f1"], sign_changes(_derivative(3, q))),
-            misprint(  # WP-32
+            by_two_routes(  # WP-32
                 "inflection points of f''",
                 printed["of_f2"],
-                "4",
                 (sign_changes(_derivative(4, q)), sign_changes(np.diff(printed_f2, 2))),
             ),
             holds(
@@ -84,4 +83,9 @@ def two_convex_curves(printed: Printed, run: Run) -> Evidence:
         ],
         [Drawing("The two functions (2.2) and four measures of their roughness.", draw, (9, 5))],
         [holds("our f", "has the printed f''", f"to {mismatch:.0e}", mismatch < 1e-12)],
+        [
+            "The count for f'' rests on one scanned digit and on a function that we rebuilt, so "
+            "the scan may be at fault. A fifth could also be the place x = 1, where the fourth "
+            "derivative of f jumps but keeps its sign."
+        ],
     )

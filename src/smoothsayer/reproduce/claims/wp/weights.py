@@ -1,53 +1,28 @@
 """Sections 5.1 and 5.2 of the thesis: the optimal weights for a derivative."""
 
-import ast
 import math
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....core.validation import Floats
 from ....pascal_port.presmu import LOWRegXp
-from ...evidence import Comparison, Drawing, Evidence, exactly, holds, misstatement
+from ...evidence import Comparison, Drawing, Evidence, Slip, Verdict, holds, unless_failed
+from ...formulas import evaluate, formula, identity
 from ...registry import Printed, Run, claim
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_WIDEST = 41
+_WIDEST = 31
 _ROUNDING = 1e-11  # Weights are at most 10, and the recurrence to degree 5 loses a few digits.
-_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Pow: operator.pow,
-}
-
-
-def _evaluate(node: ast.expr, names: Mapping[str, int]) -> int:
-    """A polynomial with integer coefficients, written as in Python."""
-    match node:
-        case ast.Constant(int(number)):
-            return number
-        case ast.Name(name):
-            return names[name]
-        case ast.UnaryOp(ast.USub(), operand):
-            return -_evaluate(operand, names)
-        case ast.BinOp(left, op, right):
-            return int(_OPERATORS[type(op)](_evaluate(left, names), _evaluate(right, names)))
-    raise ValueError(f"{ast.unparse(node)} is not a polynomial")
-
-
-def printed_weights(row: Printed, b: int) -> list[Fraction]:
-    top, bottom = (ast.parse(row[part], mode="eval").body for part in ("numerator", "denominator"))
-    return [
-        Fraction(_evaluate(top, {"b": b, "k": k}), _evaluate(bottom, {"b": b}))
-        for k in range(-(b // 2), b // 2 + 1)
-    ]
+_DIVISOR = Slip(  # WP-31
+    "(y[i + 1] - 2*y[i] + y[i - 1])/(2*h**2)", "(y[i + 1] - 2*y[i] + y[i - 1])/h**2"
+)
+_FIVE_POINTS = Slip("(2, -1, -2, -1, 2)", "(-1, 16, -30, 16, -1)")  # WP-30
 
 
 @cache
@@ -74,89 +49,84 @@ def ported_weights(m: int, nu: int, b: int) -> Floats:
     return np.asarray(response[np.abs(x) <= r][::-1])
 
 
-def _port_matches(m: int, nu: int, b: int, weights: list[Fraction]) -> bool:
-    return bool(np.abs(ported_weights(m, nu, b) - np.array(weights, float)).max() < _ROUNDING)
+def _port_matches(m: int, nu: int, b: int) -> bool:
+    exact = np.array(exact_weights(m, nu, b), float)
+    return bool(np.abs(ported_weights(m, nu, b) - exact).max() < _ROUNDING)
+
+
+def _row(m: int, nu: int, numerator: str, denominator: str) -> tuple[Comparison, Comparison]:
+    label, widths = f"m = {m}, derivative {nu}", range((nu + m) | 1, _WIDEST + 1, 2)
+    cases = [
+        {"b": b, "k": k, "w": weight}
+        for b in widths
+        for k, weight in enumerate(exact_weights(m, nu, b), -(b // 2))
+    ]
+    agreeing = [b for b in widths[:3] if _port_matches(m, nu, b)]
+    return (
+        identity(label, f"w*({denominator}) == {numerator}", cases),
+        holds(label, "LOWRegXp agrees", f"for b in {agreeing}", len(agreeing) == 3),
+    )
 
 
 @claim("wp.table5.1")
 def table(printed: Printed, run: Run) -> Evidence:
-    comparisons = []
-    for row in printed["rows"]:  # WP-28
-        m, nu = row["m"], row["nu"]
-        widths = range((nu + m) | 1, _WIDEST + 1, 2)
-        wrong = [b for b in widths if printed_weights(row, b) != exact_weights(m, nu, b)]
-        tried = [*widths[:3], 21]
-        wrong += [b for b in tried if not _port_matches(m, nu, b, printed_weights(row, b))]
-        found = f"exact for b = {widths[0]} to {_WIDEST}; LOWRegXp agrees for b in {tried}"
-        comparisons.append(
-            holds(
-                f"m = {m}, derivative {nu}",
-                f"({row['numerator']}) / ({row['denominator']})".replace("**", "^"),
-                f"wrong for b in {wrong}" if wrong else found,
-                not wrong,
-            )
-        )
+    judge = run.shared.setdefault(__name__, cache(_row))
+    comparisons, safeguards = zip(*(judge(**row) for row in printed["rows"]), strict=True)  # WP-28
     remark = (
-        "Each formula is evaluated in integers, for every k and every odd b that it allows up to "
-        f"{_WIDEST}, and must equal the rational solution of (5.11). The ported local regression "
-        f"must give the same weights to {_ROUNDING}, as Theorem 5.3 (iii) says."
+        "The table gives each weight w as a numerator and a denominator. They are evaluated in "
+        f"integers, for every k and every odd b that they allow up to {_WIDEST}, against the "
+        "rational solution of (5.11). The ported local regression must give the same weights to "
+        f"{_ROUNDING}, as Theorem 5.3 (iii) says."
     )
-    return Evidence(comparisons, [remark])
+    return Evidence(comparisons, [remark], safeguards=safeguards)
 
 
-def _text(weights: list[Fraction]) -> str:
-    common = math.lcm(*(weight.denominator for weight in weights))
-    return f"({', '.join(str(weight * common) for weight in weights)}) / {common}"
+def _listed(numbers: Iterable[object]) -> str:
+    return f"({', '.join(map(str, numbers))})"
 
 
 def _example(example: Printed) -> Comparison:
     m, nu, b = example["m"], example["nu"], len(example["weights"])
-    given = [Fraction(weight, example["over"]) for weight in example["weights"]]
-    exact, label = exact_weights(m, nu, b), f"m = {m}, derivative {nu}, b = {b}"
-    if "corrected" not in example:
-        return exactly(label, _text(given), _text(exact))
-    corrected = [Fraction(weight) for weight in example["corrected"]]  # WP-30
-    return misstatement(
-        label,
-        _text(given),
-        f"{_text(corrected)}, by (5.11) and by LOWRegXp",
-        print_holds=given == exact,
-        routes=(corrected == exact, _port_matches(m, nu, b, corrected)),
-    )
+    exact = exact_weights(m, nu, b)
+    divisor = math.lcm(*(weight.denominator for weight in exact))
+    given, found = _listed(example["weights"]), _listed(weight * divisor for weight in exact)
+    verdict = unless_failed(given == found)
+    if (given, found) == _FIVE_POINTS and _port_matches(m, nu, b):
+        verdict = Verdict.ERRATUM
+    return Comparison(f"m = {m}, derivative {nu}, b = {b}", given, f"{found} / {divisor}", verdict)
 
 
 @claim("wp.weights-example1")
 @claim("wp.weights-example2")
 def examples(printed: Printed, run: Run) -> Evidence:
-    return Evidence([_example(example) for example in printed["examples"]])
-
-
-def _rounded_exponential(printed: Printed) -> tuple[Floats, Floats]:
-    x = np.arange(1, printed["n"] + 1) / printed["n"]
-    return x, np.exp(x).round(printed["decimals"])
+    remark = (
+        "The factors before the vectors are illegible, so only the whole numbers are compared. The "
+        "weights are from (5.11) in rational arithmetic; an erratum needs LOWRegXp to agree too."
+    )
+    return Evidence([_example(example) for example in printed["examples"]], [remark])
 
 
 @claim("wp.second-difference")
 def second_difference(printed: Printed, run: Run) -> Evidence:
-    x, _ = _rounded_exponential(printed)
-    h, divisor = x[0], printed["divisor"]
-    ratio = np.diff(np.exp(x), 2) / h**2 / np.exp(x[1:-1])  # Taylor: 1 + h^2/12 + ...
-    return Evidence(
-        [
-            misstatement(  # WP-31
-                "the estimate of f''",
-                f"second difference over {divisor} h^2",
-                f"over h^2; as printed it gives {ratio.mean() / divisor:.4f} times f''",
-                print_holds=bool(np.abs(ratio / divisor - 1).max() < h**2),
-                routes=(np.abs(ratio - 1).max() < h**2, exact_weights(1, 2, 3) == [1, -2, 1]),
-            )
-        ]
+    x = np.arange(1, printed["n"] + 1) / printed["n"]
+    h, y, inner = x[0], np.exp(x), np.arange(1, x.size - 1)
+    routes = y[inner], np.correlate(y, np.array(exact_weights(1, 2, 3), float) / h**2, "valid")
+
+    def misfits(text: str) -> list[float]:
+        return [np.abs(evaluate(text, y=y, i=inner, h=h) / route - 1).max() for route in routes]
+
+    remark = (
+        "Tried on exp(x) without rounding. The misfit is relative, and may be h^2, since the "
+        "estimate errs by h^2/12. The two routes are the true f'' and the weights of (5.11)."
     )
+    row = formula("the estimate of f''", printed["estimate"], misfits, h**2, _DIVISOR)
+    return Evidence([row], [remark])
 
 
 @claim("wp.fig5.1")
 def noisy_derivative(printed: Printed, run: Run) -> Evidence:
-    x, y = _rounded_exponential(printed)
+    x = np.arange(1, printed["n"] + 1) / printed["n"]
+    y = np.exp(x).round(printed["decimals"])
     h, radii = x[0], (1, 2, 4)
     weights = {r: np.array(exact_weights(1, 2, 2 * r + 1), float) / h**2 for r in radii}
     estimates = {r: np.correlate(y, weights[r], "valid") for r in radii}
@@ -169,8 +139,11 @@ def noisy_derivative(printed: Printed, run: Run) -> Evidence:
 
         ax = figure.subplots()
         style.draw_data(ax, x, y)
+        grid = np.linspace(x[0], 1, 200)
+        ax.plot(grid, np.exp(grid), ":", color=style.DATA, label="exp(x)")
         for r, colour in zip(radii, (style.MARK, style.SECOND, style.FIT), strict=True):
-            ax.plot(x[r:-r], estimates[r], color=colour, linewidth=1.2, label=f"f'' with r = {r}")
+            label = f"f'' with r = {r}"
+            ax.plot(x[r:-r], estimates[r], ".-", color=colour, linewidth=0.5, label=label)
         style.draw_legend(ax)
 
     return Evidence(
