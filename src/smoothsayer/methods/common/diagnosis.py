@@ -1,0 +1,99 @@
+"""A look at a finished automatic fit. Each check returns remarks for `warn_of`."""
+
+import math
+
+import numpy as np
+
+from ...core.abscissae import Sites
+from ...core.validation import Floats
+from .noise import Noise
+
+_MOST_DF = 0.9  # As a share of the rows.
+_FEWEST_ROWS = 20  # Fewer may well need a parameter each.
+_SIGNIFICANT = 3.1  # Standard errors, which chance passes once in a thousand fits.
+_PLAIN = 0.25  # A weaker correlation of neighbours does not show in a picture.
+_INVISIBLE = 1e-3  # Nor do residuals below this share of the spread of the data.
+_BEYOND_NOISE = 2.0  # The ladder's total falls short of correlated noise, but not by this factor.
+_MEASURABLE = 70  # Independent stretches that a series needs before it shows that total.
+
+
+def handed_back(df: float, rows: int, advice: str) -> list[str]:
+    """A remark if a fit spends nearly one degree of freedom on each of its ``rows``."""
+    if rows < _FEWEST_ROWS or df <= _MOST_DF * rows:
+        return []
+    return [
+        f"the automatic fit hands the data back, with {df:.0f} degrees of freedom for {rows} rows. "
+        f"That is right only if they have no noise; if they have, {advice}"
+    ]
+
+
+def _neighbours(x: Floats, forces: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The residuals of neighbouring sites at unit weight, with each pair once."""
+    if x.ndim == 1:
+        sites = Sites.of(x)
+        values = sites.total(forces) / np.sqrt(sites.total(weights))
+        return values[:-1], values[1:]
+    from scipy.spatial import KDTree
+
+    points, of_row = np.unique(x, axis=0, return_inverse=True)
+    values = np.bincount(of_row.ravel(), forces) / np.sqrt(np.bincount(of_row.ravel(), weights))
+    if values.size < 2:
+        return values[:0], values[:0]
+    own, nearest = np.arange(values.size), KDTree(points).query(points, 2)[1][:, 1]
+    once = (nearest[nearest] != own) | (own < nearest)
+    return values[once], values[nearest[once]]
+
+
+def _has_cycles(values: Floats) -> bool:
+    """Whether the autocorrelation comes back, after it has gone below zero."""
+    power = np.abs(np.fft.rfft(values - values.mean(), 2 << values.size.bit_length())) ** 2
+    correlations = np.fft.irfft(power / power.mean())[: values.size // 2]
+    correlations /= correlations[0]
+    fall = int(np.argmax(correlations < 0))
+    error = math.sqrt(2 * np.sum(correlations[:fall] ** 2) / values.size)  # After Bartlett.
+    return bool(fall and correlations[fall:].max() > max(2 * _PLAIN, _SIGNIFICANT * error))
+
+
+def structure_left(
+    x: Floats | None,
+    y: Floats,
+    fitted: Floats,
+    weights: Floats | None,
+    advice: str,
+    *,
+    correlated: bool = False,
+) -> list[str]:
+    """A remark if the residuals of neighbours are plainly alike.
+
+    ``x`` has a number or a point for each row, in any order. A rule that allows for ``correlated``
+    errors along one x leaves such residuals by right, so they must also hold cycles, or exceed
+    their own noise.
+    """
+    unit = float(np.abs(y).max()) or 1.0
+    residuals, size = y / unit - fitted / unit, float(np.std(y / unit))
+    if not size or residuals.std() <= _INVISIBLE * size:
+        return []
+    residuals /= np.abs(residuals).max()
+    weights = np.ones(y.size) if weights is None else np.maximum(weights / weights.max(), 1e-100)
+    x = np.arange(y.size, dtype=float) if x is None else x
+    x = x[:, 0] if x.ndim == 2 and x.shape[1] == 1 else x
+    first, second = _neighbours(x, weights * residuals, weights)
+    products = first * second
+    # This standard error holds for heavy tails and for a level that varies, too.
+    if products.sum() <= _SIGNIFICANT * math.sqrt(products @ products):
+        return []
+    squares = float(first @ first + second @ second) / 2
+    correlation = float(products.sum()) / squares
+    if correlation < _PLAIN:
+        return []
+    if correlated and not _has_cycles(first):
+        if products.size * (1 - correlation) < _MEASURABLE:
+            return []
+        noise = Noise.of(x, residuals, weights)
+        variance = noise.total**2 * float(np.mean(noise.levels**2))
+        if squares / products.size <= _BEYOND_NOISE**2 * variance:
+            return []
+    return [
+        "the automatic fit leaves structure in the residuals, whose neighbours have a correlation "
+        f"of {correlation:.2f}: {advice}"
+    ]
