@@ -83,7 +83,7 @@ def test_an_altered_recording_is_named_in_the_summary(monkeypatch):
         return content
 
     monkeypatch.setattr(originals.summary, "recorded", altered)
-    summary = replay(ORIGINALS[0], False)
+    (summary,) = replay_originals(False, {"l2wpma", "literature"})
     assert summary["missed"] == [
         "l2wpma_ties.json, run 1 (L2WPMA): ss differs by 2.2e-16",
         "l2wpma_ties.json, run 2 (L2WPMA): raises ValueError",
