@@ -167,6 +167,7 @@ FILES = {
         "area,t,v\n" + rows("Somewhere,{x},{y}") + "\n1. As of 1996\n2. Less 3 of the isles\n",
         "t v",
     ),
+    "settings without a gap": ("t\tv\n" + rows("{x}\t{y}") + "Gain\t5\n" * 2000, "t v"),
     "dates and settings": ("t,v,on\n" + rows("{x},{y},{i} Jan 2024") + f"\n{SETTINGS}", "t v"),
 }
 
@@ -200,6 +201,8 @@ def test_the_names_and_not_the_order_say_which_column_is_x(fit, case):
             "--x date --y days",
             "line 2 does not fit",
         ),
+        ("# monthly   decimal\n# mean ppm  date\n" + rows("{y} {x} 1"), "--x date", "not fit"),
+        ("y x sigma\n" + rows("{y} {x}"), "", "give --x and --y by number"),
         ("sea level year\n" + rows("{y} {x}"), "", "give --x and --y by number"),
         ("Depth, m,t,v\n" + rows("1,{x},{y}"), "--x t --y m", "4 names for 3 columns"),
         ("t\tv\n" + rows("{x}\t{y}\t0.1"), "", "give --row-names"),
@@ -209,7 +212,7 @@ def test_the_names_and_not_the_order_say_which_column_is_x(fit, case):
             "",
             "line 15: the header comes again",
         ),
-        ("t v\n" + rows("{x} {y}") + "Next run\n" + rows("{i} 1 2"), "", "line 1"),
+        ("t v\n" + rows("{x} {y}") + "Next run\n" + rows("{i} 1 2"), "", "line 13: one table ends"),
         ("t v w\n" + rows("{x} {y} 1") + "2003   5\n", "--x t --y v", "line 14: 2 values"),
         ((R / "vector_csv.txt").read_text(), "--x x", "no column of numbers"),
     ],
@@ -218,6 +221,12 @@ def test_doubt_stops_the_fit(fit, text, options, said):
     status, _, err = fit("spline", "data.csv", *options.split(), text=text)
     assert status == 2
     assert said in err
+
+
+def test_a_title_or_a_lone_name_over_two_columns(fit):
+    for title, options in ("Level vs time", ()), ("v", ("--y", "v")):
+        _, _, err = fit("spline", "data.csv", *options, text=f"{title}\n" + rows("{i} {y}"))
+        assert "'column 2' against 'column 1'" in err
 
 
 def test_options_for_row_names_and_a_footer(read):

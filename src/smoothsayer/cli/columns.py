@@ -13,6 +13,7 @@ from ..tables.source import listed, quoted
 
 _DATE_NAME = re.compile(r"dates?|years?", re.IGNORECASE)
 _X_NAME = re.compile(r"x|t|(?:date|time|datetime|timestamp|year|day)s?(?:[\W_].*)?", re.IGNORECASE)
+_LINKING_WORD = re.compile(r"vs|versus|against|by|per|over|of|in|with|each", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -145,8 +146,9 @@ def _refuse_a_misfit_header(table: Table) -> None:
         return
     line, _, text = table.caption
     words = re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", text))
-    is_x = [bool(_X_NAME.fullmatch(word)) for word in words]
-    if len(words) <= len(table.names) + 2 and any(is_x[-1:]) and not any(is_x[:-1]) and is_x[1:]:
+    is_later = "x" in words[1:] or (len(words) > 1 and _X_NAME.fullmatch(words[-1]))
+    is_title = len(words) > len(table.names) + 2 or any(map(_LINKING_WORD.fullmatch, words))
+    if is_later and not is_title and not _X_NAME.fullmatch(words[0]):
         cause = f"{quoted(text.strip())} does not fit the columns: give --x and --y by number"
         raise table.source.error(cause, line)
 

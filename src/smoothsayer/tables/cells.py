@@ -1,10 +1,11 @@
 """What cells and lines appear to hold, which is all that finding the shape of a table needs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
 from .dates import fits_pattern, is_date
 from .numerals import is_missing, is_number
@@ -46,15 +47,19 @@ def _separators(line: str) -> object:
     return re.match(r"\W*\d", line) and (counts if any(counts) else len(line.split()))
 
 
+def _longest_run(lines: Sequence[str], among: list[int], form: Callable[[str], Any]) -> list[int]:
+    runs = [list(run) for has_form, run in groupby(among, lambda i: form(lines[i])) if has_form]
+    return max(reversed(runs), key=len, default=[])
+
+
 def typical(lines: Sequence[str]) -> Sequence[int]:
     """Some of the lines that are surely data, however much text stands above and below them."""
     found = [index for index, line in enumerate(lines) if re.search(r"\d", line)]
     found = [i for i in found if not _NOTE.match(lines[i])] or found or list(range(len(lines)))
-    for form in _is_wordless, _separators:
-        runs = groupby(found, {index: form(lines[index]) for index in found}.get)
-        run = max(reversed([list(run) for alike, run in runs if alike]), key=len, default=[])
-        ends_the_file = form is _is_wordless and len(run) > 1 and run[-1] in found[-5:]
-        if ends_the_file or len(run) >= max(5, len(found) / 50):
-            found = run
-            break
+    wordless, alike = (_longest_run(lines, found, form) for form in (_is_wordless, _separators))
+    ends_the_file = len(wordless) > 1 and wordless[-1] in found[-5:]
+    if (ends_the_file or len(wordless) >= 5) and 4 * len(wordless) >= len(alike):
+        found = wordless
+    elif len(alike) >= 5:
+        found = alike
     return found[len(found) // 2 :: 1 + len(found) // 100]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.validation import Floats
-from .header import spans
+from .header import bare, spans
 from .layout import Layout
 from .numerals import evident_mark
 from .source import MAX_CELLS, Row, counted, filled_width, on_lines, quoted
@@ -117,7 +117,8 @@ class Gatherer:
                 kept += [*tail, piece]
                 tail, above, again = [], piece.line + piece.size - 1, None
             elif not piece.cells:
-                self._said["{} skipped as commented out"].append(piece.line)
+                if piece.line > layout.first.line or bare(piece).strip():
+                    self._said["{} skipped as commented out"].append(piece.line)
             elif piece.cells in headings:
                 self._said["{} skipped as the header again"].append(again := piece.line)
             elif again and piece.cells[0] == layout.first.cells[0]:

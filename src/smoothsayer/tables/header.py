@@ -55,9 +55,9 @@ def _readings(row: Row, separator: str, model: str, *, wrapped: bool) -> list[li
     if len(words) > 1 and words[0].endswith(":") and not words[1].endswith(":"):
         return []  # A setting.
     # In a line that is set out in columns, a single blank may lie within a name.
-    in_doubt = 1 < len(phrases) < len(words) and (wrapped or "  " in model.strip())
-    if in_doubt and len(words) == len(text.split()) and not _stand_over(text, model):
-        words = []
+    if 1 < len(phrases) < len(words) == len(text.split()):
+        is_aligned = "  " in model.strip()
+        words = words if (_stand_over(text, model) if is_aligned else not wrapped) else []
     return [[] if row.cells else split(text, ","), phrases, words]
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from .cells import Kind, kind_of, typical
 from .header import are_units, bare, find_names, has_row_names
@@ -49,23 +50,34 @@ class Layout:
         start = self._start(rows)
         self.above, data = rows[:start], rows[start:]
         if not data:
-            raise source.error("no data: there is a header, but no row below it")
+            raise source.error(
+                "no data: there is a header, but no row below it that is not a comment"
+            )
+        self._refuse_a_table_above()
         self.first = data[0]
         data = [row for row in data if self.is_data(row.cells)] or data
         widths = [width for width, _ in Counter(len(row.cells) for row in data).most_common()]
         self.usual_width = self.width = widths[0]
         self.model = max(data, key=lambda row: len(row.cells)).text
         texts = [row for row in top if row.line < self.first.line and bare(row).strip()]
+        self.aliases: list[list[str]] = []  # Further names of the columns.
         found = [] if source.options.header is False else self._names(texts, data, widths)
         header, self.names = found[0] if found else (None, [])
         self.width = len(self.names) or self.width
-        self.aliases = [names for _, names in found[1:] if len(names) == self.width]
+        self.aliases += [names for _, names in found[1:] if len(names) == self.width]
         self.caption = texts[-1] if texts and not found else None
         heading_lines = [row.line for row in [*self.above, *(row for row, _ in found)]]
         self.first_line = max(heading_lines, default=self.first.line - 1) + 1
         if skipped := [row.line for row in self.above if row is not header]:
             named = f"; line {header.line} names the columns" if header else ""
             source.remark(f"{on_lines(skipped)} skipped as a title or units{named}")
+
+    def _refuse_a_table_above(self) -> None:
+        shapes = groupby(self.above, lambda row: is_number(row.cells[0]) and len(row.cells))
+        for width, run in ((width, list(run)) for width, run in shapes):
+            if width > 1 and len(run) > 5 and all(is_number(row.cells[-1]) for row in run):
+                cause = "one table ends here, and another follows: give --skip or --footer"
+                raise self.source.error(cause, run[-1].line)
 
     def kinds(self, cells: Sequence[str]) -> set[Kind]:
         present = (cells[column] for column in self.value_columns if column < len(cells))
@@ -139,10 +151,11 @@ class Layout:
         if not last:
             return []
         count = len(last.cells)
-        may_be_r = count == self.width - 1 and (
-            count > 1 or last.text.strip() == "x" or last.text[0] == '"'
-        )
-        if may_be_r and bare(last) == last.text and has_row_names(data, separator):
+        is_short = count == self.width - 1 and len(self.above) == 1 and bare(last) == last.text
+        if is_short and has_row_names(data, separator):
+            if count == 1 and not re.match(r'x$|"', last.text):  # It may as well be a title.
+                self.aliases.append(["", *last.cells])
+                return []
             self.source.remark(f"line {last.line} is one name short, so column 1 names the rows")
             return [(last, ["", *last.cells])]
         if not options.header:
@@ -165,17 +178,13 @@ class Layout:
             if self._is_row(cells):
                 break
             is_apart = line > (rows[index - 1].line if index else line_above) + 1
-            is_alone = filled_width(cells) == 1 < self.width
-            is_words = self.kinds(cells[:1]) == {Kind.TEXT} and self._is_heading(cells)
-            is_sentence = self.separator == BLANKS and self.width > 2 and self._is_heading(cells)
-            if (
-                _is_summary(cells)
-                or (
-                    self._is_prose(cells)
-                    and (is_apart or is_sentence or len(cells) != self.usual_width)
-                )
-                or (is_words and (is_alone or " " in cells[0].strip()))
-                or (len(cells) == 1 and self.width > 2 and start == index + 1 < len(rows))
-            ):
+            is_unlike = is_apart or len(cells) != self.usual_width
+            # Words in place of all numbers are a note if they cannot be one faulty row.
+            if self._is_heading(cells) and self.kinds(cells[:1]) == {Kind.TEXT}:
+                is_unlike |= filled_width(cells) == 1 < self.width or " " in cells[0].strip()
+            is_unlike |= self.separator == BLANKS and self.width > 2 and self._is_heading(cells)
+            is_unlike |= cells[0][:1].isalpha() and len(rows) - index > 2  # A block of settings.
+            is_lone = len(cells) == 1 and self.width > 2 and start == index + 1 < len(rows)
+            if _is_summary(cells) or is_lone or (is_unlike and self._is_prose(cells)):
                 start = index
         return start

@@ -109,7 +109,7 @@ def _why_not(cell: str, mark: str) -> str:
         return f"{quoted(cell)} is not a number with a decimal {MARK_NAMES[mark]}, as expected here"
     if cell.strip().startswith("#"):
         return f"{quoted(cell)} is a spreadsheet error: mend the formula or empty the cell"
-    return f"{quoted(cell)} is not a number; if it stands for a missing value, give --missing"
+    return f"{quoted(cell)} is not a number; --missing declares a code, --footer cuts notes"
 
 
 def read_numbers(cells: Sequence[str], mark: str) -> tuple[Floats, Sequence[str]]:
