@@ -9,7 +9,10 @@ from pathlib import Path
 
 from ..core.validation import as_integer
 from ..reproduce.changes import changes
-from ..reproduce.registry import Claim, Run, select
+from ..reproduce.claims_file import ClaimsFile, read_claims_files
+from ..reproduce.originals import ORIGINALS
+from ..reproduce.originals.summary import replay
+from ..reproduce.registry import METHODS, Claim, Run, select
 from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
 from ..storage.atomic import write_text
@@ -21,11 +24,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "examples:\n"
         "  smoothsayer reproduce l2wpma deboor --out report\n"
-        "  smoothsayer reproduce --compare report/report.json\n\n"
-        "exit status: 0 if every verdict is the one on record, 1 if not, 2 for bad input"
+        "  smoothsayer reproduce --compare report/report.json\n"
+        "  smoothsayer reproduce --claims examples/claims/cars.toml --out report\n\n"
+        "exit status: 0 if every verdict is the one on record, 1 if not, 2 for bad input;\n"
+        "with --claims, 0 if every claim is reproduced or consistent"
     )
     add = parser.add_argument
-    add("prefixes", nargs="*", metavar="ID-PREFIX", help="such as l2wpma, deboor, wp or dscomp")
+    add("prefixes", nargs="*", metavar="ID-PREFIX", help=f"such as {', '.join(METHODS)}")
+    add(
+        "--claims",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="check the claims in these TOML files, in place of the package's own",
+    )
     add("--json", action="store_true", help="print the report as JSON")
     add("--out", type=Path, metavar="DIR", help="write index.html and report.json there")
     add("--full", action="store_true", help="run the simulations at full length")
@@ -39,19 +52,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _claims_in(files: Sequence[ClaimsFile], prefixes: Sequence[str]) -> list[Claim]:
+    claims = [claim for file in files for claim in file.claims]
+    for prefix in prefixes:
+        if not any(claim.id.startswith(prefix) for claim in claims):
+            raise ValueError(f"no claim in these files has an id that starts with {prefix!r}")
+    return [claim for claim in claims if claim.id.startswith(tuple(prefixes) or "")]
+
+
+def _engines_covered(prefixes: Sequence[str]) -> list[str]:
+    """The recorded runs of a program go with all of its claims, and not with a single one."""
+    return [name for name in METHODS if f"{name}.".startswith(tuple(prefixes) or "")]
+
+
 def _run_claims(claims: Sequence[Claim], settings: Run) -> list[Outcome]:
     outcomes = []
     with progress() as show:
         for done, claim in enumerate(claims):
             show(claim.id, done, len(claims))
             watched = dataclasses.replace(settings, progress=functools.partial(show, claim.id))
-            outcomes.append(run_claim(claim, watched))
+            if claim.record is None:  # What stops a user's claim is bad input, not a verdict.
+                outcomes.append(Outcome(claim, claim.compute(claim.printed, watched)))
+            else:
+                outcomes.append(run_claim(claim, watched))
     return outcomes
 
 
 def run(arguments: argparse.Namespace) -> int:
     # All that can be refused is refused before the long computation.
-    claims = select(arguments.prefixes)
+    files = read_claims_files(arguments.claims or ())
+    claims = _claims_in(files, arguments.prefixes) if files else select(arguments.prefixes)
     old = load_report(arguments.compare) if arguments.compare else None
     if arguments.workers is not None:
         as_integer("--workers", arguments.workers, at_least=1, at_most=1024)
@@ -67,7 +97,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     settings = Run(arguments.full, arguments.workers, starts)
     outcomes = _run_claims(claims, settings)
-    report = build_report(outcomes, settings)
+    engines = [] if files else _engines_covered(arguments.prefixes)
+    replays = [replay(each, arguments.full) for each in ORIGINALS if each.engine in engines]
+    report = build_report(outcomes, settings, replays)
+    if files:
+        report["claims_files"] = [
+            {"name": file.name, "source": file.source, "sha256": file.digests} for file in files
+        ]
     moved = changes(old, report, arguments.prefixes) if old else []
     if old:
         report["changes"] = [dataclasses.asdict(change) for change in moved]
@@ -81,6 +117,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         sys.stdout.write(as_json(report))
     else:
+        for claim in report["claims"] if files else ():
+            for text in claim["remarks"]:
+                remark(f"{claim['id']}: {text}".replace("\n", " "))
         print_report(report)
         if old:
             print_changes(moved)

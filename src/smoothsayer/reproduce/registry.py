@@ -99,7 +99,9 @@ def _of_the_four_methods() -> Iterator[Claim]:
 
 def select(prefixes: Sequence[str] = ()) -> list[Claim]:
     """The package's claims whose ids start with any of ``prefixes``, or all of them."""
-    shipped = [*_of_the_four_methods()]
+    from .claims_file import literature  # It builds on this module.
+
+    shipped = [*_of_the_four_methods(), *literature()]
     for prefix in prefixes:
         if not any(item.id.startswith(prefix) for item in shipped):
             starts = ", ".join(f"{method}." for method in METHODS)
