@@ -128,6 +128,7 @@ def smooth(
     Returns
     -------
     SmoothResult
+        The spline's coefficients, with the sum of squares and p.
 
     Raises
     ------
@@ -136,6 +137,7 @@ def smooth(
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import smooth
     >>> smooth([0, 1, 2], [0, 3, 0], 1, s=10).a[:, 0].round(6)  # A line is near enough.
     array([1., 1., 1.])
     """
@@ -179,6 +181,7 @@ def setupq(
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import setupq
     >>> setupq([0, 1, 2], 1, [0, 3, 0]).qty
     array([ 0., -6.,  0.])
     """
@@ -207,9 +210,11 @@ def chol1d(
     Returns
     -------
     Chol1dResult
+        The solution u, the product Q u, and the factors.
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import chol1d, setupq
     >>> chol1d(1, *setupq([0, 1, 2], 1, [0, 3, 0])).u
     array([ 0. , -1.5,  0. ])
     """

@@ -99,9 +99,11 @@ def l2wpma(
     Returns
     -------
     L2wpmaOutput
+        The published outputs, with indices from 1.
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import l2wpma
     >>> l2wpma([1, 3, 2, 5, 0], 2).y
     array([1. , 2.5, 2.5, 5. , 0. ])
     """
@@ -194,9 +196,11 @@ def l2wmon(
     Returns
     -------
     L2wmonOutput
+        The fit, its blocks and multipliers, and the running sums of squares.
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import l2wmon
     >>> l2wmon([3, 1, 5]).y
     array([2., 2., 5.])
     """
@@ -237,9 +241,11 @@ def xtrema(f: ArrayLike, ksectn: int, *, precision: Precision = "double") -> Xtr
     Returns
     -------
     XtremaOutput
+        L in ``lower`` and U in ``iupper``, with indices from 1.
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import xtrema
     >>> xtrema([1, 3, 2, 5, 0], 2).iupper.tolist()
     [2, 4]
     """
@@ -278,6 +284,7 @@ def trivia(f: ArrayLike, ksectn: int, *, precision: Precision = "double") -> Tri
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import trivia
     >>> trivia([1, 2, 2], 3).mode
     2
     """

@@ -32,8 +32,9 @@ def dswrts(splsol: FilePath, solution: DscompSolution) -> None:
 
     Examples
     --------
+    >>> from pathlib import Path
     >>> from tempfile import TemporaryDirectory
-    >>> from smoothsayer.wrappers import dscomp
+    >>> from smoothsayer.wrappers import dscomp, dswrts
     >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
     >>> with TemporaryDirectory() as folder:
     ...     dswrts(Path(folder, "fit"), fit)
@@ -69,11 +70,13 @@ def dsrds(splsol: FilePath) -> DscompSolution:
     Returns
     -------
     DscompSolution
+        The spline and the records of its search, exactly as they were saved.
 
     Examples
     --------
+    >>> from pathlib import Path
     >>> from tempfile import TemporaryDirectory
-    >>> from smoothsayer.wrappers import dscomp
+    >>> from smoothsayer.wrappers import dscomp, dsrds, dswrts
     >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
     >>> with TemporaryDirectory() as folder:
     ...     dswrts(Path(folder, "fit"), fit)

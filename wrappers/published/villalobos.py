@@ -72,15 +72,19 @@ def dscomp(
     ----------
     x, s : (dim, nobs) and (dim, ncons)
         Data sites and constraint points. Plain vectors will do if dim is 1.
-    z, sigma : (nobs,)
-        Observations and their relative standard deviations. Giving sigma sets ISIGMA = 0.
+    z : (nobs,)
+        Observations.
     m
         Order of the penalty; `dsbigm` says which are legal.
     bl, bu : (ncons,) or one number
         Bounds, infinite where there is none.
     lamvec
         The report's LAMVEC(1): lambda, or the centre of the search. -1 stands for infinity, which
-        needs ``bigeig``, the largest eigenvalue of the projected kernel matrix of the data.
+        needs ``bigeig``.
+    sigma : (nobs,)
+        Relative standard deviations of z. Giving them sets ISIGMA = 0.
+    bigeig
+        The largest eigenvalue of the projected kernel matrix of the data.
     nvalle, nvalri, ioptv
         With ``ioptv=1``, search so many tenths of a decade to the left and right, or 30 in all if
         both are 0. With ``ioptv=0``, solve at ``lamvec``.
@@ -105,6 +109,7 @@ def dscomp(
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dscomp
     >>> dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0).active
     array([2])
     """
@@ -170,6 +175,7 @@ def dseval(
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dscomp, dseval
     >>> fit = dscomp([0, 1, 2, 3], [1.5], [0, 2, 2, 0], 2, 0, 1, lamvec=0.01, ioptv=0)
     >>> dseval(fit.x, fit.m, fit.s, [1.5], fit.coef).round(6)
     array([1.])
@@ -212,6 +218,7 @@ def dsbigm(dim: int, m: int) -> int:
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dsbigm
     >>> dsbigm(2, 3), dsbigm(4, 2)
     (6, 0)
     """
@@ -233,6 +240,7 @@ def dsteta(dim: int, m: int) -> float:
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dsteta
     >>> round(1 / dsteta(1, 2))
     12
     """
@@ -255,6 +263,7 @@ def dspoly(dim: int, m: int) -> Indices:
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dspoly
     >>> dspoly(1, 3)
     array([[0, 1, 2]])
     """
@@ -279,6 +288,7 @@ def dslmin(voflam: ArrayLike) -> Indices:
 
     Examples
     --------
+    >>> from smoothsayer.wrappers import dslmin
     >>> dslmin([3, 1, 2, -1])
     array([0, 1, 0, 0])
     """
