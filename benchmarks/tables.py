@@ -14,7 +14,7 @@ from smoothsayer.tables.source import MAX_BYTES
 ROWS = 1_000_000
 FEW_SECONDS = 5.0
 MOST_TIMES_PANDAS = 4.0
-NUMBERS_ONLY = "commas", "all quoted", "semicolons, decimal commas", "aligned by blanks"
+CLEAN = "commas", "all quoted", "semicolons, decimal commas", "aligned by blanks"
 
 
 def contents() -> dict[str, tuple[str, dict[str, object]]]:
@@ -51,12 +51,12 @@ def reading_row(name: str, path: Path, hints: dict[str, object]) -> list[str]:
     ours, peer = best_times(
         lambda: found.update(ours=read(path)),
         lambda: found.update(peer=pd.read_csv(path, **hints)),
-        rounds=5 if name in NUMBERS_ONLY else 2,
+        rounds=5 if name in CLEAN else 2,
     )
     for values, column in zip(found["ours"], "xy", strict=True):
         np.testing.assert_array_equal(values, found["peer"][column])
-    holds = ours <= (MOST_TIMES_PANDAS * peer if name in NUMBERS_ONLY else FEW_SECONDS)
-    target = f"{MOST_TIMES_PANDAS:.0f} times" if name in NUMBERS_ONLY else f"{FEW_SECONDS:.0f} s"
+    holds = ours <= (MOST_TIMES_PANDAS * peer if name in CLEAN else FEW_SECONDS)
+    target = f"{MOST_TIMES_PANDAS:.0f} times" if name in CLEAN else f"{FEW_SECONDS:.0f} s"
     return [name, duration(ours), duration(peer), f"{ours / peer:.1f}", target, met(holds)]
 
 

@@ -171,6 +171,15 @@ def test_numbers_parsed_at_once_equal_those_parsed_from_text(read, form):
         assert list(table.lines) == list(range(2, 4002))
 
 
+def test_gaps_among_numbers_that_are_parsed_at_once(read, monkeypatch):
+    monkeypatch.setattr(splitting, "_STRETCH", 20)
+    table = read("x,,,y,\n" + "1,,,NA,\n" * 10 + "2,,7,3,\n")
+    assert table.names == ["x", "column 2", "y"]
+    assert table.holds_values("y")
+    assert_array_equal(table.numbers("y"), [np.nan] * 10 + [3])
+    assert table.plain("y")[-2:] == ["NA", "3"]
+
+
 def test_rows_know_their_lines(read):
     assert list(read('# a\nn,y\n\n"b\nc",1\n# d\ne,2\n').lines) == [4, 7]
 

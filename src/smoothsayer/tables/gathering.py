@@ -52,7 +52,7 @@ class Gatherer:
             line, block = splitter.line, None
             split = partial(splitter.grid, stretch, layout.width, object)
             if mark == "." or (mark == "," != separator and "." not in stretch):
-                numbers = splitter.grid(stretch.replace(mark, "."), layout.width, float)
+                numbers = splitter.numbers(stretch.replace(mark, "."), layout.width)
                 block = None if numbers is None else Block(line, len(numbers), split, numbers)
             # A repeated header is left to be read row by row, as is a footer.
             is_done = block or any(row.text in stretch for row in layout.above[-1:])

@@ -222,3 +222,12 @@ class Splitter:
             grid = np.frompyfunc(str.strip, 1, 1)(grid)
         is_full = grid.shape == (len(lines), width) and (dtype is float or all(grid[:, 0]))
         return grid if is_full else None
+
+    def numbers(self, stretch: str, width: int) -> NDArray[Any] | None:
+        """`grid` for numbers. A second try spells the usual gaps as NumPy does."""
+        if (found := self.grid(stretch, width, float)) is not None:
+            return found
+        filled, by = stretch.replace("NA", "nan") + "\n", self.separator
+        for after in () if by == BLANKS else (by, by, "\n"):
+            filled = filled.replace(by + after, f"{by}nan{after}")
+        return self.grid(filled[:-1], width, float) if len(filled) > len(stretch) + 1 else None

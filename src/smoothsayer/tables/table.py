@@ -67,7 +67,10 @@ class Table:
         self._kept = [
             index
             for index, cells in enumerate(self._head)
-            if headings[index].strip() or any(map(str.strip, cells)) or len(columns) == 1
+            if headings[index].strip()
+            or any(map(str.strip, cells))
+            or any(map(str.strip, columns[index]))
+            or len(columns) == 1
         ]
         self.source = source
         self.lines = lines  # The line of the file on which each row starts.
@@ -129,7 +132,9 @@ class Table:
 
     def sample(self, column: str | int) -> list[str]:
         """The first few cells that are not missing."""
-        cells = self._head[self._kept[self.index(column)]]
+        index = self.index(column)
+        cells = self._head[self._kept[index]]
+        cells = self.text(index) if all(map(self.is_missing, cells)) else cells
         return list(islice(filterfalse(self.is_missing, cells), _SAMPLE))
 
     def holds_values(self, column: str | int) -> bool:
@@ -162,7 +167,7 @@ class Table:
     def _parse(self, index: int) -> Floats:
         if self._parsed is not None:
             self._read[index] = "."
-            return self._parsed[:, index].copy()
+            return self._parsed[:, self._kept[index]].copy()
         cells = self._without_codes(self.text(index))
         self._read[index] = mark = self.source.options.decimal or choose_mark(
             cells, self._mark_of_file, self._separator, lambda text: self._remark(index, text)
