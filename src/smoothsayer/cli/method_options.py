@@ -74,6 +74,11 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
         "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
         "df": _DF,
+        "standardize": {
+            "action": "store_true",
+            "default": None,
+            "help": "give each x a standard deviation of 1",
+        },
     },
     "wp": {
         "n_inflections": _integer("N", "at most N inflection points (default: from the data)"),

@@ -86,8 +86,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
             default="modern",
             help="faithful takes the steps of the published program (default: modern)",
         )
-        if method == "thin-plate":
-            add("--standardize", action="store_true", help="give each x a standard deviation of 1")
         add_method_options(command, method)
 
 
@@ -115,8 +113,6 @@ def _solve(problem: Problem, arguments: argparse.Namespace) -> Any:
     keywords = problem.keywords | {"engine": arguments.engine}
     if arguments.method == "monotonic":
         keywords.setdefault("k", "auto")
-    if arguments.method == "thin-plate":
-        keywords["standardize"] = arguments.standardize
     which = problem.prefix
     with problem.naming_lines(), warnings_as_remarks(which):
         fit = run_long(f"{which}fitting {len(problem.rows):,} rows", lambda: function(**keywords))
