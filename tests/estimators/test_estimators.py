@@ -87,6 +87,64 @@ def test_a_weight_is_a_number_of_copies(estimator, function):
         estimator.fit(X, Y, -WEIGHTS)
 
 
+AUTOMATIC = [
+    (PiecewiseMonotonicRegressor(), lambda x, y: ss.piecewise_monotonic(y, "auto", x=x)),
+    (SmoothingSplineRegressor(), ss.smoothing_spline),
+    (ThinPlateRegressor(), ss.thin_plate_spline),
+    (WpRegressor(), ss.wp_smooth),
+]
+
+
+@pytest.mark.filterwarnings("ignore::smoothsayer.SmoothingWarning")
+@pytest.mark.parametrize("kind", ["binary", "counts", "doubled"])
+@pytest.mark.parametrize(("estimator", "function"), AUTOMATIC)
+def test_equal_rows_reach_the_function(estimator, function, kind):
+    rng = np.random.default_rng(2)
+    x = rng.integers(0, 30, 5000).astype(float)
+    truth = 0.5 + 0.3 * np.sin(x / 2)
+    y = rng.poisson(truth) if kind == "counts" else rng.random(5000) < truth
+    if kind == "doubled":
+        x, y = X[:, 0].repeat(2), Y.repeat(2)
+    predicted = estimator.fit(x[:, None], y).predict(x[:, None])
+    assert_allclose(predicted, function(x, y).fitted, atol=1e-7)
+    assert kind != "binary" or np.std(predicted - truth) < 0.06  # A straight line misses by 0.2.
+
+
+def test_a_bootstrap_sample_is_still_smoothed():
+    rows = np.random.default_rng(1).integers(0, 60, 60)
+    assert SmoothingSplineRegressor().fit(X[rows], Y[rows]).result_.df < 12
+
+
+@pytest.mark.parametrize(("estimator", "function"), AUTOMATIC)
+def test_dates_count_in_days_whatever_their_resolution_or_zone(estimator, function):
+    days = pd.Series(pd.to_datetime("2020") + pd.to_timedelta((X[:, 0] * 1e7).round(), "s"))
+    expected = function(days, Y).fitted
+    forms = [
+        days.astype("M8[s]").to_frame(),
+        days.astype("M8[ns]").to_numpy()[:, None],
+        days.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo").to_frame(),
+        [[day.to_pydatetime()] for day in days],
+    ]
+    for trained in forms[:2]:
+        estimator.fit(trained, Y)
+        for asked in forms:
+            assert_allclose(estimator.predict(asked), expected, atol=ROUNDING)
+    with pytest.raises(ValueError, match="must hold dates"):
+        estimator.predict(X)
+    with pytest.raises(ValueError, match="must hold numbers"):
+        estimator.fit(X, Y).predict(forms[0])
+
+
+def test_dates_beside_numbers():
+    days = np.datetime64("1500-01-01", "s") + (POINTS[:, 1] * 1e7).astype("m8[s]")
+    frame = pd.DataFrame({"dose": X[:, 0], "day": days})
+    options = {"standardize": True, "df": 9, "at": frame[:5], "upper": 0}
+    predicted = ThinPlateRegressor(**options).fit(frame, Y).predict(frame)
+    assert_allclose(predicted, ss.thin_plate_spline(frame, Y, **options).fitted, atol=1e-7)
+    own = ss.PosteriorClassifier(lam=1e-3).fit(frame, Y > 0).predict_proba(frame)
+    assert_allclose(ThinPlateClassifier(lam=1e-3).fit(frame, Y > 0).predict_proba(frame), own)
+
+
 def test_monotonic_predictions_are_linear_inside_and_constant_outside():
     model = PiecewiseMonotonicRegressor(1).fit([[0], [2]], [1, 3])
     assert model.predict([[-5], [1], [9]]).tolist() == [1, 2, 3]

@@ -6,6 +6,7 @@ import stat
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -124,3 +125,19 @@ def test_a_write_keeps_links_and_permissions_and_names_the_users_path(tmp_path):
     assert (path.read_text(), stat.S_IMODE(path.stat().st_mode)) == ("new", 0o600)
     with pytest.raises(FileNotFoundError, match=r"nowhere.out\.csv"):
         write_text(tmp_path / "nowhere" / "out.csv", "new")
+
+
+@pytest.mark.parametrize("year", ["1650", "2250"])
+def test_zoned_dates_beyond_the_range_of_nanoseconds(year):
+    zoned = pd.date_range(year, periods=6, freq="10YS", tz="UTC", unit="us")
+    days = (zoned - zoned[0]).days
+    for x in (zoned, pd.Series(zoned), list(zoned), zoned.to_pydatetime()):
+        assert as_abscissae("x", x)[1].tolist() == days.tolist()
+    with pytest.raises(ValueError, match=r"x\[0\] is .* out of the range"):
+        as_abscissae(
+            "x",
+            [
+                zoned[0 if year < "2" else -1],
+                pd.Timestamp("2000-01-01 00:00:00.000000001", tz="UTC"),
+            ],
+        )

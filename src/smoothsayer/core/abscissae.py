@@ -19,14 +19,15 @@ _DURATIONS = datetime.timedelta, np.timedelta64
 
 
 def _as_times_or_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
-    if getattr(getattr(values, "dtype", None), "tz", None) is not None:
-        # pandas with a time zone: this gives UTC and keeps the nanoseconds.
-        values = np.asarray(values, dtype="datetime64[ns]")
+    dtype: Any = getattr(values, "dtype", None)
+    if getattr(dtype, "tz", None) is not None:
+        # pandas with a time zone: this gives UTC. In a finer unit, far dates would wrap around.
+        values = np.asarray(values, dtype=f"datetime64[{getattr(dtype, 'unit', 'ns')}]")
     array = as_plain_array(name, values)
     if array.dtype == object and array.size and isinstance(array.flat[0], _DATES + _DURATIONS):
         kinds = _DATES if isinstance(array.flat[0], _DATES) else _DURATIONS
         times = [_as_numpy_time(name, index, item, kinds) for index, item in enumerate(array.flat)]
-        array = np.array(times).reshape(array.shape)
+        array = _in_one_unit(name, times).reshape(array.shape)
     elif array.dtype == object and array.size and all(type(item) is int for item in array.flat):
         with suppress(OverflowError):
             array = array.astype(np.int64)
@@ -51,6 +52,16 @@ def _as_numpy_time(name: str, index: int, item: Any, kinds: tuple[type, ...]) ->
     if isinstance(time, datetime.datetime) and time.tzinfo is not None:
         time = time.astimezone(datetime.UTC).replace(tzinfo=None)
     return np.datetime64(time) if kinds is _DATES else np.timedelta64(time)
+
+
+def _in_one_unit(name: str, times: list[Any]) -> NDArray[Any]:
+    """NumPy takes the finest unit among the times, and wraps round those that it cannot hold."""
+    array = np.array(times)
+    if np.datetime_data(array.dtype)[0] == "ns":
+        coarse = np.array([time.astype(f"{array.dtype.kind}8[s]") for time in times])
+        wrapped = np.abs(coarse - array.astype(coarse.dtype)) > _DAY
+        refuse_where(name, coarse, wrapped, "it is out of the range of the others' nanoseconds")
+    return array
 
 
 def _days_from(origin: np.datetime64, times: NDArray[Any]) -> Floats:
@@ -112,14 +123,24 @@ def as_abscissae(
     """The axis that suits ``values``, and their coordinates on it in the caller's order."""
     array = _as_times_or_numbers(name, values)
     require_vector(name, array, like)
-    axis = Axis()
+    axis = _axis_for(array)
+    return axis, axis.coordinates(name, array)
+
+
+def _axis_for(array: NDArray[Any]) -> Axis:
     if array.dtype.kind == "M":
-        axis = Axis(array.min())
-    elif array.dtype.kind in "iu":
+        return Axis(array.min())
+    if array.dtype.kind in "iu":
         least, greatest = int(array.min()), int(array.max())
         if max(-least, greatest) > _LARGEST_EXACT_INTEGER:
-            axis = Axis(least)
-    return axis, axis.coordinates(name, array)
+            return Axis(least)
+    return Axis()
+
+
+def needs_axis(name: str, values: ArrayLike) -> NDArray[Any] | None:
+    """``values`` as an array if they are times or huge integers; None if floats would serve."""
+    array = _as_times_or_numbers(name, values)
+    return array if array.size and (array.dtype.kind in "mM" or _axis_for(array).origin) else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,6 +13,7 @@ MOVED = {
     "_results": "core.results",
     "_stored": "storage.versioned",
     "_validation": "core.validation",
+    "estimators._projection": "estimators.projection",
     "methods.monotonic.choose_k": "methods.monotonic.choice",
     "methods.monotonic.engines": "methods.monotonic.problem",
     "methods.thin_plate._dual": "methods.thin_plate.dual",

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 
 from ..core.results import SmoothingWarning
@@ -13,7 +13,7 @@ from ..core.validation import Floats, as_integer
 from ..methods.monotonic import MonotonicFit, piecewise_monotonic
 from ..methods.spline import SplineFit, smoothing_spline
 from ..methods.wp import WpFit, wp_smooth
-from ._samples import new_samples, training_samples, without_repeats
+from .samples import new_samples, training_samples, without_copies
 
 
 class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
@@ -21,7 +21,10 @@ class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     result_: Any
 
     @abstractmethod
-    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> Any: ...
+    def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> Any: ...
+
+    def _weights_are_copies(self) -> bool:
+        return True
 
     def _options(self) -> dict[str, Any]:
         return {name: value for name, value in self.get_params().items() if name != "feature"}
@@ -43,13 +46,16 @@ class _CurveRegressor(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """Smooth ``y`` against one column of ``X``. Rows of weight 0 are left out."""
         samples, targets, weights = training_samples(self, X, y, sample_weight)
         self.feature_ = self._column()
-        self.result_ = self._smooth(samples[:, self.feature_], targets, weights)
+        if self._weights_are_copies():
+            rows, weights = without_copies(samples.numbers[:, self.feature_], targets, weights)
+            samples, targets = samples.rows(rows), targets[rows]
+        self.result_ = self._smooth(samples.column(self.feature_), targets, weights)
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
         """The fitted curve at each row of ``X``."""
         samples = new_samples(self, X)
-        return np.asarray(self.result_(samples[:, self.feature_]))
+        return np.asarray(self.result_(samples.column(self.feature_)))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -93,8 +99,7 @@ class PiecewiseMonotonicRegressor(_CurveRegressor):
         self.first = first
         self.feature = feature
 
-    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> MonotonicFit:
-        x, y, weights = without_repeats(x, y, weights)
+    def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> MonotonicFit:
         result = piecewise_monotonic(y, x=x, weights=weights, **self._options())
         self.knots_, rows = np.unique(x, return_index=True)
         self.values_ = result.fitted[rows]
@@ -139,9 +144,10 @@ class SmoothingSplineRegressor(_CurveRegressor):
         self.huber = huber
         self.feature = feature
 
-    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> SplineFit:
-        if self.huber is None:  # Merging rows would move Huber's threshold, which is in sigmas.
-            x, y, weights = without_repeats(x, y, weights)
+    def _weights_are_copies(self) -> bool:
+        return self.huber is None  # Huber's threshold is in sigmas, so a weight moves it.
+
+    def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> SplineFit:
         return smoothing_spline(x, y, weights=weights, **self._options())
 
 
@@ -191,6 +197,5 @@ class WpRegressor(_CurveRegressor):
         self.penalty_order = penalty_order
         self.feature = feature
 
-    def _smooth(self, x: Floats, y: Floats, weights: Floats) -> WpFit:
-        x, y, weights = without_repeats(x, y, weights)
+    def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> WpFit:
         return wp_smooth(x, y, weights=weights, **self._options())

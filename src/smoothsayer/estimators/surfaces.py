@@ -7,15 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
 
 from ..core.validation import Floats, as_array
 from ..methods.classification import PosteriorClassifier
 from ..methods.classification.classifier import MOST_CONSTRAINTS
 from ..methods.thin_plate import thin_plate_spline
 from ..methods.thin_plate.space import lowest_smooth_order
-from ._projection import choose_projection
-from ._samples import new_samples, training_samples, without_repeats
+from .projection import choose_projection
+from .samples import (
+    labelled_samples,
+    new_samples,
+    on_training_axes,
+    training_samples,
+    without_copies,
+)
 
 
 class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -72,15 +77,17 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             if np.ndim(self.lower) or np.ndim(self.upper):  # type: ignore[arg-type]
                 raise ValueError("at is missing: a bound for each point needs those points")
             return None if self.lower is None and self.upper is None else self.projection_(samples)
-        at = as_array("at", self.at)
-        at = at[:, None] if at.ndim == 1 else at
+        at: Any = np.asarray(self.at)[:, None] if np.ndim(self.at) == 1 else self.at
+        at = as_array("at", on_training_axes(self, at))
         if at.shape[1:] != samples.shape[1:]:
             raise ValueError(f"at has shape {at.shape}: it must be (k, {samples.shape[1]}), like X")
         return self.projection_(at)
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Smooth ``y`` over the rows of ``X``. Rows of weight 0 are left out."""
-        samples, targets, weights = without_repeats(*training_samples(self, X, y, sample_weight))
+        (samples, _), targets, weights = training_samples(self, X, y, sample_weight)
+        rows, weights = without_copies(samples, targets, weights)
+        samples, targets = samples[rows], targets[rows]
         self.projection_ = choose_projection(samples, self.m, self.standardize)
         sites = self.projection_(samples)
         self.result_ = thin_plate_spline(
@@ -99,7 +106,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict(self, X: ArrayLike) -> Floats:
         """The fitted surface at each row of ``X``."""
-        samples = new_samples(self, X)
+        samples = new_samples(self, X).numbers
         return self.result_(self.projection_(samples))
 
     def __sklearn_tags__(self) -> Any:
@@ -150,7 +157,7 @@ class ThinPlateClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn the probabilities of the two labels in ``y``."""
-        samples, labels = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
+        (samples, _), labels = labelled_samples(self, X, y)
         check_classification_targets(labels)
         if (count := len(np.unique(labels))) > 2:
             # scikit-learn asks for these very words.
@@ -163,12 +170,12 @@ class ThinPlateClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """For each row of ``X``, the probabilities of ``classes_``."""
-        samples = new_samples(self, X)
+        samples = new_samples(self, X).numbers
         return self.result_.predict_proba(self.projection_(samples))
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """For each row of ``X``, the more probable class."""
-        samples = new_samples(self, X)
+        samples = new_samples(self, X).numbers
         return self.result_.predict(self.projection_(samples))
 
     def __sklearn_tags__(self) -> Any:
