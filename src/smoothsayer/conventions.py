@@ -24,7 +24,7 @@ from .core.validation import (
     as_positive_vector,
 )
 
-_R_THIRD = 0.3330  # What smooth.spline takes for 1/3 when it integrates the penalty.
+R_THIRD = 0.3330  # What smooth.spline takes for 1/3 when it integrates the penalty.
 _R_TIES = 1e-6  # Its default tol, as a share of the interquartile range of x.
 
 
@@ -88,15 +88,18 @@ def _r_lambda(design: _Design) -> float:
     return float(design.weights.mean() * np.ptp(design.sites[0]) ** 3)
 
 
-def _r_default_knots(count: int) -> int:
-    if count < 50:
-        return count
-    if count >= 3200:
-        return int(200 + (count - 3200) ** 0.2)
-    return int(2 ** np.interp(count, [50, 200, 800, 3200], np.log2([50, 100, 140, 200])))
+def r_knots(sites: Floats, all_knots: bool) -> Floats:
+    """Those of the distinct x, in rising order, that smooth.spline takes as knots."""
+    if all_knots or sites.size < 50:
+        return sites
+    if sites.size < 3200:
+        count = 2 ** np.interp(sites.size, [50, 200, 800, 3200], np.log2([50, 100, 140, 200]))
+    else:
+        count = 200 + (sites.size - 3200) ** 0.2
+    return sites[np.linspace(1, sites.size, int(count)).astype(int) - 1]
 
 
-def _r_spar(design: _Design, knots_for: Callable[[int], int] = lambda count: count) -> float:
+def _r_spar(design: _Design, all_knots: bool = True) -> float:
     """The ratio of the traces of R's two B-spline matrices, less their first 2 and last 3 rows."""
     from scipy.interpolate import BSpline
 
@@ -108,7 +111,7 @@ def _r_spar(design: _Design, knots_for: Callable[[int], int] = lambda count: cou
     if x.size < 4:
         raise ValueError(f"x has {x.size} distinct values: smooth.spline needs at least four")
     x = (x - x[0]) / np.ptp(x)
-    inner = x[np.linspace(1, x.size, knots_for(x.size)).astype(int) - 1]
+    inner = r_knots(x, all_knots)
     knots = np.pad(inner, 3, mode="edge")
     count, ratio = inner.size + 2, np.zeros(2)
     for phase in range(4):
@@ -118,7 +121,7 @@ def _r_spar(design: _Design, knots_for: Callable[[int], int] = lambda count: cou
         spline = BSpline(knots, coefficients, 3)
         second = spline(inner, 2)
         left, rise = second[:-1], np.diff(second)
-        roughness = np.diff(inner) @ (left**2 + left * rise + _R_THIRD * rise**2)
+        roughness = np.diff(inner) @ (left**2 + left * rise + R_THIRD * rise**2)
         ratio += weights @ spline(x) ** 2, roughness
     return float(ratio[0] / ratio[1] * np.ptp(rows) ** 3)
 
@@ -168,7 +171,7 @@ CONVENTIONS = {
     ),
     "r.spar-default-knots": Convention(
         "spar in R's smooth.spline with its default knots",
-        lambda design: _r_spar(design, _r_default_knots),
+        lambda design: _r_spar(design, all_knots=False),
         _SPAR,
         cubic_only=True,
     ),

@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 from csaps import csaps
-from scipy.interpolate import BSpline, RBFInterpolator, make_smoothing_spline
+from scipy.interpolate import RBFInterpolator, make_smoothing_spline
 
 import smoothsayer as ss
 from smoothsayer.conventions import CONVENTIONS
+from smoothsayer.reproduce.claims_file.problem import METHODS
+from smoothsayer.reproduce.claims_file.r_spline import AsInR
 from smoothsayer.storage import reference
 
 R = reference.recorded("r_conventions")
@@ -48,20 +50,15 @@ def test_smooth_spline_shares_four_digits(name):
         assert fit.df == pytest.approx(run["df"], rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["even", "weights_and_ties", "cars"])
-def test_the_rest_is_r_taking_0_333_for_a_third(name):
+@pytest.mark.parametrize("name", R["smooth_spline"])
+def test_the_rest_is_r_taking_0_333_for_a_third_and_fewer_knots(name):
     case = R["smooth_spline"][name]
-    x, sites = np.array(case["x"], float), np.unique(case["x"])
-    weights = np.ones(x.size) if case["w"] is None else np.array(case["w"])
-    basis = BSpline(np.pad(sites, 3, mode="edge"), np.eye(sites.size + 2), 3)
-    left, rise, gaps = basis(sites, 2)[:-1], np.diff(basis(sites, 2), axis=0), np.diff(sites)
-    middle = left + rise / 2
-    penalty = middle.T * gaps @ middle + (0.3330 - 1 / 4) * rise.T * gaps @ rise
     for run in case["runs"]:
-        normal = basis(x).T * weights @ basis(x) + lam_of(case, run) * penalty
-        fitted = basis(x) @ np.linalg.solve(normal, basis(x).T * weights @ case["y"])
-        # Both sides solve normal equations, whose condition reaches 1e7 here.
-        assert fitted == pytest.approx(run["fitted"], abs=1e-8 * np.ptp(case["y"]))
+        data = {"x": case["x"], "y": case["y"], "weights": case["w"], "lam": lam_of(case, run)}
+        fit = AsInR(METHODS["spline"], data, all_knots=case["all_knots"]).fit
+        # Both sides solve normal equations, which lose half of the digits under heavy smoothing.
+        assert fit.fitted == pytest.approx(run["fitted"], abs=1e-8 * np.ptp(case["y"]))
+        assert fit.df == pytest.approx(run["df"], rel=1e-7)
 
 
 @pytest.mark.parametrize("name", R["tps"])

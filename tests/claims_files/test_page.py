@@ -4,7 +4,7 @@ import re
 
 from claims_files.papers import X, curve, shown, spline_claim
 
-from smoothsayer.cli import main
+from smoothsayer.cli import main, reproduce
 
 
 def page_in(folder):
@@ -41,12 +41,10 @@ def test_our_page_opens_with_words_and_keeps_the_programs_apart(tmp_path, capsys
 def test_a_missed_recording_fails_the_run_on_the_terminal_and_the_page(
     tmp_path, capsys, monkeypatch
 ):
-    from smoothsayer.cli import reproduce
+    def missing(*arguments, replay=reproduce.replay_originals):
+        return [each | {"missed": ["case 7: off by 1"]} for each in replay(*arguments)]
 
-    def missing(*arguments, replay=reproduce.replay):
-        return replay(*arguments) | {"missed": ["case 7: off by 1"]}
-
-    monkeypatch.setattr(reproduce, "replay", missing)
+    monkeypatch.setattr(reproduce, "replay_originals", missing)
     assert main(["reproduce", "deboor", "--out", str(tmp_path)]) == 1
     assert "case 7: off by 1" in capsys.readouterr().out
     assert in_order(page_in(tmp_path), "This run failed", "What was checked", "case 7: off by 1")

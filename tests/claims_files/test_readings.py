@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from claims_files.papers import EXACT_Y, W, X, Y, curve, shown, spline_claim
 
+from smoothsayer.storage import reference
+
 RSS = np.sum((Y - curve()(X)) ** 2)
 
 
@@ -60,3 +62,19 @@ def test_a_typo_is_given_no_excuse(referee):
     fitted = curve()(X) + 0.01 * (np.arange(16) == 5)
     notes = referee(spline_claim(printed={"fitted": shown(fitted)})).claim["notes"]
     assert notes == ["The largest miss is 100 units of the last digit printed."]
+
+
+@pytest.mark.parametrize(("name", "words"), [("cars", "penalty."), ("default_knots", "as knots.")])
+def test_a_print_from_r_is_traced_to_its_arithmetic(name, words, referee):
+    case = reference.recorded("r_conventions")["smooth_spline"][name]
+    run = case["runs"][2]
+    claim = spline_claim(
+        data={"x": case["x"], "y": case["y"], "weights": case["w"] or 1},
+        options=None,
+        smoothing={"r.spar": run["spar"]},
+        printed={"fitted": shown(run["fitted"]), "df": f"{run['df']:.4f}"},
+    )
+    done = referee(claim)
+    assert done.status == 1
+    assert "reproduces every printed value: the curve of R's smooth.spline" in done.notes
+    assert done.notes.endswith(words)

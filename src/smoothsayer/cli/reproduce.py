@@ -10,8 +10,7 @@ from pathlib import Path
 from ..core.validation import as_integer
 from ..reproduce.changes import changes
 from ..reproduce.claims_file import ClaimsFile, read_claims_files
-from ..reproduce.originals import ORIGINALS
-from ..reproduce.originals.summary import replay
+from ..reproduce.originals import replay_originals
 from ..reproduce.registry import METHODS, Claim, Run, select
 from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
@@ -98,8 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = Run(arguments.full, arguments.workers, starts)
     outcomes = _run_claims(claims, settings)
     engines = [] if files else _engines_covered(arguments.prefixes)
-    replays = [replay(each, arguments.full) for each in ORIGINALS if each.engine in engines]
-    report = build_report(outcomes, settings, replays)
+    report = build_report(outcomes, settings, replay_originals(arguments.full, engines))
     if files:
         report["claims_files"] = [
             {"name": file.name, "source": file.source, "sha256": file.digests} for file in files

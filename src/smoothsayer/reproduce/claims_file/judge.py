@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NEAR = 5  # Units of the last digit.
-_R_SHARE = 2.5e-4  # The most that R's 0.3330 moves a fitted value, as a share of the data's range.
 
 
 def _solve(statement: Statement) -> list[str]:
@@ -112,12 +111,6 @@ def _explained(
         near = " That is a near miss: rounding allows 0.5." if miss < _NEAR else ""
         yield f"The largest miss is {miss:.3g} units of the last digit printed.{near}"
     yield from other_readings(problem, printed, found, missed)
-    if (problem.convention or "").startswith("r."):
-        yield (
-            "R's smooth.spline integrates its penalty with 0.3330 for 1/3, which can move a fitted "
-            f"value by {_R_SHARE * np.ptp(problem.response):.1g} here. With 50 or more distinct x "
-            "it also leaves out knots, unless all.knots = TRUE, and then differs by more."
-        )
 
 
 def _draw(statement: Statement, figure: "Figure") -> None:
@@ -125,7 +118,8 @@ def _draw(statement: Statement, figure: "Figure") -> None:
 
     problem, ax = statement.problem, figure.subplots()
     problem.fit.plot(ax)
-    x = np.asarray(problem.data.get("x", np.arange(problem.n)))
+    x = problem.positions
+    labels = iter(["printed"])
     for series in statement.printed:
         places = np.asarray(problem.scaled(series.given["at"])) if "at" in series.given else x
         is_curve = series.name == "fitted" and not series.varying and not series.given.get("nu")
@@ -137,7 +131,9 @@ def _draw(statement: Statement, figure: "Figure") -> None:
                 "markersize": 5,
                 "color": style.MARK,
             }
-            ax.plot(places[series.texts.ravel() != ""], heights, "o", label="printed", **marks)
+            ax.plot(
+                places[series.texts.ravel() != ""], heights, "o", label=next(labels, None), **marks
+            )
             style.draw_legend(ax)
 
 

@@ -133,7 +133,7 @@ class Series:
         hint = ""
         if values.size == problem.n and not self.rows and not self.given:
             hint = "; say which with rows = [...]"
-            if len(np.unique(problem.data.get("x", ()), axis=0)) == self.texts.size > 0:
+            if len(np.unique(problem.positions, axis=0)) == self.texts.size > 0:
                 hint = "; for one value at each distinct x, write pool_ties = true"
         raise ValueError(f"the print has {printed} value(s), but {self.name} has {has}{hint}")
 

@@ -87,6 +87,10 @@ class Problem:
         return given | pooled | {"weights": totals}
 
     @property
+    def positions(self) -> NDArray[Any]:
+        return np.asarray(self.data.get("x", np.arange(self.n)))
+
+    @property
     def response(self) -> NDArray[Any]:
         return np.asarray(self.data[self.method.response], dtype=float)
 

@@ -87,5 +87,5 @@ def evaluate(problem: Problem, name: str, given: dict[str, Any]) -> Any:
     options = given | ({"at": problem.scaled(given["at"])} if "at" in given else {})
     if name == _STANDARD_ERRORS:
         return problem.fit.standard_errors(**options)
-    values = problem.fit(options.pop("at", problem.data.get("x")), **options)
+    values = problem.fit(options.pop("at", problem.positions), **options)
     return values / np.prod(np.power(problem.units, options.get("nu", 0)))

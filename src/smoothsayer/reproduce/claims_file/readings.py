@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...conventions import CONVENTIONS
+from ...conventions import CONVENTIONS, r_knots
 from ..evidence import Verdict
 from .printed import Series
 from .problem import METHODS, Problem
 from .quantities import quantities
+from .r_spline import AsInR
 
 Reading = tuple[str, Problem]
-_FAILURES = ValueError, RuntimeError, ArithmeticError
+_FAILURES = ValueError, RuntimeError, ArithmeticError, AttributeError  # R lacks some results.
 _MOST_ROWS = 2000  # Beyond this only the two methods of nearly linear cost are fitted again.
 _MOST_ROWS_FAITHFUL = 300
 _MUCH_CLOSER = 30
@@ -88,6 +89,21 @@ def _of_options(problem: Problem) -> Iterator[Reading]:
         yield f'engine = "{engine}"', problem.changed(engine=engine)
 
 
+def _of_r(problem: Problem) -> Iterator[Reading]:
+    is_plain = problem.arguments.keys() <= {"x", "y", "sigma", "weights", "lam"}
+    if not (problem.convention or "").startswith("r.") or not is_plain or problem.n > _MOST_ROWS:
+        return
+    fields = problem.method, problem.arguments
+    words = "the curve of R's smooth.spline, which takes 0.3330 for 1/3 in its penalty"
+    stem = str(problem.convention).removesuffix("-default-knots")
+    yield words, AsInR(*fields, stem, problem.pool_ties)
+    sites = np.unique(problem.data["x"])
+    if (count := r_knots(sites, all_knots=False).size) < sites.size:
+        convention = "r.spar-default-knots" if stem == "r.spar" else stem
+        words += f", and by default only {count} of the {sites.size} distinct x as knots"
+        yield words, AsInR(*fields, convention, problem.pool_ties, all_knots=False)
+
+
 def _agrees(series: Series, values: NDArray[Any]) -> bool:
     return all(row.verdict == Verdict.REPRODUCED for row in series.compared_with(values))
 
@@ -111,7 +127,7 @@ def _of_the_problem(
     if problem.n > _MOST_ROWS and problem.method in (METHODS["thin-plate"], METHODS["wp"]):
         yield f"With more than {_MOST_ROWS} rows, no other reading of the inputs was tried."
         return
-    readings = [*_of_lam(problem), *_of_weights(problem), *_of_options(problem)]
+    readings = [*_of_lam(problem), *_of_weights(problem), *_of_options(problem), *_of_r(problem)]
     exact, close = [], []
     for words, other in readings:
         with suppress(*_FAILURES):
@@ -149,10 +165,10 @@ def _other_values(
     if values.size == series.texts.size == len(series.cells):
         units = np.array([cell.unit for cell in series.cells])
         yield "our values cut off, not rounded", np.trunc(values.ravel() / units) * units
-    if values.shape == (n,) == np.shape(problem.data.get("x", ())):
+    if values.shape == (n,) == problem.positions.shape:
         yield (
             "our values in rising order of x",
-            values[np.argsort(problem.data["x"], kind="stable")],
+            values[np.argsort(problem.positions, kind="stable")],
         )
     if sum(cell.digits for cell in series.cells) < _TELLING_DIGITS:
         return
