@@ -94,6 +94,8 @@ def test_tps_with_its_default_scaling(referee):
         "printed": {"fitted": at_data, "df": f"{run['df']:.5f}"},
     }
     assert referee(claim | {"scale_x": "range"}).status == 0
+    half_a_point = {"printed": {"fitted": {"at": [6], "values": [1]}}, "scale_x": "range"}
+    assert "a point has 2 coordinates" in referee(claim | half_a_point).err
     assert 'every printed value: scale_x = "range"' in referee(claim).notes
 
 

@@ -121,7 +121,7 @@ def _draw(statement: Statement, figure: "Figure") -> None:
     x = problem.positions
     labels = iter(["printed"])
     for series in statement.printed:
-        places = np.asarray(problem.scaled(series.given["at"])) if "at" in series.given else x
+        places = np.asarray(problem.scaled("at", series.given["at"])) if "at" in series.given else x
         is_curve = series.name == "fitted" and not series.varying and not series.given.get("nu")
         if is_curve and x.ndim == 1 == problem.response.ndim:
             places = places[np.array(series.rows) - 1] if series.rows else places.ravel()

@@ -64,14 +64,19 @@ class Problem:
         ranges = np.ptp(as_array("x", self.arguments["x"]), axis=0)
         return np.where(ranges > 0, ranges, 1.0)
 
-    def scaled(self, points: Any) -> Any:
-        return as_array("x", points) / self.units if self.scale_x else points
+    def scaled(self, name: str, points: Any) -> Any:
+        if not self.scale_x:
+            return points
+        array, count = as_array(name, points), np.size(self.units)
+        if count > 1 and array.shape[-1:] != (count,):
+            raise ValueError(f"{name} has shape {array.shape}: a point has {count} coordinates")
+        return array / self.units
 
     @cached_property
     def data(self) -> dict[str, Any]:
         """The arguments as the function gets them, but for the conversion of lam."""
         given = dict(self.arguments)
-        given |= {name: self.scaled(given[name]) for name in ("x", "at") if name in given}
+        given |= {name: self.scaled(name, given[name]) for name in ("x", "at") if name in given}
         return self._pooled(given) if self.pool_ties else given
 
     def _pooled(self, given: dict[str, Any]) -> dict[str, Any]:
@@ -105,7 +110,10 @@ class Problem:
     def convert(self, value: float, source: str, target: str) -> float:
         """Other programs see the rows before pooling, and our lam refers to those after it."""
         given, m = self.arguments, self.arguments.get("m", 2)
-        rows = {"x": self.scaled(given["x"]), **{k: given.get(k) for k in ("weights", "sigma")}}
+        rows = {
+            "x": self.scaled("x", given["x"]),
+            **{k: given.get(k) for k in ("weights", "sigma")},
+        }
         designs = {self.method.convention: {"x": self.data["x"]}}
         summed = convert_smoothing(value, source, "spline.lam", m=m, **designs.get(source, rows))
         return convert_smoothing(summed, "spline.lam", target, m=m, **designs.get(target, rows))

@@ -84,7 +84,7 @@ def evaluate(problem: Problem, name: str, given: dict[str, Any]) -> Any:
     """The quantity ``name``, with the values ``given`` for some of its `keywords`."""
     if not given:
         return quantities(problem.method)[name](problem)
-    options = given | ({"at": problem.scaled(given["at"])} if "at" in given else {})
+    options = given | ({"at": problem.scaled("at", given["at"])} if "at" in given else {})
     if name == _STANDARD_ERRORS:
         return problem.fit.standard_errors(**options)
     values = problem.fit(options.pop("at", problem.positions), **options)

@@ -148,6 +148,8 @@ def read_statement(entry: Entry, folder: Folder) -> Statement:
     for name in {"x", method.response} & set(data):
         if isinstance(arguments[name], str):
             raise data[name].error("it names a column, but data has no file")
+        if not isinstance(arguments[name], list | np.ndarray) or not len(arguments[name]):
+            raise data[name].unfit("an array of values, or the name of a column")
 
     rounded = _rounded(keys, arguments, list(data))
     convention = None
