@@ -96,7 +96,7 @@ def r_knots(sites: Floats, all_knots: bool) -> Floats:
         count = 2 ** np.interp(sites.size, [50, 200, 800, 3200], np.log2([50, 100, 140, 200]))
     else:
         count = 200 + (sites.size - 3200) ** 0.2
-    return sites[np.linspace(1, sites.size, int(count)).astype(int) - 1]
+    return sites.take(np.linspace(1, sites.size, int(count)).astype(np.intp) - 1)
 
 
 def _r_spar(design: _Design, all_knots: bool = True) -> float:

@@ -1,5 +1,6 @@
 """What a claims file can state, for all four methods, and that each statement can fail."""
 
+import datetime
 import json
 from pathlib import Path
 
@@ -196,3 +197,12 @@ def test_every_number_of_a_result_can_be_named(referee):
     assert len(names) > 5
     printed = {name: f"{getattr(fit, name):.6e}" for name in names}
     assert referee(spline_claim(printed=printed)).status == 0
+
+
+def test_dates_in_the_file_itself(referee, tmp_path):
+    days = [datetime.date(2020, 1, day) for day in (1, 2, 2, 4)]
+    claim = spline_claim(data={"x": days, "y": [0, 1, 1, 3]}, pool_ties=True)
+    printed = {"fitted": [{"values": [0, 1, 3]}, {"at": datetime.date(2020, 1, 3), "values": 2.5}]}
+    done = referee(claim | {"printed": printed}, words=["--json", "--out", tmp_path])
+    assert done.missed == ["fitted at 2020-01-03"]
+    assert "<img" in (tmp_path / "index.html").read_text(encoding="utf-8")

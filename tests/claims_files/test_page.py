@@ -41,10 +41,10 @@ def test_our_page_opens_with_words_and_keeps_the_programs_apart(tmp_path, capsys
 def test_a_missed_recording_fails_the_run_on_the_terminal_and_the_page(
     tmp_path, capsys, monkeypatch
 ):
-    def missing(*arguments, replay=reproduce.replay_originals):
-        return [each | {"missed": ["case 7: off by 1"]} for each in replay(*arguments)]
+    def missing(full, engines, replay=reproduce.replay_originals):
+        return [each | {"missed": ["case 7: off by 1"]} for each in replay(full, ["deboor"])]
 
     monkeypatch.setattr(reproduce, "replay_originals", missing)
-    assert main(["reproduce", "deboor", "--out", str(tmp_path)]) == 1
+    assert main(["reproduce", "l2wpma.matrix14", "--out", str(tmp_path)]) == 1
     assert "case 7: off by 1" in capsys.readouterr().out
     assert in_order(page_in(tmp_path), "This run failed", "What was checked", "case 7: off by 1")

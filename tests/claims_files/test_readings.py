@@ -19,7 +19,8 @@ RSS = np.sum((Y - curve()(X)) ** 2)
     ],
 )
 def test_another_convention(stated, lam, words, referee):
-    done = referee(spline_claim(options={"lam": stated}, printed={"fitted": shown(curve(lam)(X))}))
+    printed = {"fitted": shown(curve(lam)(X)), "lam": stated}
+    done = referee(spline_claim(options={"lam": stated}, printed=printed))
     assert (done.status, done.claim["verdict"]) == (1, "differs")
     assert "reproduces every printed value" in done.notes
     assert words in done.notes

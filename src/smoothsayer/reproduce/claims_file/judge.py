@@ -107,7 +107,7 @@ def _explained(
 ) -> Iterator[str]:
     problem, printed = statement.problem, statement.printed
     miss = worst_miss([printed[i] for i in missed], [found[i] for i in missed])
-    if math.isfinite(miss):
+    if math.isfinite(miss) and not statement.rounded:
         near = " That is a near miss: rounding allows 0.5." if miss < _NEAR else ""
         yield f"The largest miss is {miss:.3g} units of the last digit printed.{near}"
     yield from other_readings(problem, printed, found, missed)
@@ -118,23 +118,19 @@ def _draw(statement: Statement, figure: "Figure") -> None:
 
     problem, ax = statement.problem, figure.subplots()
     problem.fit.plot(ax)
-    x = problem.positions
-    labels = iter(["printed"])
+    if problem.positions.ndim > 1 or problem.response.ndim > 1:
+        return
+    places, heights = [], []
     for series in statement.printed:
-        places = np.asarray(problem.scaled("at", series.given["at"])) if "at" in series.given else x
-        is_curve = series.name == "fitted" and not series.varying and not series.given.get("nu")
-        if is_curve and x.ndim == 1 == problem.response.ndim:
-            places = places[np.array(series.rows) - 1] if series.rows else places.ravel()
-            heights = [cell.number for cell in series.cells]
-            marks: dict[str, Any] = {
-                "markerfacecolor": "none",
-                "markersize": 5,
-                "color": style.MARK,
-            }
-            ax.plot(
-                places[series.texts.ravel() != ""], heights, "o", label=next(labels, None), **marks
-            )
-            style.draw_legend(ax)
+        if series.name == "fitted" and not series.varying and not series.given.get("nu"):
+            at = problem.positions
+            if "at" in series.given:
+                at = np.ravel(problem.scaled("at", series.given["at"]))
+            places += series.beside(at[np.array(series.rows) - 1] if series.rows else at)
+            heights += [cell.number for cell in series.cells]
+    if places:
+        ax.plot(places, heights, "o", fillstyle="none", color=style.MARK, label="printed")
+        style.draw_legend(ax)
 
 
 def judge(statement: Statement, progress: Callable[[int, int], None]) -> Evidence:

@@ -16,7 +16,7 @@ from ...core.validation import Floats
 from ..evidence import Comparison, Verdict, exactly, to_digits
 from .data_files import Folder, Sheet
 from .entry import Entry, Written, as_numeral, brief
-from .problem import Problem
+from .problem import Problem, distinct
 from .quantities import evaluate, keywords, quantities
 
 MOST_CELLS = 100_000
@@ -133,7 +133,7 @@ class Series:
         hint = ""
         if values.size == problem.n and not self.rows and not self.given:
             hint = "; say which with rows = [...]"
-            if len(np.unique(problem.positions, axis=0)) == self.texts.size > 0:
+            if len(distinct(problem.positions)[0]) == self.texts.size > 0:
                 hint = "; for one value at each distinct x, write pool_ties = true"
         raise ValueError(f"the print has {printed} value(s), but {self.name} has {has}{hint}")
 

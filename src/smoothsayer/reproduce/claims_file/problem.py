@@ -41,6 +41,12 @@ METHODS = {
 }
 
 
+def distinct(x: Any) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """The distinct numbers, dates or points in rising order, and the place of each row there."""
+    sites, site = np.unique(x, axis=0 if np.ndim(x) > 1 else None, return_inverse=True)
+    return sites, site.ravel()
+
+
 @dataclass(frozen=True)
 class Problem:
     """A method and its arguments, as the paper states them. It is solved once, when asked."""
@@ -84,10 +90,10 @@ class Problem:
         if "x" not in given or ("sigma" in given and "weights" in given):
             raise ValueError("pool_ties needs x, and at most one of sigma and weights")
         values = as_vector(response, given[response], ("x", len(given["x"])))
-        sites, site = np.unique(given["x"], axis=0, return_inverse=True)
+        sites, site = distinct(given["x"])
         weights = _weights(given, values.size)
-        totals = np.bincount(site.ravel(), weights)
-        pooled = {"x": sites, response: np.bincount(site.ravel(), weights * values) / totals}
+        totals = np.bincount(site, weights)
+        pooled = {"x": sites, response: np.bincount(site, weights * values) / totals}
         given.pop("sigma", None)
         return given | pooled | {"weights": totals}
 

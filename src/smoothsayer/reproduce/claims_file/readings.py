@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...conventions import CONVENTIONS, r_knots
 from ..evidence import Verdict
 from .printed import Series
-from .problem import METHODS, Problem
+from .problem import METHODS, Problem, distinct
 from .quantities import quantities
 from .r_spline import AsInR
 
@@ -81,10 +81,10 @@ def _of_options(problem: Problem) -> Iterator[Reading]:
         yield f"standardize = {str(other).lower()}", problem.changed(standardize=other)
         words = "x left unscaled" if problem.scale_x else 'scale_x = "range", as fields::Tps does'
         yield words, replace(problem, scale_x=not problem.scale_x)
-    if "x" in given and len(np.unique(given["x"], axis=0)) < len(given["x"]):
+    if "x" in given and len(distinct(given["x"])[0]) < len(given["x"]):
         other = not problem.pool_ties
         yield f"pool_ties = {str(other).lower()}", replace(problem, pool_ties=other)
-    if n <= _MOST_ROWS_FAITHFUL:
+    if n <= _MOST_ROWS_FAITHFUL and problem.method is not METHODS["wp"]:  # Its port is slow.
         engine = "faithful" if problem.fit.engine == "modern" else "modern"
         yield f'engine = "{engine}"', problem.changed(engine=engine)
 
@@ -97,7 +97,7 @@ def _of_r(problem: Problem) -> Iterator[Reading]:
     words = "the curve of R's smooth.spline, which takes 0.3330 for 1/3 in its penalty"
     stem = str(problem.convention).removesuffix("-default-knots")
     yield words, AsInR(*fields, stem, problem.pool_ties)
-    sites = np.unique(problem.data["x"])
+    sites = distinct(problem.positions)[0]
     if (count := r_knots(sites, all_knots=False).size) < sites.size:
         convention = "r.spar-default-knots" if stem == "r.spar" else stem
         words += f", and by default only {count} of the {sites.size} distinct x as knots"
@@ -198,7 +198,10 @@ def other_readings(
 ) -> Iterator[str]:
     """Sentences on what would reproduce the series of ``printed`` whose indices are ``missed``."""
     miss = worst_miss(printed, found)
-    yield from _of_the_problem(problem, printed, [printed[index] for index in missed], miss)
+    # A reading that changes lam would miss a lam that is only printed back.
+    inputs = {*problem.arguments, problem.convention}
+    results = [each for i, each in enumerate(printed) if i in missed or each.name not in inputs]
+    yield from _of_the_problem(problem, results, [printed[index] for index in missed], miss)
     for series, values in ((printed[index], found[index]) for index in missed):
         others = _other_values(problem, series, values)
         matches = [
