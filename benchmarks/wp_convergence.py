@@ -51,8 +51,8 @@ def rows(port: str, held: int, searched: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", help="default: the installed package")
-    parser.add_argument("--held", type=int, default=8, help="draws for each n, without the search")
-    parser.add_argument("--searched", type=int, default=2, help="draws for each n, with it")
+    parser.add_argument("--held", type=int, default=10, help="draws for each n, with no search")
+    parser.add_argument("--searched", type=int, default=2, help="and with the search")
     asked = parser.parse_args()
     port = "smoothsayer.pascal_port"
     if asked.folder:
