@@ -180,6 +180,11 @@ def test_gaps_among_numbers_that_are_parsed_at_once(read, monkeypatch):
     assert table.plain("y")[-2:] == ["NA", "3"]
 
 
+def test_a_long_row_does_not_make_up_for_a_short_one(read):
+    with pytest.raises(ValueError, match="line 4: 3 values"):
+        read("x,y\n1,2\n3\n4,5,6\n7,8\n9,10\n")
+
+
 def test_rows_know_their_lines(read):
     assert list(read('# a\nn,y\n\n"b\nc",1\n# d\ne,2\n').lines) == [4, 7]
 

@@ -50,7 +50,7 @@ class Gatherer:
         splitter.go_to(layout.first_line)
         for stretch in splitter.stretches():
             line, block = splitter.line, None
-            split = partial(splitter.grid, stretch, layout.width, object)
+            split = partial(splitter.texts, stretch, layout.width)
             if mark == "." or (mark == "," != separator and "." not in stretch):
                 numbers = splitter.numbers(stretch.replace(mark, "."), layout.width)
                 block = None if numbers is None else Block(line, len(numbers), split, numbers)

@@ -25,6 +25,7 @@ COMMENT = re.compile(
 )
 _BEFORE_COMMENT = re.compile(rf'((?:[^"#]|"[^"]*")*[\d.])\s+(?!{_SPREADSHEET_ERROR})#')
 _NEEDS_CARE = "#", "%", "!", "//", "```", "---", "===", '\\"'
+_OTHER_BYTES = bytes(range(128)).replace(b"\n", b"")
 _SEPARATOR_HINT = re.compile(r' *"?sep=([^"\n])"? *\n', re.IGNORECASE)
 _BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
@@ -194,40 +195,48 @@ class Splitter:
     def pass_over(self, stretch: str, count: int) -> None:
         self._at, self.line = self._at + len(stretch) + 1, self.line + count
 
-    def grid(self, stretch: str, width: int, dtype: type) -> NDArray[Any] | None:
-        """``stretch`` as NumPy splits it, if every line is a full row that needs no second look."""
-        by_blanks, has_quotes = self.separator == BLANKS, '"' in stretch
-        lines = stretch.split("\n")
-        if (
-            (dtype is object and any(mark in stretch for mark in _NEEDS_CARE))
-            or (by_blanks and not (stretch.isascii() and self._timestamp is None))
-            or (has_quotes and not by_blanks and f"{self.separator} " in stretch)
-            or (lines[-1].count('"') % 2 or not lines[-1].strip() or len(stretch) > MAX_LINE)
-        ):
+    def _load(self, lines: list[str], dtype: type) -> NDArray[Any] | None:
+        by = None if self.separator == BLANKS else self.separator
+        with suppress(ValueError):
+            return np.loadtxt(lines, dtype, None, by, ndmin=2, encoding=None, quotechar='"')
+        return None
+
+    def _is_plain(self, stretch: str) -> bool:
+        """Whether NumPy would split the lines of ``stretch`` as `cells` does."""
+        last = stretch[stretch.rfind("\n") + 1 :]
+        if last.count('"') % 2 or not last.strip() or len(stretch) > MAX_LINE:
+            return False
+        if self.separator == BLANKS:
+            return stretch.isascii() and self._timestamp is None
+        return '"' not in stretch or f"{self.separator} " not in stretch
+
+    def texts(self, stretch: str, width: int) -> NDArray[Any] | None:
+        """The cells of ``stretch``, if every line is a full row that needs no second look."""
+        if any(mark in stretch for mark in _NEEDS_CARE) or not self._is_plain(stretch):
             return None
-        delimiter = None if by_blanks else self.separator
-        try:
-            grid: NDArray[Any] = np.loadtxt(
-                lines,
-                dtype,
-                comments=None,
-                ndmin=2,
-                encoding=None,
-                quotechar='"',
-                delimiter=delimiter,
-            )
-        except ValueError:
-            return None
-        if dtype is object and not (by_blanks or has_quotes) and " " in stretch:
+        grid = self._load(lines := stretch.split("\n"), object)
+        if grid is not None and self.separator != BLANKS and '"' not in stretch and " " in stretch:
             grid = np.frompyfunc(str.strip, 1, 1)(grid)
-        is_full = grid.shape == (len(lines), width) and (dtype is float or all(grid[:, 0]))
+        is_full = grid is not None and grid.shape == (len(lines), width) and all(grid[:, 0])
         return grid if is_full else None
 
     def numbers(self, stretch: str, width: int) -> NDArray[Any] | None:
-        """`grid` for numbers. A second try spells the usual gaps as NumPy does."""
-        if (found := self.grid(stretch, width, float)) is not None:
-            return found
-        filled, by = stretch.replace("NA", "nan") + "\n", self.separator
-        for after in () if by == BLANKS else (by, by, "\n"):
-            filled = filled.replace(by + after, f"{by}nan{after}")
-        return self.grid(filled[:-1], width, float) if len(filled) > len(stretch) + 1 else None
+        """Likewise, if every cell is a number or one of the usual gaps."""
+        if not (self._is_plain(stretch) and stretch.isascii() and self.separator.isascii()):
+            return None
+        by, stretch = self.separator, stretch.replace("NA", "nan") if "N" in stretch else stretch
+        if by == BLANKS:
+            grid = self._load(lines := stretch.split("\n"), float)
+            return grid if grid is not None and grid.shape == (len(lines), width) else None
+        # NumPy is a quarter faster on one long line, so the separators are counted here.
+        skeleton = f"{stretch}\n".encode().translate(None, _OTHER_BYTES.replace(by.encode(), b""))
+        if skeleton != (by * (width - 1) + "\n").encode() * (len(skeleton) // width):
+            return None
+        line = stretch.replace("\n", by)
+        if (grid := self._load([line], float)) is None and width > 1:
+            filled = (line + by).replace(by * 2, f"{by}nan{by}").replace(by * 2, f"{by}nan{by}")
+            grid = self._load([filled[:-1]], float)
+        if grid is None or grid.size != len(skeleton):
+            return None
+        grid = grid.reshape(-1, width)
+        return None if np.isnan(grid[:, 0]).any() else grid  # Such a row may be empty.

@@ -219,7 +219,7 @@ class Table:
                 reading = f"{values[row]:.0f} is read as {dates[row]}"
                 self._remark(index, f"{reading}; --dates none keeps such dates as numbers")
                 return dates
-        if (np.abs(values) >= 2**53).any():
+        if max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= 2**53:
             pairs = zip(self._spelt(index), np.isnan(values).tolist(), strict=True)
             with suppress(ValueError, OverflowError):
                 return np.array([0 if gap else int(cell) for cell, gap in pairs], dtype=np.int64)
