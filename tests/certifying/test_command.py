@@ -33,6 +33,7 @@ def test_what_fit_writes_is_certified(method, options, capsys):
     assert f"is certified as a {scope}" in capsys.readouterr().out
     swapped = ["--x", "x", "--y", "fitted", "--fitted", "y"]
     assert main(["certify", method, "fit.csv", *swapped, *options]) == 1
+    assert "off by up to" in capsys.readouterr().out
 
 
 def test_a_printed_table_and_the_line_of_its_misprint(capsys):
@@ -55,3 +56,26 @@ def test_bad_input_names_its_line(capsys):
     assert main(["certify", "monotonic", "table.csv", "--fitted", "f", "--weights", "w"]) == 2
     assert "line 3" in capsys.readouterr().err
     assert main(["certify", "monotonic", "table.csv", "--fitted", "absent"]) == 2
+
+
+def test_rounded_data_and_the_flags_that_are_advised(capsys):
+    Path("table.csv").write_text("y,w,f\n1.0,0.3,1.04\n3.0,0.1,2.28\n2.0,0.3,2.28\n")
+    words = ["certify", "monotonic", "table.csv", "--fitted", "f", "--weights", "w", "-k", "1"]
+    assert main(words) == 1
+    said = capsys.readouterr().out
+    assert "off by up to 0.04," in said
+    assert "largest gap is at line 2" in said
+    assert "give --decimals 2 --data-decimals 1." in said
+    words += ["--decimals", "2"]
+    assert main([*words, "--data-decimals", "1"]) == 0
+    assert main([*words, "--data-digits", "y=2,weights=1"]) == 0
+    assert main([*words, "--data-decimals", "y=1", "--data-decimals", "weights=1"]) == 0
+    assert main([*words, "--data-decimals", "sigma=1"]) == 2
+    capsys.readouterr()
+    assert main([*words, "--data-decimals", "weights=1", "--json"]) == 1
+    report = json.loads(capsys.readouterr().out)
+    assert (report["distance"], report["distance_line"]) == (pytest.approx(0.04), 2)
+    assert report["passes_with"] == {"data_decimals": 1}
+    # The keys of version 1 as it was released.
+    released = "format version method holds scope objective conditions inferred remarks environment"
+    assert report.keys() >= set(released.split())

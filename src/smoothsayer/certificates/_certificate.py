@@ -1,7 +1,7 @@
 """What a certificate says."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,11 @@ class Certificate(Frozen):
     ``optimum`` is the exact solution that the fitted values were compared with, and ``objective``
     its criterion; both are None if none was found. ``inferred`` has the parameters that were not
     given, as read off the fitted values.
+
+    ``distance`` is the largest gap between the values and ``optimum``, in the data's units, and
+    ``distance_row`` is where. After a failure, ``passes_with`` has keywords of `certify` under
+    which the values were seen to pass; None stands for an argument to leave out. If the data were
+    rounded, ``witness`` has the unrounded arguments that ``optimum`` belongs to.
     """
 
     method: str
@@ -67,6 +72,10 @@ class Certificate(Frozen):
     objective: float | None
     inferred: Mapping[str, Any] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()
+    distance: float | None = None
+    distance_row: int | None = None
+    passes_with: Mapping[str, Any] | None = None
+    witness: Mapping[str, Any] | None = None
 
     @property
     def violated(self) -> tuple[Condition, ...]:
@@ -82,3 +91,9 @@ class Certificate(Frozen):
     def __repr__(self) -> str:
         broken = ", ".join(condition.name for condition in self.violated)
         return f"<Certificate {self.method}: {f'violates {broken}' if broken else self.scope}>"
+
+
+def measured(certificate: Certificate, gaps: Floats) -> Certificate:
+    """With the largest of ``gaps`` as its distance."""
+    row = int(np.abs(gaps).argmax())
+    return replace(certificate, distance=abs(float(gaps[row])), distance_row=row)

@@ -1,6 +1,6 @@
 """A column of fitted values, how well each is known, and the conditions common to all methods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class Column:
     def slack(self) -> Floats:
         # The floor keeps ratios finite for data that are all zero.
         return np.maximum(self.noise + self.rounding, 1e-300)
+
+    def widened(self, by: Floats | float) -> "Column":
+        return replace(self, rounding=self.rounding + by)
 
     def misfit(self, exact: Floats) -> Floats:
         return (exact - self.values) / self.slack

@@ -1,7 +1,7 @@
 """Reading unstated parameters off a column: the exact solution that comes closest to it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 
@@ -10,6 +10,7 @@ from scipy.optimize import linprog, minimize_scalar
 
 from ..core.validation import Floats
 from ._column import Column
+from .solvers.inquiry import report
 
 Misfit = Callable[[Floats], Floats]  # Parameters to errors, in units of the column's slack.
 _STRIDE = math.log(30)
@@ -82,13 +83,14 @@ def closest(misfit: Misfit, start: Floats) -> Floats:
     return best
 
 
-def closest_lam(
+def likely_lams(
     solve: Callable[[float], Floats], typical: float, column: Column, weights: Floats
-) -> float:
-    """The lam, from 0 to infinity, whose fit is nearest to the column."""
+) -> Iterator[float]:
+    """Infinity and 0 if their fits are the column, and then the nearest lam between."""
     fit = cache(solve)
 
     def misfit(log_lam: Floats) -> Floats:
+        report("reading lam off the column")
         return column.misfit(fit(math.exp(log_lam[0])))
 
     def weighted(log_lam: Floats) -> Floats:
@@ -98,11 +100,18 @@ def closest_lam(
     for limit in (math.inf, -math.inf):
         with suppress(ValueError):  # If no polynomial meets the bounds, lam is finite.
             if np.abs(_attempt(misfit, np.array([limit]))).max() <= 1:
-                return math.exp(limit)
+                yield math.exp(limit)
     (rough,) = walk_downhill(weighted, np.array([math.log(typical)]))
     near = minimize_scalar(
         lambda log_lam: np.sum(weighted(np.array([log_lam])) ** 2),
         bounds=(rough - _STRIDE, rough + _STRIDE),
         options={"xatol": 0.01},
     )
-    return math.exp(closest(misfit, np.array([near.x]))[0])
+    yield math.exp(closest(misfit, np.array([near.x]))[0])
+
+
+def closest_lam(
+    solve: Callable[[float], Floats], typical: float, column: Column, weights: Floats
+) -> float:
+    """The lam, from 0 to infinity, whose fit is nearest to the column."""
+    return next(likely_lams(solve, typical, column, weights))

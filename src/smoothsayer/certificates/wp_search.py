@@ -1,6 +1,6 @@
 """The stationary point of Wp's criterion that lies nearest to a column."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..core.validation import Floats
 from ._column import Column
 from ._inference import closest, walk_downhill
+from .solvers.inquiry import report
 from .solvers.wp import STIFFEST, Problem, downhill_of, move_inflections
 from .solvers.wp_newton import Criterion, Iterate, NoMinimumError, follow
 from .wp_shape import visible_inflections
@@ -32,12 +33,14 @@ def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
         signs = (sign, -sign) if problem.sign is None else (problem.sign,)
         yield from ((problem.inflections, each) for each in signs)
         return
-    if seen.size > _MOST_INFERRED and (
-        problem.n_inflections is None or problem.n_inflections >= seen.size
-    ):
+    # A column with too many fails anyway, but should learn how far off it is.
+    while problem.n_inflections is not None and seen.size > problem.n_inflections:
+        column = column.widened(3 * column.slack)
+        seen, sign = visible_inflections(problem, column)
+    if seen.size > _MOST_INFERRED:
         raise ValueError(
             f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read "
-            "off it: give inflections, or the digits to which it was printed"
+            "off it: give inflections, or the digits to which it and the data were printed"
         )
     for left, right in (0, 0), (1, 0), (0, 1), (1, 1):
         roots = np.concatenate([[0.005] * left, seen, [0.995] * right])
@@ -79,6 +82,7 @@ class _Search:
 
     def _misfit(self, values: Floats) -> Floats:
         self.solves += 1
+        report("seeking a stationary point near the column")
         found = follow(self.latest, self._criterion(values))
         self.latest = move_inflections(found) if self.optimise_inflections else found
         return self.column.misfit(self.latest.fitted)
@@ -93,15 +97,17 @@ class _Search:
         return self.latest
 
 
-def nearest_stationary(problem: Problem, column: Column) -> Iterate | None:
-    """Stationary in f, for the lam, scale and inflection points that suit the column best."""
-    best, least, solves = None, np.inf, 0
-    scale = rough_scale(problem.rows.y - column.values)
+def stationary_points(problem: Problem, column: Column, shaped: Column) -> Iterator[Iterate]:
+    """Stationary in f, for the lam, scale and inflection points that suit the column best.
+
+    There is one for each start. ``shaped`` is the column as well as its curvature is known.
+    """
+    solves, scale = 0, rough_scale(problem.rows.y - column.values)
     for pull, guess in _STARTS:
         lam = problem.lam or guess * problem.rows.weights.sum() / 100 ** (problem.k - 1)
-        for roots, sign in _shapes(problem, column):
+        for roots, sign in _shapes(problem, shaped):
             if solves > _MOST_SOLVES:
-                return best
+                return
             criterion = problem.criterion(lam, roots, sign, scale)
             try:
                 start = downhill_of(problem, criterion, column.values, pull)
@@ -110,12 +116,20 @@ def nearest_stationary(problem: Problem, column: Column) -> Iterate | None:
             except NoMinimumError:
                 continue
             solves += search.solves
-            distance = np.abs(column.misfit(found.fitted)).max()
-            if distance <= 1:
-                return found
-            if distance < least:
-                best, least = found, distance
-    return best
+            yield found
+
+
+def near_enough(points: Iterable[Iterate], column: Column) -> Iterator[Iterate]:
+    """Those within the column's slack, or failing any, the nearest."""
+    best, least = None, np.inf
+    for found in points:
+        distance = np.abs(column.misfit(found.fitted)).max()
+        if distance <= 1:
+            yield found
+        if distance < least:
+            best, least = found, distance
+    if best is not None and least > 1:
+        yield best
 
 
 def with_best_inflections(problem: Problem, column: Column, near: Iterate) -> Iterate | None:

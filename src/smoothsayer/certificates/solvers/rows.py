@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.validation import Floats, Indices
+from ...core.validation import Floats, Indices, as_positive_vector
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,14 @@ class Rows:
 
     def squares(self, fitted: Floats) -> float:
         return float(self.weights @ (self.y - fitted) ** 2)
+
+
+def as_weights(sigma: ArrayLike | None, weights: ArrayLike | None, like: tuple[str, int]) -> Floats:
+    if weights is None:
+        return as_positive_vector("sigma", sigma, like) ** -2.0
+    if sigma is not None:
+        raise ValueError("sigma and weights are both given: give one, as weights = 1 / sigma^2")
+    return as_positive_vector("weights", weights, like)
 
 
 def huber_loss(residuals: Floats, corner: Floats | float) -> Floats:

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
 from ...core.abscissae import as_abscissae
-from ...core.validation import Floats, as_number, as_positive_vector, as_vector
-from .rows import Rows, huber_loss
+from ...core.validation import Floats, as_number, as_vector
+from .rows import Rows, as_weights, huber_loss
+from .smoothness import as_df, lam_where_zero, only_one
 
 MOST_SITES = 200_000
 Decimals = NDArray[Any]
@@ -27,10 +28,20 @@ class Problem:
     corner: Floats  # The residual, in units of y, beyond which Huber's loss is linear.
     lam: float | None
     s: float | None
+    df: float | None
 
     def misfit(self, residuals: Floats) -> float:
         """The weighted sum of squares, or its robust form."""
         return float(2 * self.rows.weights @ huber_loss(residuals, self.corner))
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the fit is linear in y."""
+        return not np.isfinite(self.corner).any()
+
+    @property
+    def df_range(self) -> tuple[int, int]:
+        return 2, self.rows.sites.size
 
     @property
     def typical_lam(self) -> float:
@@ -51,26 +62,27 @@ def pose(
     y: ArrayLike,
     *,
     sigma: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
     s: float | None = None,
     lam: float | None = None,
+    df: float | None = None,
     huber: float | None = None,
 ) -> Problem:
     values = as_vector("y", y)
     like = ("y", values.size)
-    deviations = as_positive_vector("sigma", sigma, like)
-    rows = Rows.group(as_abscissae("x", x, like)[1], values, deviations**-2.0)
+    rows = Rows.group(as_abscissae("x", x, like)[1], values, as_weights(sigma, weights, like))
     if not 2 <= rows.sites.size <= MOST_SITES:
         raise ValueError(
             f"x has {rows.sites.size} distinct values: from 2 to {MOST_SITES} can be certified"
         )
-    if s is not None and lam is not None:
-        raise ValueError("s and lam are both given: give at most one of them")
+    only_one(s=s, lam=lam, df=df)
     corner = np.inf if huber is None else as_number("huber", huber, above=0, infinite=True)
     return Problem(
         rows,
-        deviations * corner,
+        corner / np.sqrt(rows.weights),
         None if lam is None else as_number("lam", lam, at_least=0, infinite=True),
         None if s is None else as_number("s", s, at_least=0, infinite=True),
+        as_df(df, 2, rows.sites.size),
     )
 
 
@@ -168,7 +180,7 @@ def _robust(problem: Problem, lam: float, f: Floats, force: Floats) -> tuple[Flo
 def at_lam(problem: Problem, lam: float) -> Solution:
     rows = problem.rows
     f, force, _ = _reinsch(rows.sites, *rows.pooled(), lam)
-    if np.isfinite(problem.corner).any():
+    if not problem.is_linear:
         f, force = _robust(problem, lam, f, force)
     misfit = problem.misfit(rows.y - rows.centre - f[rows.site])
     return Solution(f[rows.site] + rows.centre, lam, misfit, misfit + float(f @ force))
@@ -183,16 +195,21 @@ def at_bound(problem: Problem, s: float) -> Solution:
     if s <= least or s >= line.misfit * (1 - 1e-14):
         return roughest if s <= least else line
 
-    def excess(log_lam: float) -> float:
-        gained = at_lam(problem, math.exp(log_lam)).misfit - least
+    def excess(lam: float) -> float:
+        gained = at_lam(problem, lam).misfit - least
         return math.log(max(gained / (s - least), 1e-300))
 
-    low = high = math.log(problem.typical_lam)
-    while excess(low) > 0:
-        low, high = low - 8, low
-    while excess(high) <= 0:
-        low, high = high, high + 8
-    return at_lam(problem, math.exp(brentq(excess, low, high, xtol=1e-12)))
+    return at_lam(problem, lam_where_zero(excess, problem.typical_lam))
+
+
+def trace(problem: Problem, lam: float) -> float:
+    """The sum of the derivatives of each fitted value by its own y."""
+    rows = problem.rows
+    y, w = rows.pooled()
+    if not problem.is_linear:
+        inside = np.abs(rows.y - at_lam(problem, lam).fitted) <= problem.corner
+        w = rows.total(rows.weights * np.where(inside, 1, 1e-12))
+    return y.size - _reinsch(rows.sites, y, w, lam, trace=True)[2]
 
 
 def is_unique(problem: Problem, solution: Solution) -> bool:

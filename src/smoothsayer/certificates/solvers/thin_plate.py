@@ -18,17 +18,18 @@ from scipy import linalg
 from ...core.abscissae import Axis, as_abscissae
 from ...core.validation import (
     Floats,
+    Indices,
     as_array,
     as_choice,
     as_integer,
     as_number,
     as_plain_array,
-    as_positive_vector,
     as_vector,
     for_each_row,
     refuse_where,
 )
-from .rows import Rows
+from .rows import Rows, as_weights
+from .smoothness import as_df, only_one
 
 MOST_POINTS = 3000
 Wide = NDArray[np.longdouble]
@@ -53,17 +54,30 @@ class Problem:
     lower: Floats
     upper: Floats
     lam: float | None
+    df: float | None
+    units: Floats  # What the caller's coordinates were divided by.
 
     @cached_property
-    def _ball(self) -> tuple[Wide, float]:
+    def ball(self) -> tuple[Wide, float]:
+        """The points in the unit ball, and the radius that they were divided by."""
         sites = self.rows.sites
         points = np.vstack([sites, self.at]).astype(np.longdouble) - sites.mean(axis=0)
         radius = float(np.sqrt((points[: len(sites)] ** 2).sum(axis=1)).max()) or 1.0
         return points / radius, radius
 
+    @property
+    def kernel_sign(self) -> float:
+        return math.copysign(1, _theta(self.m, self.at.shape[1]))
+
+    @property
+    def monomials(self) -> list[list[int]]:
+        """The factors of each polynomial: 0 stands for the number 1, and c for coordinate c."""
+        factors = range(self.at.shape[1] + 1)
+        return [list(term) for term in combinations_with_replacement(factors, self.m - 1)]
+
     @cached_property
     def kernel(self) -> Wide:
-        points = self._ball[0]
+        points = self.ball[0]
         d = points.shape[1]
         squares = np.zeros((len(points), len(points)), np.longdouble)
         for column in points.T:
@@ -71,19 +85,27 @@ class Problem:
         last = np.sqrt(squares) if d % 2 else np.log(np.where(squares > 0, squares, 1)) / 2
         for _ in range((2 * self.m - d) // 2):
             last *= squares
-        return np.asarray(last * math.copysign(1, _theta(self.m, d)))
+        return np.asarray(last * self.kernel_sign)
 
     @cached_property
     def polynomials(self) -> Wide:
-        factors = np.column_stack([np.ones(len(self._ball[0])), self._ball[0]])
-        terms = combinations_with_replacement(range(factors.shape[1]), self.m - 1)
-        return np.column_stack([factors[:, list(term)].prod(axis=1) for term in terms])
+        factors = np.column_stack([np.ones(len(self.ball[0])), self.ball[0]])
+        return np.column_stack([factors[:, term].prod(axis=1) for term in self.monomials])
 
     @property
     def ridge_per_lam(self) -> float:
         """Turns lam into the multiple of 1/w that is added to the kernel's diagonal."""
         d = self.at.shape[1]
-        return float(self.rows.y.size / abs(_theta(self.m, d)) / self._ball[1] ** (2 * self.m - d))
+        return float(self.rows.y.size / abs(_theta(self.m, d)) / self.ball[1] ** (2 * self.m - d))
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the fit is linear in z."""
+        return not len(self.at)
+
+    @property
+    def df_range(self) -> tuple[int, int]:
+        return len(self.monomials), len(self.rows.sites)
 
     @property
     def typical_lam(self) -> float:
@@ -132,18 +154,21 @@ def pose(
     *,
     m: int = 2,
     sigma: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
     at: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     lam: float | None = None,
+    df: float | None = None,
     standardize: bool = False,
 ) -> Problem:
     values = as_vector("z", z)
     points, places = _as_points(x, at, values.size)
+    units = np.ones(points.shape[1])
     if as_choice("standardize", standardize, (False, True)):
         middle, units = points.mean(axis=0), np.where(np.ptp(points, axis=0), points.std(axis=0), 1)
         points, places = (points - middle) / units, (places - middle) / units
-    rows = Rows.group(points, values, as_positive_vector("sigma", sigma, ("z", values.size)) ** -2)
+    rows = Rows.group(points, values, as_weights(sigma, weights, ("z", values.size)))
     d = points.shape[1]
     m = as_integer("m", m, at_least=d // 2 + 1)
     if len(rows.sites) + len(places) > MOST_POINTS:
@@ -157,7 +182,10 @@ def pose(
     most = _as_bounds("upper", upper, np.inf, len(places))
     refuse_where("lower", least, least > most, "it exceeds upper")
     chosen = None if lam is None else as_number("lam", lam, at_least=0, infinite=True)
-    problem = Problem(rows, m, places, least, most, chosen)
+    only_one(lam=lam, df=df)
+    problem = Problem(
+        rows, m, places, least, most, chosen, as_df(df, terms, len(rows.sites)), units
+    )
     basis = problem.polynomials[: len(rows.sites)].astype(float)
     if np.linalg.matrix_rank(basis / np.maximum(np.abs(basis).max(axis=0), 1e-300)) < terms:
         raise ValueError(f"x does not determine a polynomial of degree {m - 1}: is it collinear?")
@@ -278,3 +306,26 @@ def gcv_score(problem: Problem, lam: float) -> float:
     projected = contrasts.T @ problem.kernel.astype(float) @ contrasts
     inverse = np.linalg.inv(projected + lam * problem.ridge_per_lam * np.eye(len(projected)))
     return float(z.size * np.sum((inverse @ (z @ contrasts)) ** 2) / np.trace(inverse) ** 2)
+
+
+def bordered_inverse(
+    problem: Problem, lam: float, sites: Indices, weights: Floats, binding: Indices
+) -> tuple[Floats, float]:
+    """For data at ``sites``, the ``binding`` bounds and the polynomial; and the forces' unit."""
+    used = np.concatenate([sites, len(problem.rows.sites) + binding])
+    ridge, basis = lam * problem.ridge_per_lam, problem.polynomials[used].astype(float)
+    unit = min(ridge, float(np.median(weights)))
+    kernel = problem.kernel[np.ix_(used, used)].astype(float) * (unit / ridge)
+    whole = np.block([[kernel, basis], [basis.T, np.zeros((basis.shape[1],) * 2)]])
+    whole[np.diag_indices(sites.size)] += unit / weights
+    return np.linalg.inv(whole), unit
+
+
+def trace(problem: Problem, lam: float) -> float:
+    """The sum of the derivatives of each fitted value by its own z, while the same bounds bind."""
+    w = problem.rows.pooled()[1]
+    if lam == 0:
+        return w.size
+    binding = np.flatnonzero([] if problem.is_linear else at_lam(problem, lam).multipliers)
+    inverse, unit = bordered_inverse(problem, lam, np.arange(w.size), w, binding)
+    return float(w.size - inverse.diagonal()[: w.size] @ (unit / w))

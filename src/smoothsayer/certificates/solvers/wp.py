@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicSpline
 from scipy.optimize import lsq_linear
 
@@ -174,6 +174,18 @@ def downhill_of(
     return minimise(criterion, drawn.mesh, drawn.curve, drawn.load * pull)
 
 
+def pinned(at: Iterate) -> NDArray[np.bool_]:
+    """Which inflection points press against an end of the range."""
+    w, slopes = at.criterion.inflections, at.slopes()
+    return np.asarray((w <= 1e-3) & (slopes > 0) | (w >= 1 - 1e-3) & (slopes < 0))
+
+
+def transplant(at: Iterate, problem: Problem, criterion: Criterion) -> Iterate:
+    """The minimum near ``at`` of a problem whose x have moved a little."""
+    mesh = first_mesh(problem)
+    return minimise(criterion, mesh, at.mesh.carried_to(mesh, at.curve))
+
+
 def move_inflections(at: Iterate) -> Iterate:
     """Newton's method on the least objective as a function of the inflection points, in [0, 1]."""
 
@@ -181,9 +193,8 @@ def move_inflections(at: Iterate) -> Iterate:
         return follow(at, replace(at.criterion, inflections=to))
 
     for _ in range(40):
-        w, slopes = at.criterion.inflections, at.slopes()
-        pinned = (w <= 1e-3) & (slopes > 0) | (w >= 1 - 1e-3) & (slopes < 0)
-        free, step = np.eye(w.size)[~pinned], np.where(pinned, w.round() - w, 0)
+        w, slopes, held = at.criterion.inflections, at.slopes(), pinned(at)
+        free, step = np.eye(w.size)[~held], np.where(held, w.round() - w, 0)
         if free.size:
             hessian = np.array(
                 [free @ (moved(w + 1e-5 * e).slopes() - slopes) / 1e-5 for e in free]

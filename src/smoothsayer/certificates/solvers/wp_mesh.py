@@ -117,16 +117,18 @@ class Mesh:
             return None
         middles = (self.nodes[:-1] + self.lengths / 2)[coarse]
         finer = Mesh(np.union1d(self.nodes, middles), self.nu, self.k)
-        cell = np.searchsorted(self.nodes, finer.nodes[:-1], side="right") - 1
-        series = curve[cell, -TERMS:] * np.sqrt(
-            (2 * np.arange(TERMS) + 1) / self.lengths[cell, None]
-        )
+        return finer, self.carried_to(finer, curve)
+
+    def carried_to(self, other: "Mesh", curve: Floats) -> Floats:
+        """The curve as nearly as another mesh holds it, still to be integrated."""
+        series = curve[:-1, -TERMS:] * np.sqrt((2 * np.arange(TERMS) + 1) / self.lengths[:, None])
 
         def derivative(points: Floats) -> Floats:
-            local = 2 * (points - self.nodes[cell, None]) / self.lengths[cell, None] - 1
-            return apply(np.asarray(legendre.legvander(local, TERMS - 1), dtype=float), series)
+            cell = np.searchsorted(self.nodes[1:-1], points)
+            local = 2 * (points - self.nodes[cell]) / self.lengths[cell] - 1
+            return np.asarray(np.sum(legendre.legvander(local, TERMS - 1) * series[cell], axis=-1))
 
-        return finer, finer.represent(curve[0, : self.nu + self.k], derivative)
+        return other.represent(curve[0, : self.nu + self.k], derivative)
 
 
 def apply(matrices: Floats, vectors: Floats) -> Floats:

@@ -67,7 +67,7 @@ class Iterate:
         return np.array([-np.sum(weight * criterion.factor(points, j)) for j in range(count)])
 
 
-def _linearise(
+def linearise(
     at: Iterate, factor: Floats, exact: bool
 ) -> tuple[Callable[[Floats], Floats], Floats]:
     """A solver for the optimality system, and its right side. Rows are nodes, with multipliers."""
@@ -99,7 +99,8 @@ def _linearise(
     factors, pivots, _ = lapack.dgbtrf(band.reshape(len(band), -1), width, width)
 
     def solve(right: Floats) -> Floats:
-        answer: Floats = lapack.dgbtrs(factors, width, width, right.ravel(), pivots)[0]
+        columns = right.reshape(pivots.size, -1)
+        answer: Floats = lapack.dgbtrs(factors, width, width, columns, pivots)[0]
         return answer.reshape(right.shape)
 
     descent = np.zeros(blocks.shape[:2])
@@ -123,7 +124,7 @@ def _land(at: Iterate, curve: Floats, factor: Floats, solve: Callable[[Floats], 
 def _step(at: Iterate, factor: Floats, exact: bool) -> tuple[Iterate, float] | None:
     """A lower iterate and the size of the full step, if the direction leads downhill."""
     mesh, own = at.mesh, at.curve.shape[1]
-    solve, descent = _linearise(at, factor, exact)
+    solve, descent = linearise(at, factor, exact)
     answer = solve(descent)
     step, gain = answer[:, :own], float(np.sum(answer * descent))
     load = apply(mesh.quadrature.transpose(0, 2, 1), answer[:-1, own : own + mesh.nu])
