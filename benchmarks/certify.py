@@ -176,10 +176,11 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore", ss.SmoothingWarning)
     print(
-        "## Certificates\n\nEach draw fits unrounded data of 16 to 60 rows, and prints the data and "
-        "the fit. Weights, sigma, lam\nand s get three digits. The smoothness is stated as lam, s or "
-        "df, or left out; half the surfaces have\nbounds, and half are standardised. The misprint is "
-        "ten units in the last place of one fitted value.\nThe targets are that every right table "
+        "## Certificates\n\n"
+        "Each draw fits unrounded data of 16 to 60 rows, and prints the data and the fit.\n"
+        "Weights, sigma, lam and s get three digits. The smoothness is stated as lam, s or df, or\n"
+        "left out. Half the surfaces have bounds, and half are standardised. The misprint is ten\n"
+        "units in the last place of one fitted value. The targets are that every right table\n"
         "passes, and that 95% of misprints are caught.\n"
     )
     print_table(

@@ -49,7 +49,7 @@ def test_an_optimum_holds_to_its_printed_digits_and_no_further(method, family, i
     assert certify(method, printed, decimals=4, **case.arguments)
     assert certify(method, [float(f"{v:.4g}") for v in case.expected], digits=4, **case.arguments)
     printed[5] += 2e-4
-    misprint = certify(method, printed, decimals=4, **case.arguments)
+    misprint = certify(method, printed, decimals=4, advise=False, **case.arguments)
     assert not misprint
     assert 5 in {condition.row for condition in misprint.violated}
 

@@ -47,7 +47,7 @@ def _data_as_printed(question: Question) -> Iterator[Options]:
     columns = {
         name: values
         for name, values in numbers.items()
-        if name in DATA and name != "at" and values is not None and values.ndim
+        if name in DATA and name != "at" and values is not None and np.unique(values).size > 1
     }
     for option, other in ("data_decimals", "data_digits"), ("data_digits", "data_decimals"):
         significant = option == "data_digits"

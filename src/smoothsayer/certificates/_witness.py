@@ -28,6 +28,7 @@ Rounded = Mapping[str, Interval]
 # The search aims at the column's own rounding, and is excused these shares of it and of y's.
 MARGIN, DATA_MARGIN = 0.1, 1e-3
 _MOST_ROUNDS = 30
+_PATIENCE = 5  # Rounds in which the excess must fall by a fifth.
 _RESTARTS = 4
 _LOGARITHMIC = ("lam", "scale")
 _FAILURES = RuntimeError, ValueError, ArithmeticError
@@ -182,12 +183,15 @@ class _Linearised:
 
 def _approach(exact: Exact, unknowns: Mapping[str, _Unknown], aim: Column, goal: Column) -> Exact:
     """Trust-region rounds, until the fit is within ``goal`` or stops coming nearer."""
-    radius, linear = 2.0, None
+    radius, linear, history = 2.0, None, list[float]()
     for _ in range(_MOST_ROUNDS):
         if not excess(goal.misfit(exact.fitted)):
             break
         errors = aim.misfit(exact.fitted)
         before, after = excess(errors), math.inf
+        history.append(before)
+        if len(history) > _PATIENCE and before > 0.8 * history[-1 - _PATIENCE]:
+            break
         try:
             linear = linear or _Linearised(exact, unknowns, aim)
             arguments, hoped = linear.propose(errors, radius)
