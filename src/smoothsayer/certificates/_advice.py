@@ -19,7 +19,7 @@ from .solvers.inquiry import report
 
 Options = dict[str, Any]
 _Trial = tuple[Options, Certificate | None]
-_MOST_TOLERANCES = 8
+_MOST_TOLERANCES = 3
 _REACH = 20  # Times a generous guess at what the rounding can do.
 
 
@@ -105,12 +105,12 @@ def _trials(question: Question, certificate: Certificate) -> Iterator[_Trial]:
     likeliest = [] if question.rounded else data[:1]
     yield (as_printed := trial(printed))
     yield from with_data(*as_printed, likeliest)
-    # No parameter mends a shape that is plainly wrong, and Wp's search for one would be long.
+    # No lam mends a shape that is plainly wrong, and Wp's search for one would be long.
     is_far = (certificate.distance or math.inf) > 0.1 * spread(question.y)
     is_misshapen = is_far and any(each.name == "shape" for each in certificate.violated)
     tried = [Options()]
     for changes in map(question.changes, examiner(question.method).ALTERNATIVES):
-        if changes not in tried and not is_misshapen:
+        if changes not in tried and not (is_misshapen and "lam" in changes):
             tried.append(changes)
             yield (changed := trial(printed | changes))
             yield from with_data(*changed, likeliest)
@@ -121,7 +121,15 @@ def _trials(question: Question, certificate: Certificate) -> Iterator[_Trial]:
 def _spelt(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{{', '.join(f'{name!r}: {count}' for name, count in value.items())}}}"
-    return f"{value:.6g}" if isinstance(value, float) else repr(value)
+    if isinstance(value, np.ndarray):
+        return f"[{', '.join(map(_spelt, value.tolist()))}]"
+    return (
+        f"{value:.6g}"
+        if isinstance(value, float)
+        else repr(value)
+        if isinstance(value, str)
+        else str(value)
+    )
 
 
 def _recommendation(options: Options, other: Certificate) -> str:
@@ -134,6 +142,8 @@ def _recommendation(options: Options, other: Certificate) -> str:
     settings += [
         found[name] for name in ("k", "first", "scale") if name in options and name in found
     ]
+    if options.keys() & {"n_inflections", "inflections", "sign"} and "inflections" in found:
+        settings += [found[name] for name in ("inflections", "sign") if name in found]
     left_out = " and ".join(f"no {name}" for name in options)
     advice = f"would pass with {' and '.join(settings) or left_out}."
     for name, unit in ("decimals", "decimals"), ("digits", "significant digits"):

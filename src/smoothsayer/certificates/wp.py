@@ -29,7 +29,10 @@ from .wp_search import near_enough, rough_scale, stationary_points, with_best_in
 
 # The fit comes from a discretised differential equation, which is usually solved to about 1e-7.
 TOLERANCE = 1e-6
-ALTERNATIVES = ({"lam": None, "scale": None},)
+ALTERNATIVES = (
+    dict.fromkeys(("n_inflections", "inflections", "sign")),
+    dict.fromkeys(("lam", "scale")),
+)
 
 
 def _in_units(problem: Problem, column: Column) -> Column:
