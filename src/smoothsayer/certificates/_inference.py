@@ -108,10 +108,3 @@ def likely_lams(
         options={"xatol": 0.01},
     )
     yield math.exp(closest(misfit, np.array([near.x]))[0])
-
-
-def closest_lam(
-    solve: Callable[[float], Floats], typical: float, column: Column, weights: Floats
-) -> float:
-    """The lam, from 0 to infinity, whose fit is nearest to the column."""
-    return next(likely_lams(solve, typical, column, weights))
