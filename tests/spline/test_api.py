@@ -62,10 +62,10 @@ def test_evaluation_agrees_with_ppoly_inside_and_is_straight_outside():
 
 def test_timestamps():
     ticks = np.arange(40) ** 2
-    plain = smoothing_spline(ticks, Y)
+    plain = smoothing_spline(ticks, Y, df=9)
     start = 1_700_000_000 * 10**9 + 1
     for x, unit in [(start + ticks, 1), (np.datetime64(start, "ns") + ticks, 1 / 86400e9)]:
-        fit = smoothing_spline(x, Y)
+        fit = smoothing_spline(x, Y, df=9)
         assert fit.origin == x[0]
         assert_allclose(fit(x), plain.fitted, atol=1e-9)
         assert_allclose(fit.ppoly(ticks * unit), plain.fitted, atol=1e-9)

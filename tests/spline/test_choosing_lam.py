@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import make_smoothing_spline
 from spline.oracles import hat_matrix, noisy_sine
 
-from smoothsayer import smoothing_spline
+from smoothsayer import SmoothingWarning, smoothing_spline
 from smoothsayer.wrappers import smooth
 
 pytestmark = pytest.mark.fortran
@@ -93,7 +93,8 @@ def test_gcv_passes_over_a_chance_minimum_at_interpolation(cause):
 def test_gcv_follows_data_without_noise(remote):
     x = np.append(np.linspace(0, 1, 200), remote)
     y = np.sin(150 * x)
-    assert_allclose(smoothing_spline(x, y).fitted, y, atol=1e-3)
+    with pytest.warns(SmoothingWarning, match="hands the data back"):
+        assert_allclose(smoothing_spline(x, y).fitted, y, atol=1e-3)
 
 
 @pytest.mark.parametrize("y", [[3.0] * 5, [0.1, 0.4, 0.7, 1.0, 1.3]])
@@ -116,7 +117,7 @@ def test_the_curve_is_the_same_in_any_units(choice, x_unit, y_unit):
 
 
 def test_conversions_to_other_packages():
-    """The table in docs/spline.md. The tolerance is the peers' rounding on these easy data."""
+    """The tolerance is the peers' rounding on these easy data."""
     x, y = noisy_sine(60, even=True)
     sigma = np.linspace(0.05, 0.2, 60)
     published = smooth(x, y, sigma, 60)

@@ -8,8 +8,9 @@ from ..common.arguments import df_remarks, sigma_of
 from ..common.fit import warn_of
 from .arguments import check
 from .choice import choose
+from .diagnosis import remarks_on_choice, remarks_on_huber
 from .faithful import solve_as_published
-from .huber import RobustProblem
+from .huber import RobustProblem, estimated_scale
 from .modern import LeastSquares
 from .problem import Problem
 from .result import SplineFit, wrap
@@ -22,16 +23,17 @@ def smoothing_spline(
     sigma: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     s: float | None = None,
-    lam: float | None = None,
+    lam: float | Literal["auto", "gcv", "loo", "reml"] | None = None,
     df: float | None = None,
     huber: float | None = None,
+    scale: float | Literal["auto"] | None = None,
     engine: Literal["modern", "faithful"] = "modern",
 ) -> SplineFit:
     """The function f that minimises sum(((y - f(x))/sigma)^2) + lam * integral(f''^2).
 
     It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV). Give one of
-    ``lam``, ``s`` and ``df``, or none for the lam with the least generalised cross-validation
-    score. After sorting, time and memory are linear in the number of points.
+    ``lam``, ``s`` and ``df``; ``lam="auto"`` suits most data. With none of them, lam is chosen as
+    by ``"gcv"``. After sorting, time and memory are linear in the number of points.
 
     Parameters
     ----------
@@ -47,7 +49,10 @@ def smoothing_spline(
         A bound on the sum. The fit is the smoothest that keeps it: 0 interpolates, and the number
         of points suits a sigma that is the standard deviation of y.
     lam
-        From 0, which interpolates, to infinity, which gives the least-squares line.
+        From 0, which interpolates, to infinity, which gives the least-squares line. Or a rule
+        that chooses it: ``"auto"``, which stands up to correlated and rounded errors, or one for
+        independent errors: ``"gcv"`` (generalised cross-validation), ``"loo"`` (leave-one-out)
+        or ``"reml"`` (restricted likelihood).
     df
         The degrees of freedom, from 2 for the line to the number of distinct x. Unlike ``lam``,
         they do not depend on the units.
@@ -55,6 +60,9 @@ def smoothing_spline(
         A threshold c. Each term r^2 of the sum becomes 2c|r| - c^2 where |r| > c, which limits the
         pull of outliers (Mächler 1995, Corollary 5). 1.345 is usual if sigma is the standard
         deviation of the other points.
+    scale
+        The standard deviation of (y - f)/sigma, if it is not 1: the threshold is then
+        ``huber * scale``. ``"auto"`` estimates it from neighbouring rows.
     engine
         ``"faithful"`` runs de Boor's routines, which have no cross-validation, meet ``s`` only to
         1%, and lose accuracy under heavy smoothing or with close x.
@@ -71,6 +79,12 @@ def smoothing_spline(
     RuntimeError
         If the faithful engine breaks down.
 
+    Warns
+    -----
+    SmoothingWarning
+        If a rule hands the data back, follows their errors or leaves plain structure behind, or
+        if ``huber`` clips nothing for want of ``sigma`` or ``scale``.
+
     Examples
     --------
     >>> import smoothsayer as ss
@@ -79,20 +93,29 @@ def smoothing_spline(
     array([0.5, 2. , 0.5])
     """
     call, sites = check(
-        x, y, sigma=sigma, weights=weights, s=s, lam=lam, df=df, huber=huber, engine=engine
-    )
+        x, y, sigma=sigma, weights=weights, s=s, lam=lam, df=df, huber=huber, scale=scale,
+        engine=engine,
+    )  # fmt: skip
     options = call.options
     problem = Problem(sites, call.data["y"], sigma_of(call.data))
-    solver = LeastSquares(problem) if huber is None else RobustProblem(problem, options["huber"])
+    unit = estimated_scale(problem) if options["scale"] == "auto" else options["scale"]
+    solver: LeastSquares | RobustProblem
+    if huber is None or unit == 0:  # Data without errors have nothing to clip.
+        solver = LeastSquares(problem)
+    else:
+        solver = RobustProblem(problem, options["huber"], unit or 1.0)
     if engine == "faithful":
         # de Boor's routines find their own way to s.
         search = None if df is None else choose(solver, options).search
         solution = solve_as_published(call, problem, search.chosen if search else options["lam"])
+        remarks = list(solution.remarks)
     else:
-        chosen, search = choose(solver, options)
-        solution = solver.solve(chosen)
-    fit = wrap(call, problem, solution, search)
-    warn_of(solution.remarks)
+        choice = choose(solver, options)
+        search, solution = choice.search, solver.solve(choice.lam)
+        remarks = remarks_on_huber(call, solver, solution)
+        remarks += remarks_on_choice(solver, solution, choice)
+    fit = wrap(call, problem, solution, search, unit)
     if df is not None:
-        warn_of(df_remarks(options["df"], fit.df, "df jumps as rows are clipped or set free"))
+        remarks += df_remarks(options["df"], fit.df, "df jumps as rows are clipped or set free")
+    warn_of(remarks)
     return fit

@@ -4,9 +4,28 @@ from numpy.typing import ArrayLike
 
 from ...core.abscissae import Sites, as_abscissae
 from ...core.validation import as_number, as_vector
-from ..common.arguments import as_df, as_engine, as_lam, as_uncertainties, require_one_at_most
+from ..common.arguments import (
+    as_df,
+    as_engine,
+    as_lam_or_rule,
+    as_uncertainties,
+    require_one_at_most,
+)
 from ..common.fit import Call
 from .problem import WIDEST_SIGMA_RATIO
+from .rules import RULES
+
+
+def _as_scale(scale: float | str | None, huber: float | None) -> float | str | None:
+    if scale is None:
+        return None
+    if huber is None:
+        raise ValueError("scale is given without huber, whose unit it is: give huber too")
+    if not isinstance(scale, str):
+        return as_number("scale", scale, above=0)
+    if scale != "auto":
+        raise ValueError(f"scale is {scale!r}: it must be a positive number or 'auto'")
+    return "auto"
 
 
 def check(
@@ -16,19 +35,21 @@ def check(
     sigma: ArrayLike | None,
     weights: ArrayLike | None,
     s: float | None,
-    lam: float | None,
+    lam: float | str | None,
     df: float | None,
     huber: float | None,
+    scale: float | str | None,
     engine: str,
 ) -> tuple[Call, Sites]:
     engine = as_engine(engine)
     require_one_at_most("or neither for cross-validation", s=s, lam=lam, df=df)
     s = None if s is None else as_number("s", s, at_least=0, infinite=True)
-    lam = as_lam(lam)
+    lam = as_lam_or_rule(lam, RULES)
     huber = None if huber is None else as_number("huber", huber, above=0, infinite=True)
+    scale = _as_scale(scale, huber)
     if engine == "faithful" and huber is not None:
         raise ValueError('huber is given, but de Boor\'s routines have none: use engine="modern"')
-    if engine == "faithful" and s is None and lam is None and df is None:
+    if engine == "faithful" and s is None and not isinstance(lam, float) and df is None:
         raise ValueError(
             'engine is "faithful", which has no cross-validation: give s or lam or df, '
             'or use engine="modern"'
@@ -41,5 +62,5 @@ def check(
         raise ValueError("x has only one distinct value: at least two distinct values are needed")
     uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
     df = as_df(df, 2, sites.x.size)
-    options = {"s": s, "lam": lam, "df": df, "huber": huber, "engine": engine}
+    options = {"s": s, "lam": lam, "df": df, "huber": huber, "scale": scale, "engine": engine}
     return Call((axis,), data | uncertainties, options), sites

@@ -1,41 +1,49 @@
-"""The choice of lam: as given, to meet a bound s or a number of degrees of freedom, or by GCV."""
+"""The choice of lam: as given, to meet a bound s or a number of df, or by a rule."""
 
 import math
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..common.landscape import Landscape
 from ..common.scaling import times_power_of_two
 from ..common.search import Search
 from .bound import lam_for_bound
-from .cross_validation import lam_by_cross_validation
+from .cross_validation import Found
 from .huber import RobustProblem
 from .modern import LeastSquares
+from .rules import lam_by_rule
 
 
 class Choice(NamedTuple):
     lam: float  # In the problem's units.
-    search: Search | None
+    search: Search | None = None
+    rule: str | None = None  # If the data alone have decided.
 
 
 def choose(solver: LeastSquares | RobustProblem, options: dict[str, Any]) -> Choice:
-    units = solver.units
-    if options["lam"] is not None:
-        return Choice(times_power_of_two(options["lam"], -units.lam), None)
+    units, rule = solver.units, None
+    if isinstance(options["lam"], float):
+        return Choice(times_power_of_two(options["lam"], -units.lam))
     if options["s"] is not None:
-        criterion, (lam, landscape) = "loss", lam_for_bound(solver, options["s"])
+        found = Found("loss", *lam_for_bound(solver, options["s"]))
     elif options["df"] is not None:
-        criterion, (lam, landscape) = "df", _lam_for_df(solver, options["df"])
+        found = Found("df", *lam_for_df(solver, options["df"]))
     else:
-        criterion, lam, landscape = lam_by_cross_validation(solver)
-    lams, scores = landscape.curve()
-    if criterion != "df":
-        squares = scores**2 if criterion == "loss" else scores
+        rule = options["lam"] or "gcv"
+        found = lam_by_rule(solver, rule)
+    if isinstance(solver, RobustProblem):
+        solver.restart()
+    lams = np.array(sorted(found.scores))
+    scores = np.array([found.scores[lam] for lam in lams])
+    if found.criterion != "df":
+        squares = scores**2 if found.criterion == "loss" else scores
         scores = times_power_of_two(squares, 2 * units.residual)
-    lams, chosen = times_power_of_two(lams, units.lam), times_power_of_two(lam, units.lam)
-    return Choice(lam, Search("lam", criterion, lams, scores, chosen))
+    lams, chosen = times_power_of_two(lams, units.lam), times_power_of_two(found.lam, units.lam)
+    return Choice(found.lam, Search("lam", found.criterion, lams, scores, chosen), rule)
 
 
-def _lam_for_df(solver: LeastSquares | RobustProblem, df: float) -> tuple[float, Landscape]:
+def lam_for_df(solver: LeastSquares | RobustProblem, df: float) -> tuple[float, Landscape]:
     landscape = Landscape(solver.df)
     if df == 2:
         return math.inf, landscape

@@ -1,11 +1,12 @@
-"""The choice of lam by cross-validation: generalised (GCV), or leave-one-out for Huber's loss.
+"""The lam at which a score is least: generalised cross-validation (GCV), or any other.
 
 The search runs over log lam between limits that follow the data, so units do not affect it.
 """
 
 import math
-import sys
+from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,36 +24,38 @@ _MOST_VALLEYS = 3
 _TIE = 1e-11
 
 
-def lam_by_cross_validation(solver: LeastSquares | RobustProblem) -> tuple[str, float, Landscape]:
-    """The score's name, the lam in [0, infinity] at which it is least, and the scores."""
-    plain = solver.least_squares if isinstance(solver, RobustProblem) else solver
-    line = plain.solve(math.inf).taylor[:, 0]
-    if line.size == 2 or np.abs(plain.problem.site_y - line).max() <= 16 * sys.float_info.epsilon:
-        return "gcv", math.inf, Landscape(plain.score)
-    lam, landscape = _lam_by_gcv(plain)
-    # GCV gives every row the mean leverage, so it would reward a curve for reaching outliers.
-    if isinstance(solver, RobustProblem) and solver.has_outliers(lam):
-        landscape, valleys = _survey(solver)
-        return "loo", _limit(_deepest(landscape, valleys), landscape), landscape
-    return "gcv", lam, landscape
+class Found(NamedTuple):
+    """The end of a search, in the problem's units."""
+
+    criterion: str
+    lam: float
+    scores: dict[float, float]  # By the lam that were tried.
 
 
-def _lam_by_gcv(solver: LeastSquares) -> tuple[float, Landscape]:
+def lam_of_least(
+    criterion: str, score: Callable[[float], float], solver: LeastSquares | RobustProblem
+) -> Found:
+    """The lam in [0, infinity] at which ``score`` is least."""
+    landscape, valleys = _survey(score, solver)
+    return Found(criterion, _limit(_deepest(landscape, valleys), landscape), landscape)
+
+
+def lam_by_gcv(solver: LeastSquares) -> Found:
     """GCV's minimum, unless that is rough and a smoother valley predicts left-out sites better.
 
     Near interpolation the score rests on the few closest x, and is often low by chance.
     """
-    landscape, valleys = _survey(solver)
+    landscape, valleys = _survey(solver.gcv, solver)
 
     def is_rough(lam: float) -> bool:
-        return solver.df(lam) > max(solver.problem.site_y.size / 2, 2) + 0.5
+        return solver.df(lam) > max(solver.problem.site_y.size / 2, solver.order) + 0.5
 
     best = _deepest(landscape, valleys)
     if is_rough(best) and (smooth := [valley for valley in valleys if not is_rough(valley.lam)]):
         rival = _deepest(landscape, smooth)
         if _predicts_better(solver, rival, best):
             best = rival
-    return _limit(best, landscape), landscape
+    return Found("gcv", _limit(best, landscape), landscape)
 
 
 def _predicts_better(solver: LeastSquares, lam: float, other: float) -> bool:
@@ -63,9 +66,11 @@ def _predicts_better(solver: LeastSquares, lam: float, other: float) -> bool:
     return bool(sums[0] < sums[1])
 
 
-def _survey(solver: LeastSquares | RobustProblem) -> tuple[Landscape, list[Valley]]:
+def _survey(
+    score: Callable[[float], float], solver: LeastSquares | RobustProblem
+) -> tuple[Landscape, list[Valley]]:
     """The scores on a grid that spans all lam, and its local minima."""
-    landscape = Landscape(solver.score)
+    landscape = Landscape(score)
     high = math.log(solver.problem.stiff_lam() * _STIFFER)
     low = math.log(solver.slack_lam() * _SLACKER)
     coarse = [math.exp(at) for at in np.arange(high, low - _SPACING, -_SPACING)]

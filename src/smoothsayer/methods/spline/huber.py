@@ -14,6 +14,7 @@ import numpy as np
 
 from ...core.validation import Floats
 from ...wrappers.modern.spline import Swept, sweep
+from ..common.noise import noise_scale
 from ..common.scaling import times_power_of_two
 from .interior_point import InteriorPoint
 from .modern import LeastSquares
@@ -29,6 +30,7 @@ _PATIENCE = 5
 # clipped; below the second, the weights of clipped rows could underflow.
 _LEAST_OF_TYPICAL = 1e-13
 _LEAST_OF_LARGEST = 1e-50
+_ONLY_ROUNDING = 1e-12  # Errors below this fraction of a typical |y|/sigma count as none.
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,18 +43,33 @@ class _Step:
     residuals: Floats
 
 
+def estimated_scale(problem: Problem) -> float:
+    """The standard deviation of (y - f)/sigma without the outliers; 0 if no errors show.
+
+    It comes from neighbouring rows, so it is the same for every lam.
+    """
+    x = problem.sites.spread(problem.sites.x) * 2.0**-problem.units.x
+    order = np.lexsort((problem.weights, problem.y, x))
+    # Tied rows that stood in order of y would look too alike. This shuffles them, always alike.
+    scattered = np.arange(x.size) ** 2 * (math.sqrt(5) - 1) / 2 % 1
+    order = order[np.lexsort((scattered, x[order]))]
+    scale = noise_scale(x[order], problem.y[order], problem.weights[order], outliers=True)
+    rounding = _ONLY_ROUNDING * np.median(np.abs(problem.y) * np.sqrt(problem.weights))
+    return times_power_of_two(scale, problem.units.residual) if scale > rounding else 0.0
+
+
 class RobustProblem:
     """The splines of one problem under Huber's loss. Each solve starts from the last."""
 
-    def __init__(self, problem: Problem, huber: float) -> None:
+    def __init__(self, problem: Problem, huber: float, scale: float = 1.0) -> None:
         self.problem = problem
         self.units = problem.units
         self.least_squares = LeastSquares(problem)
-        self._c = times_power_of_two(huber, -problem.units.residual)
+        self._c = huber * times_power_of_two(scale, -problem.units.residual)
         self._root_weights = np.sqrt(problem.weights)
         self._median = float(np.median(problem.y))
         self._deviations = (problem.y - self._median) * self._root_weights
-        self._last = np.zeros(problem.y.size)
+        self.restart()
         self._largest = float(np.abs(self._deviations).max())
         least = max(
             _LEAST_OF_TYPICAL * float(np.median(np.abs(problem.y) * self._root_weights)),
@@ -61,8 +78,12 @@ class RobustProblem:
         if self._c < least:
             raise ValueError(
                 f"huber is {huber}: beside these y/sigma it is lost in rounding; it must be at "
-                f"least {times_power_of_two(1.01 * least, problem.units.residual):.3g}"
+                f"least {times_power_of_two(1.01 * least, problem.units.residual) / scale:.3g}"
             )
+
+    def restart(self) -> None:
+        """Forget the last solve, which would decide among several minimisers."""
+        self._last = np.zeros(self.problem.y.size)
 
     def slack_lam(self) -> float:
         # The loss discounts a row by the factor c/|r|, which acts like a greater lam.
@@ -96,12 +117,28 @@ class RobustProblem:
             scatter=self._scatter(step.residuals, spare) if spare else math.nan,
         )
 
+    def pseudo_data(self, lam: float) -> tuple[LeastSquares, float]:
+        """Data whose least-squares spline at lam/share is the robust one at ``lam``; and the share.
+
+        They are the fit plus the clipped residuals over the share of rows that are not clipped.
+        """
+        step = self._optimum(lam)
+        if step is None:
+            return self.least_squares, 1.0
+        # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
+        sizes = np.abs(step.residuals)
+        window = max(self._c, float(np.median(sizes)))
+        share = float(np.mean(sizes <= window)) * self._c / window
+        values = self.problem.sites.spread(step.swept.taylor[:, 0])
+        y = values + self._pulls(step.residuals) / (share * self._root_weights)
+        return LeastSquares(self.problem.with_y(y)), share
+
     def has_outliers(self, lam: float) -> bool:
         """Whether least squares, with a site left out, misses one of its rows by more than c."""
         misses = self.problem.y - self.problem.sites.spread(self.least_squares.left_out(lam))
         return bool(self._sides(misses * self._root_weights).any())
 
-    def score(self, lam: float) -> float:
+    def loo(self, lam: float) -> float:
         """The loss if each site is predicted from the others, which stay clipped or unclipped.
 
         A constant is taken off, by which one gross outlier would drown all other rows.

@@ -1,21 +1,28 @@
 """The modern engine: the least-squares spline for any lam, by the kernel's two sweeps."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
+
+import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Swept, sweep
+from ...wrappers.modern.spline import Swept, likelihood, sweep
 from .problem import Problem, Solution
 
 _NEARLY_ZERO = 1e-100
+# A row with less than this left of 1 - leverage outweighs its ties, and is as good as alone.
+_ALONE = 1e-8
 
 
 class LeastSquares:
     """The splines of one problem. Every lam and every sum is in the problem's units."""
 
+    order = 2  # Of the penalised derivative, and so the df of the stiffest fit.
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, problem.units
         self._sweep = partial(sweep, problem.gaps, problem.site_y, problem.site_variances)
+        self._likelihood = partial(likelihood, problem.gaps, problem.site_y, problem.site_variances)
 
     def slack_lam(self) -> float:
         """A lam at which the spline has at most one degree of freedom less than the interpolant."""
@@ -41,12 +48,45 @@ class LeastSquares:
             else math.inf
         )
 
-    def score(self, lam: float) -> float:
+    def gcv(self, lam: float) -> float:
         return self.root_gcv(self.sums(lam)) ** 2
 
+    def loo(self, lam: float) -> float:
+        """The weighted mean square of the errors with which the other rows predict each row."""
+        problem = self.problem
+        errors = problem.y - problem.sites.spread(self.left_out(lam))
+        if problem.ties:
+            solution = self.solve(lam)
+            spare = 1 - solution.leverages
+            residuals = problem.y - problem.sites.spread(solution.values)
+            np.divide(residuals, spare, out=errors, where=spare > _ALONE)
+        return float(problem.weights @ errors**2) / errors.size
+
+    def reml(self, lam: float) -> float:
+        """y'W(I - A)y/(n - m) over the geometric mean of the nonzero eigenvalues of I - A.
+
+        A is the hat matrix and m the order. Where this is least, the restricted likelihood is
+        greatest. lam must be positive.
+        """
+        sums, problem = self._likelihood(lam), self.problem
+        contrasts = problem.y.size - self.order
+        # The power of `noise` is what the objective and the determinant do not have in common.
+        logs = sums.logs - self._stiffest_logs + problem.ties * math.log(sums.noise)
+        squares = problem.root_floor**2 / sums.noise + sums.squares
+        return squares / contrasts * math.exp(logs / contrasts)
+
+    @cached_property
+    def _stiffest_logs(self) -> float:
+        return self._likelihood(math.inf).logs
+
     def df(self, lam: float) -> float:
+        return self.df_and_site_rss(lam)[0]
+
+    def df_and_site_rss(self, lam: float) -> tuple[float, float]:
+        """df, and rss without the scatter within ties."""
         swept = self.sums(lam)
-        return self.problem.site_y.size - swept.noise * swept.slack
+        df = self.problem.site_y.size - swept.noise * swept.slack
+        return df, swept.noise * (swept.noise * swept.squares)
 
     def left_out(self, lam: float) -> Floats:
         """The value at each site of the spline of the others. It needs three sites."""

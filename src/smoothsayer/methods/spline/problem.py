@@ -1,5 +1,6 @@
 """The data in the form that the kernel takes: sorted, pooled and scaled."""
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -28,6 +29,11 @@ class Solution:
     scatter: float  # The estimate of the standard deviation of (y - f)/sigma.
     remarks: tuple[str, ...] = ()
 
+    @property
+    def values(self) -> Floats:
+        """The spline at each site."""
+        return self.taylor[:, 0]
+
 
 class Problem:
     """Data, in `Units` that suit them."""
@@ -41,14 +47,24 @@ class Problem:
             )
         self.sites = sites
         self.units = units = Units.suiting(sites.x, y, sigma[[least, greatest]])
-        self.y = y - units.level
-        self.y *= 2.0**-units.y
         self.weights = 2.0**units.sigma / sigma
         self.weights *= self.weights
-        self.site_y, site_weights = sites.pool(self.y, self.weights)
-        self.site_variances = 1 / site_weights
         self.gaps = units.gaps(sites.x)
         self.ties = y.size - sites.x.size
+        scaled = y - units.level
+        scaled *= 2.0**-units.y
+        self._pool(scaled)
+
+    def with_y(self, y: Floats) -> "Problem":
+        """The problem of other ``y``, which are in these units already."""
+        other = copy.copy(self)
+        other._pool(y)
+        return other
+
+    def _pool(self, y: Floats) -> None:
+        self.y = y
+        self.site_y, site_weights = self.sites.pool(y, self.weights)
+        self.site_variances = 1 / site_weights
         # The scatter within ties, which no curve can remove.
         self.root_floor = self.root_rss(self.site_y) if self.ties else 0.0
 

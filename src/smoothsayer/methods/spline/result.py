@@ -13,6 +13,7 @@ from ...core.validation import Floats, as_integer, as_number, refuse_where
 from ..common.fit import Call, CrossValidated, Fit, by_parameter
 from ..common.scaling import times_power_of_two
 from ..common.search import Search
+from .pieces import evaluate
 from .problem import Problem, Solution
 from .units import Units
 
@@ -45,6 +46,8 @@ class SplineFit(Fit, CrossValidated):
         The derivative of each fitted value by its own y.
     huber, engine
         As they were given.
+    scale
+        The unit of ``huber``, as given or estimated; None if that is sigma itself.
     """
 
     method = "spline"
@@ -56,6 +59,7 @@ class SplineFit(Fit, CrossValidated):
     gcv: float
     leverages: Floats
     huber: float | None
+    scale: float | None
     engine: str
     _sites: Sites
     # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
@@ -111,19 +115,9 @@ class SplineFit(Fit, CrossValidated):
         return self._at(self._call.axes[0].coordinates("x", x), as_integer("nu", nu, at_least=0))
 
     def _at(self, points: Floats, nu: int) -> Floats:
-        knots, units = self._sites.x, self._units
-        last = knots.size - (2 if nu == 3 else 1)
-        piece = np.clip(np.searchsorted(knots, points, side="right") - 1, 0, last)
-        inside = (knots[0] <= points) & (points <= knots[-1])
-        with np.errstate(over="ignore", invalid="ignore"):
-            offsets = points * 2.0**-units.x - knots[piece] * 2.0**-units.x
-            total = np.zeros(points.shape)
-            for power in range(3, nu - 1, -1):
-                terms = math.perm(power, nu) * self._taylor[piece, power]
-                total = total * offsets + (terms if power < 2 else terms * inside)
-            values = np.ldexp(total, units.y - min(nu, 3) * units.x) + (0 if nu else units.level)
+        values = evaluate(self._sites.x, self._taylor, self._units, points, nu)
         refuse_where("x", points, ~np.isfinite(values), "the result overflows there")
-        return np.asarray(values)
+        return values
 
     def standard_errors(self, scale: float | None = None) -> Floats:
         """The Bayesian standard error of each fitted value, scale * sigma * sqrt(leverage).
@@ -176,7 +170,9 @@ def _objective(lam: float, root_loss: float, knots: Floats, taylor: Floats, unit
     return units.sum_of_squares(math.hypot(root_loss, math.sqrt(penalty)))
 
 
-def wrap(call: Call, problem: Problem, solution: Solution, search: Search | None) -> SplineFit:
+def wrap(
+    call: Call, problem: Problem, solution: Solution, search: Search | None, scale: float | None
+) -> SplineFit:
     units, sites, given_lam = problem.units, problem.sites, call.options["lam"]
     with np.errstate(over="ignore"):
         fitted = sites.spread(solution.taylor[:, 0] * 2.0**units.y + units.level)
@@ -184,13 +180,16 @@ def wrap(call: Call, problem: Problem, solution: Solution, search: Search | None
     return SplineFit(
         fitted=fitted,
         searches=by_parameter(search),
-        lam=times_power_of_two(solution.lam, units.lam) if given_lam is None else given_lam,
+        lam=given_lam
+        if isinstance(given_lam, float)
+        else times_power_of_two(solution.lam, units.lam),
         rss=units.sum_of_squares(solution.root_rss),
         loss=units.sum_of_squares(solution.root_loss),
         df=float(solution.leverages.sum()),
         gcv=units.sum_of_squares(solution.root_gcv),
         leverages=solution.leverages,
         huber=call.options["huber"],
+        scale=scale,
         engine=call.options["engine"],
         _call=call,
         _objective=partial(

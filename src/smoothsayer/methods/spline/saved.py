@@ -16,8 +16,8 @@ _NUMBERS = ("lam", "rss", "loss", "df", "gcv")
 
 def write(fit: SplineFit) -> tuple[dict[str, Any], dict[str, Any]]:
     units = fit._units
-    result = {name: getattr(fit, name) for name in (*_NUMBERS, "leverages", "huber", "engine")}
-    return result, {
+    names = (*_NUMBERS, "leverages", "huber", "scale", "engine")
+    return {name: getattr(fit, name) for name in names}, {
         "knots": fit._sites.x,
         "coefficients": fit._taylor,
         "level": units.level,
@@ -49,6 +49,7 @@ def read(result: Section, function: Section, **shared: Any) -> SplineFit:
     return SplineFit(
         leverages=result.array("leverages", shared["fitted"].size),
         huber=result.optional_number("huber"),
+        scale=result.optional_number("scale") if "scale" in result.content else None,
         engine=result.choice("engine", ENGINES),
         _sites=sites,
         _units=Units(x, y, sigma, function.number("level")),

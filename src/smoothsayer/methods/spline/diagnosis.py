@@ -1,0 +1,87 @@
+"""A look at the finished fit: what its user should be warned of."""
+
+import numpy as np
+
+from ..common.diagnosis import handed_back, structure_left
+from ..common.fit import Call
+from .choice import Choice, lam_for_df
+from .huber import RobustProblem, estimated_scale
+from .modern import LeastSquares
+from .problem import Solution
+from .rules import beyond_gcv
+from .staircase import rounding_step
+
+_ANY_OTHER = "give df or s"
+_INVISIBLE = 1e-3  # Residuals, as a share of the spread of the data.
+_MODEST_DF = 40
+_TOO_ROUGH = 2.5  # The ratio of df that chance seldom reaches with independent errors.
+
+
+def remarks_on_choice(
+    solver: LeastSquares | RobustProblem, solution: Solution, choice: Choice
+) -> list[str]:
+    """At most one remark on the ``solution`` that a rule has chosen."""
+    if choice.rule is None or choice.search is None:
+        return []
+    plain, share = (
+        solver.pseudo_data(solution.lam) if isinstance(solver, RobustProblem) else (solver, 1.0)
+    )
+    problem, df = plain.problem, float(solution.leverages.sum())
+    auto = choice.rule == "auto"
+    if choice.search.criterion == "rounding":
+        return []
+    if not auto and (remarks := _follows_errors(plain, solution.lam / share, df)):
+        return remarks
+    # Rows that repeat each other exactly say no more than one of them.
+    rows = problem.y.size if problem.root_floor else problem.site_y.size
+    if remarks := handed_back(df, rows, _ANY_OTHER):
+        return [] if _has_no_noise(plain) else remarks
+    return structure_left(
+        problem.sites.spread(problem.sites.x),
+        problem.y,
+        problem.sites.spread(solution.values),
+        problem.weights,
+        "if that is signal, give a greater df"
+        + ("" if auto else '; if the errors are correlated, try lam="auto"'),
+        correlated=auto,
+    )
+
+
+def _follows_errors(solver: LeastSquares, lam: float, df: float) -> list[str]:
+    """A remark if a rule for independent errors is much rougher than "auto" would be."""
+    # Correlated errors draw such a rule to a large share of the sites; other fits need not pay.
+    if df <= 10 + solver.problem.site_y.size / 10 and not rounding_step(solver.problem):
+        return []
+    found = beyond_gcv(solver, lam)
+    if found is None or df <= _TOO_ROUGH * (enough := solver.df(found.lam)):
+        return []
+    cause = "rounded" if found.criterion == "rounding" else "correlated"
+    return [
+        f"the automatic fit has {df:.0f} degrees of freedom and seems to follow {cause} errors, "
+        f'for which about {enough:.0f} would do: try lam="auto", or {_ANY_OTHER}'
+    ]
+
+
+def _has_no_noise(solver: LeastSquares) -> bool:
+    """Whether a far stiffer spline would look the same."""
+    y = solver.problem.site_y
+    lam, _ = lam_for_df(solver, min(y.size / 2, _MODEST_DF))
+    return bool(np.std(y - solver.solve(lam).values) <= _INVISIBLE * np.std(y))
+
+
+def remarks_on_huber(
+    call: Call, solver: LeastSquares | RobustProblem, solution: Solution
+) -> list[str]:
+    """A remark if ``huber`` clipped nothing only because nothing told the size of the errors."""
+    sizes = call.data["sigma"], call.data["weights"], call.options["scale"]
+    if not isinstance(solver, RobustProblem) or any(size is not None for size in sizes):
+        return []
+    problem, huber = solver.problem, call.options["huber"]
+    residuals = problem.y - problem.sites.spread(solution.values)
+    largest = float(np.abs(residuals).max()) * 2.0**problem.units.y
+    if largest > huber or not 0 < huber * (scale := estimated_scale(problem)) < largest:
+        return []
+    return [
+        f"huber={huber:g} clipped no row, since it counts in units of sigma, which was left at 1, "
+        f'while the errors seem to be near {scale:.2g}: give scale="auto", or sigma'
+    ]
