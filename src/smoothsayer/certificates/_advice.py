@@ -152,10 +152,11 @@ def _recommendation(options: Options, other: Certificate) -> str:
     return f"The values {advice}"
 
 
-def _distance(certificate: Certificate) -> str:
+def _distance(question: Question, certificate: Certificate) -> str:
     if certificate.distance is None:
         return "No exact solution was found from which to measure how far off the values are."
-    data = " to data that round to those given" * (certificate.witness is not None)
+    data = " to the data as printed" if question.rounded else ""
+    data = data if certificate.witness is None else " to data that round to those given"
     return (
         f"The values are off by up to {certificate.distance:.3g}, in the data's units, from the "
         f"exact fit{data}."
@@ -172,7 +173,7 @@ def _rounding(question: Question) -> list[str]:
 
 def explained(question: Question, certificate: Certificate, advise: bool) -> Certificate:
     """With the remarks. Whichever matters most to the reader comes first or last."""
-    remarks, options = [*_rounding(question), _distance(certificate)], Options()
+    remarks, options = [*_rounding(question), _distance(question, certificate)], Options()
     if certificate.holds:
         doubt = question.column.slack.max()
         if question.response in question.rounded:
