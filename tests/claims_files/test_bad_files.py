@@ -48,6 +48,7 @@ def _tables(tmp_path):
         ({"data": FILE | {"y": "level"}}, "data.y", "no column 'level'"),
         ({"data": FILE | {"y": "word"}}, "data.y", "line 2"),
         ({"data": FILE | {"sigma": "gap"}}, "data.sigma", "line 4"),
+        ({"data": FILE | {"reading": {"missing": Y}}}, "data.y", "no row of the file"),
         ({"printed": {}}, "printed", "compares nothing"),
         ({"printed": {"fitted": [""] * 16}}, "printed.fitted", "compares nothing"),
         ({"printed": {"fitted": []}}, "printed.fitted", "has 0 value(s), but fitted has 16"),

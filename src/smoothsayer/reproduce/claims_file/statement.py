@@ -65,9 +65,11 @@ def _data_keys(entry: Entry, method: Method) -> dict[str, Entry]:
 def _complete_rows(sheet: Sheet, columns: Mapping[str, Entry], method: Method) -> Sheet:
     """Leave out the rows that lack a position or a response, as `smoothsayer fit` does."""
     kept = sheet.kept.copy()
-    for name in {"x", method.response} & set(columns):
+    for name in sorted({"x", method.response} & set(columns)):
         gaps = np.ma.getmaskarray(sheet.column(columns[name], name))
         kept &= ~gaps.reshape(len(kept), -1).any(axis=1)
+        if not kept.any():
+            raise columns[name].error("no row of the file has both a position and a response")
     return replace(sheet, kept=kept)
 
 
@@ -145,7 +147,7 @@ def read_statement(entry: Entry, folder: Folder) -> Statement:
         arguments |= {name: sheet.whole_column(item, name) for name, item in columns.items()}
         if left_out := np.count_nonzero(~sheet.kept):
             remarks.append(f"{left_out} row(s) of the data lack a value, and are left out.")
-    for name in {"x", method.response} & set(data):
+    for name in sorted({"x", method.response} & set(data)):
         if isinstance(arguments[name], str):
             raise data[name].error("it names a column, but data has no file")
         if not isinstance(arguments[name], list | np.ndarray) or not len(arguments[name]):
