@@ -33,7 +33,7 @@ def test_every_keyword_of_a_method_is_covered_or_has_no_bearing(method):
     ("method", "options"),
     [
         ("spline", {"weights": 1 + X}),
-        ("spline", {"huber": 0.15}),
+        ("spline", {"huber": 1.5, "scale": 0.1}),
         ("thin-plate", {"weights": 1 + X}),
         ("thin-plate", {"at": X, "upper": 0.7}),
     ],

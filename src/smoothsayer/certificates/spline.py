@@ -46,7 +46,7 @@ def _bound(column: Column, arguments: Arguments, rounded: Rounded, lam: float) -
 
     def at_end(side: int) -> tuple[float, float]:
         ends: Arguments = {
-            name: rounded[name][side > 0] for name in ("weights", "huber") if name in rounded
+            name: rounded[name][side > 0] for name in rounded.keys() & {"weights", "huber", "scale"}
         }
         if "sigma" in rounded:
             ends["sigma"] = rounded["sigma"][side < 0]

@@ -67,6 +67,7 @@ def pose(
     lam: float | None = None,
     df: float | None = None,
     huber: float | None = None,
+    scale: float | None = None,
 ) -> Problem:
     values = as_vector("y", y)
     like = ("y", values.size)
@@ -77,6 +78,9 @@ def pose(
         )
     only_one(s=s, lam=lam, df=df)
     corner = np.inf if huber is None else as_number("huber", huber, above=0, infinite=True)
+    if isinstance(scale, str):
+        raise ValueError(f"scale is {scale!r}: give the number that the fit used, its .scale")
+    corner *= 1.0 if scale is None else as_number("scale", scale, above=0)
     return Problem(
         rows,
         corner / np.sqrt(rows.weights),
