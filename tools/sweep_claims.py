@@ -21,8 +21,8 @@ from smoothsayer.storage import reference
 
 # Nothing can be computed from these, so the record alone guards them.
 LOST = ("wp.housing-starts", "dscomp.section-4.3")
-# Alterations that leave a formula as true as it was: the same sign, or the same order.
-SAME_VALUE = ("(-1)**(n + j)", "(-1)**(m - J)", "2*n*U")
+# Alterations that leave a formula as true as it was: the same sign, any real a, the same order.
+SAME_VALUE = ("(-1)**(n + j)", "(-1)**(m - J)", "C(j - a, m)", "2*n*U")
 _NUMBER = r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 
 

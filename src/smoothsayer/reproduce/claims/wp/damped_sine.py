@@ -191,7 +191,8 @@ def local_lines(printed: Printed, run: Run) -> Evidence:
             _METHOD,
             _COUNTS,
             "LOWESS has whole windows only, so we take the nearest variance. Its inflection points "
-            "are the sign changes of its second differences at the data.",
+            "are the sign changes of its second differences, and we draw a spline through its "
+            "values.",
         ],
         [_drawing(first, "LOWESS", drawn)],
     )

@@ -31,18 +31,16 @@ def sign_changes(values: Floats) -> int:
     return int(np.count_nonzero(np.diff(np.sign(values[values != 0]))))
 
 
-def _local_lines(x: Floats, y: Floats, neighbours: int, at: Floats) -> Callable[[Floats], Floats]:
-    """The fit at the places ``at``, as a function of the robustness weights.
+def lowess(x: Floats, y: Floats, neighbours: int, iterations: int = 3) -> tuple[Floats, Floats]:
+    """Cleveland's (1979) robust local lines at distinct x: the fit, and the last weights used.
 
-    Where all neighbours have weight zero it follows the data, as in Cleveland's program.
+    A point whose neighbours all have weight zero keeps its own value, as in his program.
     """
-    offsets = x - at[:, None]
-    reach = np.partition(np.abs(offsets), neighbours - 1, axis=1)[:, [neighbours - 1]]
-    shares = np.minimum(np.abs(offsets / reach), 1)
-    near = 1 - shares * shares * shares
-    near *= near * near
-
-    def fit(robustness: Floats) -> Floats:
+    offsets = x - x[:, None]
+    reach = np.sort(np.abs(offsets), axis=1)[:, [neighbours - 1]]
+    near = np.maximum(1 - np.abs(offsets / reach) ** 3, 0) ** 3
+    robustness = np.ones_like(y)
+    for remaining in range(iterations, -1, -1):
         weights = near * robustness
         totals = weights.sum(axis=1)
         weights /= np.where(totals > 0, totals, 1)[:, None]
@@ -50,20 +48,13 @@ def _local_lines(x: Floats, y: Floats, neighbours: int, at: Floats) -> Callable[
         spreads = (weights * (offsets - centres) ** 2).sum(axis=1, keepdims=True)
         spreads[spreads <= (0.001 * np.ptp(x)) ** 2] = np.inf  # Too narrow for a slope.
         lines = (weights * (1 - centres * (offsets - centres) / spreads)) @ y
-        return np.where(totals > 0, lines, np.interp(at, x, y))
-
-    return fit
-
-
-def lowess(x: Floats, y: Floats, neighbours: int, iterations: int = 3) -> tuple[Floats, Floats]:
-    """Cleveland's (1979) robust local lines at rising x: the fit, and the last weights used."""
-    fit, robustness = _local_lines(x, y, neighbours, x), np.ones_like(y)
-    for _ in range(iterations):
-        residuals = np.abs(y - fit(robustness))
-        limit = 6 * np.median(residuals)
-        shares = np.minimum(residuals, limit) / limit if limit else np.sign(residuals)
-        robustness = (1 - shares**2) ** 2
-    return fit(robustness), robustness
+        fitted = np.where(totals > 0, lines, y)
+        if remaining:
+            residuals = np.abs(y - fitted)
+            limit = 6 * np.median(residuals)
+            shares = np.minimum(residuals, limit) / limit if limit else np.sign(residuals)
+            robustness = (1 - shares**2) ** 2
+    return fitted, robustness
 
 
 def _summary(fit: SplineFit, x: Floats) -> Smooth:
@@ -82,17 +73,18 @@ def spline_with_inflections(x: Floats, y: Floats, most: int) -> Smooth:
     return next(spline for spline in splines if spline.n_inflections <= most)
 
 
+def _through(x: Floats, fitted: Floats, at: Floats) -> Floats:
+    """LOWESS gives values at the data only, so it is drawn as the spline through them."""
+    return smoothing_spline(x, fitted, lam=0)(at)
+
+
 def _lowess_fits(x: Floats, y: Floats, margin: int) -> Iterator[Smooth]:
     """LOWESS with every window, on even x. The count leaves out ``margin`` points at each end."""
-
-    def curve(neighbours: int, robustness: Floats, at: Floats) -> Floats:
-        return _local_lines(x, y, neighbours, at)(robustness)
-
     for neighbours in range(4, x.size + 1):
-        fitted, robustness = lowess(x, y, neighbours)
+        fitted = lowess(x, y, neighbours)[0]
         bends = sign_changes(np.diff(fitted[margin : x.size - margin], 2))
         variance = float(np.mean((y - fitted) ** 2))
-        yield Smooth(x, partial(curve, neighbours, robustness), fitted, variance, bends)
+        yield Smooth(x, partial(_through, x, fitted), fitted, variance, bends)
 
 
 @dataclass(frozen=True)
