@@ -23,12 +23,13 @@ from smoothsayer.storage import reference
 LOST = ("wp.housing-starts", "dscomp.section-4.3")
 # Alterations that leave a formula as true as it was: the same sign, any real a, the same order.
 SAME_VALUE = ("(-1)**(n + j)", "(-1)**(m - J)", "C(j - a, m)", "2*n*U")
+_ENTRIES = reference.published()
 _NUMBER = r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?"
 
 
 def alterations(value: Any) -> Iterator[list[Any]]:
     """Series of other values: for a number, from slight to gross; for a formula, one a part."""
-    if isinstance(value, int):
+    if not isinstance(value, str):
         yield [value + 1, value - 1, 3 * value + 7]
     elif re.fullmatch(_NUMBER, value):
         number = Decimal(value)
@@ -79,10 +80,17 @@ def _is_noticed(before: Outcome, after: Outcome) -> bool:
     )
 
 
+def own_values(claim: Claim) -> Any:
+    """What is stored for this claim, and not borrowed from another or set as an option."""
+    if claim.method == "literature":
+        return {"printed": claim.printed["printed"]}
+    return _ENTRIES[claim.id].get("printed", {})
+
+
 def sweep(claim: Claim, run: Run) -> Iterator[tuple[str, str | None]]:
     """Each alteration's place, and what is wrong if it went unnoticed."""
-    before, own = run_claim(claim, run), reference.published()[claim.id].get("printed", {})
-    for key, stored in own.items():
+    before = run_claim(claim, run)
+    for key, stored in own_values(claim).items():
         for path, (place, value) in zip(_paths(stored), leaves(stored, key), strict=True):
             for series in alterations(value):
                 fault = None if claim.id in LOST else f"no result changes for {series}"
@@ -100,13 +108,12 @@ def sweep(claim: Claim, run: Run) -> Iterator[tuple[str, str | None]]:
 
 
 def main(prefixes: list[str]) -> int:
-    run, entries, count, faults = Run(), reference.published(), 0, 0
-    for claim in select(prefixes):
-        if claim.id in entries:
-            for place, fault in sweep(claim, run):
-                count, faults = count + 1, faults + bool(fault)
-                if fault:
-                    print(f"{claim.id}: {place}: {fault}", flush=True)
+    run, count, faults = Run(), 0, 0
+    for claim in filter(own_values, select(prefixes)):
+        for place, fault in sweep(claim, run):
+            count, faults = count + 1, faults + bool(fault)
+            if fault:
+                print(f"{claim.id}: {place}: {fault}", flush=True)
     print(f"{count} alterations, {faults} unnoticed")
     return 1 if faults else 0
 

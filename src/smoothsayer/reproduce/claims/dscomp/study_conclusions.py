@@ -48,8 +48,8 @@ def _conclusions(printed: Printed, run: Run) -> Evidence:
         f"{_DECISIVE} standard errors either way; without one, only the lost samples could decide.",
         f"On the measure P5, S leads Q by {min(leads):.1f} to {max(leads):.1f} points in all "
         "settings of types 3 and 4.",
-        f"The report saw a lower lambda in all its {simulations} simulations. We see one in "
-        f"{lower.mean():.0%} of ours, so that has a chance of about "
+        f"The report saw a lower lambda in all its simulations, {simulations} by our count. We see "
+        f"one in {lower.mean():.0%} of ours, so that has a chance of about "
         f"{lower.mean() ** simulations:.0%}.",
     ]
     safeguards = [long_rerun.agreement(key, results[key].scores) for key in SETTINGS]
