@@ -15,12 +15,15 @@ from smoothsayer.reproduce.report import build_report, load_report
 from smoothsayer.reproduce.runner import run_claim
 from smoothsayer.storage import reference
 
-SWEEP = runpy.run_path(str(Path(__file__).parents[2] / "tools/sweep_claims.py"))["sweep"]
+TOOL = runpy.run_path(str(Path(__file__).parents[2] / "tools/sweep_claims.py"))
+SWEEP = TOOL["sweep"]
 VERSION_1 = Path(__file__).with_name("report-version-1.json")
 SLOW = (  # `make sweep` has these too.
     "dscomp.monte-carlo",
     "dscomp.table-4.2.1.times",
     "dscomp.table-4.2.1.constraints",
+    "literature.nag-g10ac",
+    "literature.sas-large",
     "wp.fig1.",
     "wp.lemma3.9",
     "wp.lowess-breakdown",
@@ -29,8 +32,8 @@ SLOW = (  # `make sweep` has these too.
 CLAIMS = {claim.id: claim for claim in select()}
 QUICK = [
     name
-    for name, entry in reference.published().items()
-    if "printed" in entry and not name.startswith(SLOW)
+    for name, claim in CLAIMS.items()
+    if TOOL["own_values"](claim) and not name.startswith(SLOW)
 ]
 
 
