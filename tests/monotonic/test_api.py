@@ -29,7 +29,7 @@ def test_unsorted_and_tied_rows_share_a_value_at_full_weight(engine):
 
 def test_objectives_are_those_of_separate_fits():
     y = draw("sine", np.random.default_rng(0), 300)
-    separate = [ss.piecewise_monotonic(y, k).objective for k in range(1, 11)]
+    separate = [ss.piecewise_monotonic(y, k, first="increasing").objective for k in range(1, 11)]
     np.testing.assert_allclose(ss.piecewise_monotonic(y, 10).objectives, separate, rtol=1e-13)
 
 

@@ -1,5 +1,7 @@
 """Thin calls to ``fortran/modern/monotonic``. The caller validates; indices are 0-based."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core.validation import Floats, Indices
@@ -14,6 +16,25 @@ def search_turns(y: Floats, weights: Floats, k: int) -> tuple[Indices, Floats]:
     sections, bounds, objectives, status = kernel("monotonic").monotonic_turns(y, weights, k)
     checked(status, _TASK)
     return bounds[: sections + 1].astype(np.intp) - 1, objectives
+
+
+def priced_turns(
+    y: Floats,
+    weights: Floats,
+    price: float,
+    opening: Sequence[float],
+    closing: Sequence[float] = (0.0, 0.0),
+) -> tuple[Indices, bool]:
+    """The ends of the best sections at a price for each turn, and whether they are surely best.
+
+    ``opening`` and ``closing`` are the costs of a first and a last section that falls, and that
+    rises. A fit that begins by falling has an empty section before that.
+    """
+    sections, bounds, exact, status = kernel("monotonic").monotonic_priced_turns(
+        y, weights, price, opening, closing
+    )
+    checked(status, _TASK)
+    return bounds[: sections + 1].astype(np.intp) - 1, bool(exact)
 
 
 def fit_sections(

@@ -18,6 +18,7 @@ module monotonic_layer
     implicit none
     private
     public :: workspace, reserve, fill_layer, first_best_start, no_start
+    public :: level, append, clearly_less
 
     real(dp), parameter :: no_start = -1  ! The prior of a point where no section may start.
     real(dp), parameter :: clearly_less = 1 - 64*epsilon(1.0_dp)

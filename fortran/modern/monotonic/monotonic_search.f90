@@ -6,7 +6,7 @@ module monotonic_search
     use monotonic_layer, only: workspace, reserve, fill_layer, first_best_start, no_start
     implicit none
     private
-    public :: monotonic_turns
+    public :: monotonic_turns, falling, rising, list_extrema
 
     integer, parameter :: falling = 0, rising = 1  ! Section m has the direction mod(m, 2).
 

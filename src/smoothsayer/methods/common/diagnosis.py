@@ -44,11 +44,32 @@ def _neighbours(x: Floats, forces: Floats, weights: Floats) -> tuple[Floats, Flo
     return values[once], values[nearest[once]]
 
 
-def _has_cycles(values: Floats) -> bool:
+def likeness(first: Floats, second: Floats) -> tuple[float, float]:
+    """The correlation of pairs about zero, and how many standard errors that is.
+
+    This standard error holds for heavy tails and for a level that varies, too.
+    """
+    unit = max(np.abs(first).max(initial=0), np.abs(second).max(initial=0)) or 1.0
+    first, second = first / unit, second / unit
+    products = first * second
+    if not (squares := products @ products):
+        return 0.0, 0.0
+    total = float(products.sum())
+    return 2 * total / float(first @ first + second @ second), total / math.sqrt(squares)
+
+
+def autocorrelations(values: Floats) -> Floats:
+    """About zero, at the lags from 0 to half the length."""
+    length = 1 << (3 * values.size // 2).bit_length()
+    sums = np.fft.irfft(np.abs(np.fft.rfft(values, length)) ** 2)[: values.size // 2 + 1]
+    return np.asarray(sums / sums[0])
+
+
+def has_cycles(values: Floats) -> bool:
     """Whether the autocorrelation comes back, after it has gone below zero."""
-    power = np.abs(np.fft.rfft(values - values.mean(), 2 << values.size.bit_length())) ** 2
-    correlations = np.fft.irfft(power / power.mean())[: values.size // 2]
-    correlations /= correlations[0]
+    if not np.ptp(values):
+        return False
+    correlations = autocorrelations((values - values.mean()) / np.ptp(values))
     fall = int(np.argmax(correlations < 0))
     error = math.sqrt(2 * np.sum(correlations[:fall] ** 2) / values.size)  # After Bartlett.
     return bool(fall and correlations[fall:].max() > max(2 * _PLAIN, _SIGNIFICANT * error))
@@ -78,20 +99,15 @@ def structure_left(
     x = np.arange(y.size, dtype=float) if x is None else x
     x = x[:, 0] if x.ndim == 2 and x.shape[1] == 1 else x
     first, second = _neighbours(x, weights * residuals, weights)
-    products = first * second
-    # This standard error holds for heavy tails and for a level that varies, too.
-    if products.sum() <= _SIGNIFICANT * math.sqrt(products @ products):
+    correlation, standard_errors = likeness(first, second)
+    if standard_errors <= _SIGNIFICANT or correlation < _PLAIN:
         return []
-    squares = float(first @ first + second @ second) / 2
-    correlation = float(products.sum()) / squares
-    if correlation < _PLAIN:
-        return []
-    if correlated and not _has_cycles(first):
-        if products.size * (1 - correlation) < _MEASURABLE:
+    if correlated and not has_cycles(first):
+        if first.size * (1 - correlation) < _MEASURABLE:
             return []
         noise = Noise.of(x, residuals, weights)
         variance = noise.total**2 * float(np.mean(noise.levels**2))
-        if squares / products.size <= _BEYOND_NOISE**2 * variance:
+        if np.mean(first**2) <= _BEYOND_NOISE**2 * variance:
             return []
     return [
         "the automatic fit leaves structure in the residuals, whose neighbours have a correlation "

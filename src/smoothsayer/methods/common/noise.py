@@ -137,6 +137,11 @@ class Noise:
         """The standard deviation as neighbours show it, outliers apart; 0 if they show none."""
         return self._deviation(self._replicates or self._first_variance)
 
+    @property
+    def finest(self) -> float:
+        """`scale` from fourth differences, which a signal swells less, and chance sways more."""
+        return self._deviation(self._ladder[0]) if self._ladder else self.scale
+
     @cached_property
     def span(self) -> int:
         """How many neighbouring sites share their errors: 1 if no correlation shows."""
@@ -186,6 +191,10 @@ class Noise:
             return np.ones(self._rows.size)
         middles = np.flatnonzero(self._informative)[starts + width // 2] + 1
         return self._sites.spread(np.interp(np.arange(count), middles, local))
+
+    def growth(self, rung: int) -> float:
+        """The variance that means of ``2**rung`` sites show, over that of single sites."""
+        return self._ladder[rung] / self._ladder[0] if rung < len(self._ladder) else 1.0
 
     def _deviation(self, variance: float) -> float:
         return math.sqrt(variance) * math.sqrt(self._weight_unit) * self._y_unit

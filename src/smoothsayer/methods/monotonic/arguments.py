@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Axis, as_abscissae
-from ...core.validation import as_choice, as_integer, as_vector
+from ...core.validation import as_choice, as_integer, as_number, as_vector
 from ...wrappers.published.demetriou import require_table_fits
 from ..common.arguments import as_engine, as_weights
 from ..common.fit import Call
@@ -15,10 +15,19 @@ _WIDEST_WEIGHT_RATIO = 1e100
 
 
 def check(
-    y: ArrayLike, k: Any, x: ArrayLike | None, weights: ArrayLike | None, first: str, engine: str
+    y: ArrayLike,
+    k: Any,
+    x: ArrayLike | None,
+    weights: ArrayLike | None,
+    first: str | None,
+    min_prominence: float | None,
+    engine: str,
 ) -> Call:
     engine = as_engine(engine)
-    first = as_choice("first", first, DIRECTIONS)
+    if first is not None:
+        first = as_choice("first", first, (*DIRECTIONS, "auto"))
+    if min_prominence is not None:
+        min_prominence = as_number("min_prominence", min_prominence, at_least=0)
     values = as_vector("y", y)
     like = ("y", values.size)
     if not isinstance(k, str):
@@ -31,5 +40,5 @@ def check(
     return Call(
         (axis,),
         {"x": coordinates, "y": values, "weights": row_weights},
-        {"k": k, "first": first, "engine": engine},
+        {"k": k, "first": first, "min_prominence": min_prominence, "engine": engine},
     )

@@ -1,5 +1,6 @@
 """The data as the engines take them: sorted, with one value for each site, and scaled."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ class Solution:
     multipliers: Callable[[], Floats]  # On demand: they would weigh on a one-section fit.
     objective: float
     bounds: Indices
-    objectives: Floats | None
+    objectives: Callable[[], Floats | None]
 
 
 def _exponent(largest: float) -> int:
@@ -62,11 +63,31 @@ class Problem:
         low, high = float(self.y.min()), float(self.y.max())
         self.centre = exact_level(low, high)
         self.y_exponent = _exponent(max(-low, high))
-        rising = call.options["first"] == "increasing"
-        self.scale = math.ldexp(1 if rising else -1, -self.y_exponent)
+        self.scale = math.ldexp(
+            -1 if call.options["first"] == "decreasing" else 1, -self.y_exponent
+        )
         weights = np.ones(1) if weights is None else weights
         self.weight_exponent = _exponent(float(weights.max()))
         self.weights = times_power_of_two(weights, -self.weight_exponent)
+
+    @property
+    def rising(self) -> bool:
+        """The direction of the first section."""
+        return self.scale > 0
+
+    def reversed(self) -> "Problem":
+        """The same data, to be fitted with the other direction first."""
+        other = copy.copy(self)
+        other.scale = -self.scale
+        return other
+
+    def tied_variance(self) -> float:
+        """That of the scaled data at unit weight, if sites have two rows on average; else 0."""
+        if self.sites is None or self.sites.of_row is None:
+            return 0.0
+        spare = self.sites.of_row.size - self.y.size
+        scatter = times_power_of_two(self.scatter, -2 * self.y_exponent - self.weight_exponent)
+        return scatter / spare if spare >= self.y.size else 0.0
 
     def scaled(self) -> tuple[Floats, Floats]:
         """Data that start by rising, and their weights."""

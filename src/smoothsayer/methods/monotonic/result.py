@@ -12,6 +12,7 @@ from ...core.abscissae import Sites
 from ...core.validation import Floats, Indices, as_choice, as_integer, refuse_where
 from ..common.fit import Call, Fit, Known, by_parameter
 from ..common.search import Search
+from .peaks import extrema, prominences, widths
 from .problem import Problem, Solution, require_finite
 
 if TYPE_CHECKING:
@@ -25,6 +26,11 @@ def first_rows(sites: Sites | None, indices: Indices) -> Indices:
     return np.unique(sites.of_row, return_index=True)[1][indices]
 
 
+def _read_only(values: Floats) -> Floats:
+    values.setflags(write=False)
+    return values
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class MonotonicFit(Fit):
     """A piecewise monotonic fit. Arrays of length n follow the caller's rows.
@@ -35,9 +41,6 @@ class MonotonicFit(Fit):
         As for every `Fit`.
     objective
         ``sum(weights * (y - fitted)**2)``.
-    objectives
-        The least objective for 1, ..., k sections. None for the faithful engine, whose recurrence
-        does not give them.
     turning_points
         The rows t_1, ..., t_(k-1) where one section hands over to the next, in ascending x. One
         that is an end of the data marks an empty section. Data that need fewer than k sections
@@ -48,13 +51,14 @@ class MonotonicFit(Fit):
 
     method = "monotonic"
 
-    objectives: Floats | None
     turning_points: Indices
     k: int
     first: str
     engine: str
     _sites: Sites | None
     _multipliers: Callable[[], Floats]
+    _objectives: Callable[[], Floats | None]
+    _least_prominence: float | None
 
     def __call__(self, x: ArrayLike, nu: int = 0, *, steps: bool = False) -> Floats:
         """The fit at ``x`` of any shape: linear between the data, and constant beyond them.
@@ -107,30 +111,44 @@ class MonotonicFit(Fit):
 
         They are not negative where the fit rises, and not positive where it falls.
         """
-        values = self._multipliers()
-        values.setflags(write=False)
-        return values
+        return _read_only(self._multipliers())
+
+    @cached_property
+    def objectives(self) -> Floats | None:
+        """The least objective for 1, ..., k sections.
+
+        None for the faithful engine, whose recurrence does not give them, and where ``k="auto"``
+        took k times n past the limit.
+        """
+        values = self._objectives()
+        return None if values is None else _read_only(values)
 
     @property
     def peaks(self) -> Indices:
         """The rows of the fit's interior maxima, in ascending x; the first row of a flat top."""
-        return self._extrema(1)
+        return first_rows(self._sites, self._places(1))
 
     @property
     def troughs(self) -> Indices:
         """The rows of the fit's interior minima, as for `peaks`."""
-        return self._extrema(-1)
+        return first_rows(self._sites, self._places(-1))
+
+    @property
+    def prominences(self) -> Floats:
+        """How far the fit must fall from each of `peaks` to get to a higher point, or to an end."""
+        return prominences(self._corners[1], self._places(1))
+
+    @property
+    def widths(self) -> Floats:
+        """Of each of `peaks` at half its prominence, in units of x, or days for dates."""
+        return widths(*self._corners, self._places(1))
 
     def _rows_in_order(self) -> Indices:
         count = self.fitted.size if self._sites is None else self._sites.x.size
         return first_rows(self._sites, np.arange(count))
 
-    def _extrema(self, sign: int) -> Indices:
-        rows = self._rows_in_order()
-        values = sign * self.fitted[rows]
-        run_starts = np.flatnonzero(values[1:] != values[:-1]) + 1
-        rises = values[run_starts] > values[run_starts - 1]
-        return rows[run_starts[:-1][rises[:-1] & ~rises[1:]]]
+    def _places(self, sign: int) -> Indices:
+        return extrema(sign * self._corners[1], self._least_prominence)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and the fit, with its peaks and troughs marked."""
@@ -161,13 +179,14 @@ def wrap(
     return MonotonicFit(
         fitted=solution.fitted if sites is None else sites.spread(solution.fitted),
         searches=by_parameter(search),
-        objectives=solution.objectives,
         turning_points=first_rows(sites, solution.bounds[1:-1]),
         k=k,
-        first=call.options["first"],
+        first="increasing" if problem.rising else "decreasing",
         engine=call.options["engine"],
         _call=call,
         _objective=Known(solution.objective),
+        _objectives=solution.objectives,
+        _least_prominence=call.options["min_prominence"],
         _sites=sites,
         _multipliers=partial(_for_rows, sites, solution.multipliers),
     )

@@ -15,7 +15,10 @@ from .result import MonotonicFit
 def write(fit: MonotonicFit) -> tuple[dict[str, Any], dict[str, Any]]:
     names = ("k", "first", "engine", "objectives", "turning_points", "multipliers")
     knots, values = fit._corners
-    return {name: getattr(fit, name) for name in names}, {"knots": knots, "values": values}
+    result = {name: getattr(fit, name) for name in names}
+    if fit._least_prominence is not None:
+        result["min_prominence"] = fit._least_prominence
+    return result, {"knots": knots, "values": values}
 
 
 def read_data(data: Section, axes: int) -> dict[str, Any]:
@@ -26,12 +29,14 @@ def read_data(data: Section, axes: int) -> dict[str, Any]:
 
 def read(result: Section, function: Section, **shared: Any) -> MonotonicFit:
     n, x = shared["fitted"].size, shared["_call"].data["x"]
+    has_least = "min_prominence" in result.content
     fit = MonotonicFit(
-        objectives=result.optional("objectives", None, finite=False),
         turning_points=result.indices("turning_points", None, below=n),
         k=result.integer("k", 1, 2**63),
         first=result.choice("first", DIRECTIONS),
         engine=result.choice("engine", ENGINES),
+        _objectives=Known(result.optional("objectives", None, finite=False)),
+        _least_prominence=result.number("min_prominence") if has_least else None,
         _sites=None if x is None else Sites.of(x),
         _multipliers=Known(result.array("multipliers", n, finite=False)),
         **shared,
