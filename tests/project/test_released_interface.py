@@ -10,6 +10,8 @@ from project.interface import commands, describe
 RELEASED = json.loads(Path(__file__).with_name("released-e74a5da.json").read_text())
 # How many values a flag takes, and what it may come to take without refusing an old command.
 WIDER = {None: (None, 1, "?", "+", "*"), 1: (1, "+", "*"), "+": ("+", "*"), "?": ("?", "*")}
+# None means what the old default did, except that k="auto" now finds the direction as well.
+RENAMED_DEFAULTS = {"first='increasing'": "first=None"}
 
 
 def breaks(old, new):
@@ -27,7 +29,8 @@ def breaks(old, new):
     for place, each in enumerate(old):
         offered = [name.lstrip("*") for name in new] if each[0] == "*" else new[place : place + 1]
         wanted = each.lstrip("*")
-        if not any(wanted in (name, name.split("=")[0]) for name in offered):
+        allowed = {wanted, RENAMED_DEFAULTS.get(wanted)}
+        if not any(allowed & {name, name.split("=")[0]} for name in offered):
             faults.append(f"{each} has gone, moved or changed its default")
     known = {each.lstrip("*").split("=")[0] for each in old}
     added = [each for each in new if each.lstrip("*").split("=")[0] not in known]

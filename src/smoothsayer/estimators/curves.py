@@ -92,7 +92,7 @@ class PiecewiseMonotonicRegressor(_CurveRegressor):
         self,
         k: int | Literal["auto"] = "auto",
         *,
-        first: Literal["increasing", "decreasing"] = "increasing",
+        first: Literal["increasing", "decreasing", "auto"] | None = None,
         feature: int | str | None = None,
     ) -> None:
         self.k = k
