@@ -16,7 +16,7 @@ from smoothsayer import SmoothingWarning, piecewise_monotonic
 
 Floats = NDArray[np.float64]
 Draw = tuple[Floats, int]
-DRAWS = {50: 100, 200: 100, 1000: 100, 10_000: 20}
+DRAWS = {50: 50, 200: 50, 1000: 50, 10_000: 10}
 SHAPES: list[Callable[[Floats], Floats]] = [
     lambda u: 1 / (1 + 4 * u**2),
     lambda u: np.maximum(1 - np.abs(u) / 1.5, 0),
