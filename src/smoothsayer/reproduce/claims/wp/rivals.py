@@ -1,5 +1,6 @@
 """The smoothers that the thesis compares Wp with, tuned as it tunes them."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ....core.results import SmoothingWarning
 from ....core.validation import Floats
 from ....methods.spline import SplineFit, smoothing_spline
 from ....methods.wp import WpFit
@@ -102,7 +104,9 @@ class Contest:
 
     @cached_property
     def cross_validated_spline(self) -> Smooth:
-        return _summary(smoothing_spline(self.x, self.y), self.x)
+        # The thesis takes what cross-validation gives, even where that follows the noise.
+        with warnings.catch_warnings(action="ignore", category=SmoothingWarning):
+            return _summary(smoothing_spline(self.x, self.y), self.x)
 
     @cached_property
     def equal_spline(self) -> Smooth:
