@@ -21,7 +21,7 @@ PEERS = [
     ("spline", "csaps_spline", "csaps", "`csaps`"),
     ("thin-plate", "scipy_rbf", "scipy", "`RBFInterpolator`"),
 ]
-TARGET_SECONDS = 15
+TARGET_SECONDS = 30
 
 
 def crosscheck(folder: str, method: str, *candidate: str) -> tuple[dict[str, Any], float]:
@@ -40,8 +40,9 @@ def counts(report: dict[str, Any]) -> list[int]:
 
 
 def least_digits(report: dict[str, Any]) -> float:
-    """Over the families whose expected values have full precision and no leeway."""
-    loose = ("single", "gcv", *(["published"] if report["method"] == "monotonic" else []))
+    """Over the families whose expected values all have full precision and no leeway."""
+    loose = ("single", "gcv", "pairs", "round-numbers")
+    loose += ("published",) * (report["method"] == "monotonic")
     families = [each for each in report["families"] if not each["name"].endswith(loose)]
     return float(min(each["least_digits"] for each in families))
 
@@ -56,7 +57,7 @@ def main(folder: str) -> None:
     print(
         "The whole `smoothsayer crosscheck` command with our modern engines, solving the cases\n"
         "included. Digits are the fewest in any case, counted from the data's range, leaving out\n"
-        "GCV and values that were printed or recorded in single precision.\n"
+        "families with GCV or pairs, and printed or single-precision values.\n"
     )
     rows = []
     for method, function in FUNCTIONS.items():

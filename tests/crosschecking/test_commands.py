@@ -166,3 +166,38 @@ def test_the_shipped_c_program_passes():
     families = ["published", "recorded", "tied-y", "wide-weights", "tied-x"]
     report = assert_conforms("monotonic", ["./monotonic"], families=families)
     assert report.counts["unsupported"] == report.families[-1]["cases"]
+
+
+def test_the_serving_loops_are_installed_where_the_command_says(capsys):
+    with pytest.raises(SystemExit):
+        main(["crosscheck", "--loops"])
+    folder = capsys.readouterr().out.strip()
+    assert {"serve.R", "serve.m", "decline.m"} <= {path.name for path in Path(folder).iterdir()}
+    reply = "json.dumps({'unsupported': os.environ['SMOOTHSAYER_LOOPS']})"
+    program = f"import os, json; input(); print({reply})"
+    report = crosscheck("spline", [sys.executable, "-S", "-c", program], families=["lines"])
+    assert report.as_json()["cases"][0]["detail"] == folder
+
+
+@pytest.mark.parametrize(
+    ("program", "adapter", "tolerance"),
+    [(["Rscript"], "smooth_spline.R", 1e-3), (["octave", "-qf"], "octave_csaps.m", None)],
+)
+def test_an_adapter_answers_declines_and_gives_curves(program, adapter, tolerance):
+    needs = {"Rscript": ["-e", "library(jsonlite)"], "octave": ["--eval", "pkg load splines"]}
+    words = [*program, *needs[program[0]]]
+    if not shutil.which(words[0]) or subprocess.run(words, capture_output=True).returncode:
+        pytest.skip("`make adapters` installs R and Octave")
+    options = {"families": ["weights", "huber"], "tolerance": tolerance, "timeout": 60}
+    report = assert_conforms("spline", [*program, CANDIDATES / adapter], curves=True, **options)
+    assert (report.curves, report.counts["unsupported"]) == (6, 4)
+
+
+def test_a_report_keeps_every_field_of_version_1():
+    stored = json.loads((HERE / "report-version-1.json").read_text())
+    report = crosscheck("monotonic", lambda y, k: y, replay=STORED).as_json()
+    assert report["version"] == stored["version"] == 1
+    assert report.keys() >= stored.keys()
+    assert report["counts"] == stored["counts"]
+    for part in "families", "cases", "failures":
+        assert report[part][0].keys() >= stored[part][0].keys()

@@ -13,7 +13,7 @@ import smoothsayer as ss
 from smoothsayer.certificates.solvers import spline, thin_plate
 from smoothsayer.crosscheck import assert_conforms
 from smoothsayer.crosscheck.case import response
-from smoothsayer.crosscheck.families import home, suite
+from smoothsayer.crosscheck.families import FOLDERS, home, suite
 from smoothsayer.crosscheck.families.spectrum import Spectrum
 
 FIRST_KEYS = {
@@ -124,7 +124,7 @@ def test_every_pair_of_options_and_traits_is_drawn(method):
 
 @pytest.mark.parametrize("method", ENGINES)
 def test_the_default_seed_gives_a_fair_case_for_every_setting(method):
-    for family in (*home(method).FAMILIES, *home(method, ".pairs").FAMILIES):
+    for family in (each for folder in FOLDERS for each in home(method, folder).FAMILIES):
         assert len(suite(method, families=[family.name])) == len(family.settings)
 
 

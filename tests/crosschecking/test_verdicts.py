@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from crosschecking.slips import monotonic, spline, thin_plate, wp  # noqa: F401 (they fill WRONG)
 from crosschecking.wrong import ENGINES, WRONG, single
 
 import smoothsayer as ss
 from smoothsayer.crosscheck import assert_conforms, crosscheck
 from smoothsayer.crosscheck.candidate import open_candidate
 from smoothsayer.crosscheck.families import home, suite
-from smoothsayer.crosscheck.judge import WRONG_VALUES, attempt, compare
+from smoothsayer.crosscheck.judge import WRONG_CURVE, WRONG_VALUES, attempt, compare
 
 
 @pytest.mark.parametrize("method", ENGINES)
@@ -21,15 +22,15 @@ def test_our_modern_engines_pass_every_case(method):
 
 
 @pytest.mark.parametrize(
-    ("method", "function"),
-    [pytest.param(method, function, id=f"{method}-{name}") for method, name, function in WRONG],
+    ("method", "family", "function"),
+    [pytest.param(method, *rest, id=f"{method}-{name}") for method, name, *rest in WRONG],
 )
-def test_a_subtle_slip_is_caught_by_its_values(method, function):
+def test_a_subtle_slip_is_caught_by_its_values(method, family, function):
     candidate = open_candidate(function, 1)
-    cases = (
-        case for family in ["recorded", *home(method).FAMILIES] for case in only(method, family)
-    )
-    assert any(attempt(method, candidate, case).fault == WRONG_VALUES for case in cases)
+    families = [family] if family else ["recorded", *home(method).FAMILIES]
+    cases = (case for each in families for case in only(method, each))
+    faults = (attempt(method, candidate, case).fault for case in cases)
+    assert any(fault in (WRONG_VALUES, WRONG_CURVE) for fault in faults)
 
 
 def only(method, family):
@@ -37,7 +38,7 @@ def only(method, family):
 
 
 def test_each_method_has_at_least_five_slips():
-    counts = Counter(method for method, _, _ in WRONG)
+    counts = Counter(method for method, *_ in WRONG)
     assert all(counts[method] >= 5 for method in ENGINES)
 
 

@@ -16,12 +16,12 @@ ENGINES = {
 WRONG = []
 
 
-def wrong(method):
+def wrong(method, family=None):
     def register(slip):
         def engine(**case):
             return getattr(ss, ENGINES[method])(**case).fitted
 
-        WRONG.append((method, slip.__name__, lambda **case: slip(engine, case)))
+        WRONG.append((method, slip.__name__, family, lambda **case: slip(engine, case)))
         return slip
 
     return register

@@ -17,7 +17,7 @@ from .slips import USUAL, Slip, inferred, rescalings
 _SECONDS = 8.0
 _CLOSE = 1e-3  # A smaller share of the range is taken for a lack of accuracy.
 _EXPLAINED = 0.02  # A slip must account for all but this share of a larger error.
-_FEWEST_ROWS = 10  # Fewer values fit some slip by chance.
+_FEWEST_ROWS = 10
 _MOST_SEARCHES = 12
 _UNSOLVABLE = (KeyError, TypeError, ValueError, RuntimeError, ArithmeticError)
 INACCURATE = "is close, but not within the tolerance"
@@ -71,15 +71,18 @@ class Explainer:
         return replace(failure, detail=f"{cause}: lam = {found['lam']:.5g}", cause=cause)
 
     def _search(self, failure: Outcome) -> Outcome | None:
-        found = self._first(self.known, failure)
-        chosen = not failure.case.arguments.keys() & {"lam", "s", "df", "k"}
-        if found is None and (chosen or self.searches < _MOST_SEARCHES):
-            self.searches += not chosen
-            if failure.case.expected.size >= _FEWEST_ROWS or self.method == "monotonic":
-                found = self._first([each for each in USUAL if each not in self.known], failure)
-                if found is None and self.method != "monotonic":
-                    found = self._by_lam(failure, failure.case.arguments)
-        return found
+        found, arguments = self._first(self.known, failure), failure.case.arguments
+        # Few values, or a miss near the tolerance, would fit some slip by chance.
+        marginal = failure.share <= _CLOSE and _slack(failure) > _EXPLAINED * (failure.error or 0)
+        if found or marginal or failure.case.expected.size < _FEWEST_ROWS:
+            return found
+        # What GCV chose differs from case to case, so it is always worth a search.
+        if arguments.keys() & {"lam", "s", "df", "k"}:
+            self.searches += 1
+            if self.searches > _MOST_SEARCHES:
+                return None
+        found = self._first([each for each in USUAL if each not in self.known], failure)
+        return found if found or "k" in arguments else self._by_lam(failure, arguments)
 
     def explained(self, failure: Outcome) -> Outcome:
         if failure.status != "failed" or failure.cause is not None:

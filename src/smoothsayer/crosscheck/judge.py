@@ -67,14 +67,17 @@ def distance(one: Floats, other: Floats) -> float:
         return float(np.nan_to_num(np.abs(one - other).max()))
 
 
-def compare(method: str, case: Case, actual: Floats) -> Outcome:
+def compare(method: str, case: Case, actual: Floats, rivals: bool = True) -> Outcome:
+    """``rivals`` is whether to ask the certificate if other values are as good."""
     error = distance(actual, case.expected)
     if error <= case.tolerance:
         return Outcome(case, "passed", actual=actual, error=error)
     failure = Outcome(case, "failed", "is not optimal", WRONG_VALUES, actual, error)
     # The two splines have one optimum, and no objective on record.
-    found = None if case.objective is None else certificate_of(method, case, actual)
-    if not found or found.optimum is None or found.objective is None or case.objective is None:
+    if case.objective is None or not rivals:
+        return failure
+    found = certificate_of(method, case, actual)
+    if not found or found.optimum is None or found.objective is None:
         return failure
     # The objective is second order in the error of a stationary point, so 1e-9 is ample.
     if method == "wp" and found.objective > case.objective * (1 + 1e-9):
@@ -87,7 +90,7 @@ def compare(method: str, case: Case, actual: Floats) -> Outcome:
     return Outcome(case, "passed", "another optimum", actual=actual, error=error)
 
 
-def attempt(method: str, candidate: Candidate, case: Case) -> Outcome:
+def attempt(method: str, candidate: Candidate, case: Case, rivals: bool = True) -> Outcome:
     try:
         actual, curve = candidate.fit_with_curve(case.arguments, case.curve)
     except UnsupportedError as refusal:
@@ -99,7 +102,7 @@ def attempt(method: str, candidate: Candidate, case: Case) -> Outcome:
                 case, "skipped", "the candidate lacks the time or memory for a huge case"
             )
         return Outcome(case, "failed", str(error), error.fault)
-    outcome = compare(method, case, actual)
+    outcome = compare(method, case, actual, rivals)
     if curve is None or outcome.status != "passed" or outcome.detail:  # Another has its own curve.
         return outcome
     answered, miss = judge_curve(case.curve, curve, case.tolerance)

@@ -153,7 +153,7 @@ class Report:
         if not self.coverage:
             return "nothing was checked"
         if self.coverage < self.min_coverage:
-            return "too many cases were declined"
+            return "too few cases were answered"
         curveless = self.needs_curves and self.counts["passed"] and not self.curves
         return "no curve was given" if curveless else ""
 

@@ -14,13 +14,15 @@ from .case import HUGE, Case, response
 from .causes import causes
 from .explain import Explainer
 from .families import DEFAULT_SEED, home, suite
-from .judge import Outcome, attempt
+from .judge import WRONG_VALUES, Outcome, attempt
 from .report import LEAST_COVERAGE, NEEDS_DOUBLE, Report
 from .vectors import read_vectors
 
 Progress = Callable[[str, int, int | None], None]
 DEFAULT_TIMEOUT = 10.0
 _MOST_SHOWN = 3
+# Wp's certificate takes seconds and rarely finds a rival, so it stops once the verdict is sure.
+_MOST_RIVALS = 3
 # A breakdown costs a new process, and a timeout its whole limit, so neither may go on for ever.
 _STRIKES = {"timeout": 3, "crash": 1, "flood": 1, "rubbish": 1}
 _STRIKES_PER_FAMILY, _STRIKES_PER_RUN = 3, 9
@@ -50,7 +52,7 @@ def _with_share(case: Case, share: float, usual: float) -> Case:
 def _outcomes(
     method: str, candidate: Candidate, cases: Sequence[Case], single: bool, progress: Progress
 ) -> Iterator[Outcome]:
-    in_run = 0
+    in_run = wrong = 0
     for family, members in groupby(enumerate(cases), lambda pair: pair[1].family):
         in_family = 0
         for done, case in members:
@@ -60,7 +62,8 @@ def _outcomes(
             elif in_family >= _STRIKES_PER_FAMILY or in_run >= _STRIKES_PER_RUN:
                 yield Outcome(case, "skipped", "the candidate kept breaking down")
             else:
-                outcome = attempt(method, candidate, case)
+                outcome = attempt(method, candidate, case, method != "wp" or wrong < _MOST_RIVALS)
+                wrong += outcome.fault == WRONG_VALUES
                 strikes = _STRIKES.get(outcome.fault or "", 0)
                 in_family, in_run = in_family + strikes, in_run + strikes
                 yield outcome
@@ -171,12 +174,21 @@ def crosscheck(
     )
 
 
-def assert_conforms(method: str, candidate: Subject, **options: Any) -> Report:
+def assert_conforms(
+    method: str,
+    candidate: Subject,
+    *,
+    precision: str = "double",
+    families: Sequence[str] = (),
+    seed: int = DEFAULT_SEED,
+    timeout: float = DEFAULT_TIMEOUT,
+    **options: Any,
+) -> Report:
     """`crosscheck` for a test suite.
 
     Parameters
     ----------
-    method, candidate, **options
+    method, candidate, precision, families, seed, timeout, **options
         As for `crosscheck`.
 
     Returns
@@ -191,6 +203,7 @@ def assert_conforms(method: str, candidate: Subject, **options: Any) -> Report:
     1.0
     """
     __tracebackhide__ = True  # For pytest: the report says it all.
+    options |= {"precision": precision, "families": families, "seed": seed, "timeout": timeout}
     report = crosscheck(method, candidate, **options)
     if not report.passed:
         raise AssertionError(f"{report.summary}\n\n{report}")

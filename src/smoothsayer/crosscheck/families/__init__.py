@@ -1,7 +1,8 @@
 """The cases of each method: published examples, recorded outputs and seeded hard families.
 
-Each method's module has ``FAMILIES``, ``stored()`` and ``reference(arguments)``. Its namesake in
-``pairs`` has more ``FAMILIES``, and in ``LATER`` one for each key that is sent only on request.
+Each method's module has ``FAMILIES``, ``stored()`` and ``reference(arguments)``. Its namesakes in
+``edges`` and ``pairs`` have more ``FAMILIES``. The last also has ``LATER``: a family for each key
+that is sent only on request.
 """
 
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from ..case import Case
 from .family import Family
 
 DEFAULT_SEED = 1
+FOLDERS = "", ".edges", ".pairs"
 
 
 def home(method: str, folder: str = "") -> ModuleType:
@@ -32,8 +34,8 @@ def _families(method: str) -> dict[str, Family]:
     """The huge cases come last, since they may wear a candidate out."""
     from .huge import FAMILY
 
-    pairs = home(method, ".pairs")
-    families = *home(method).FAMILIES, *pairs.FAMILIES, *pairs.LATER.values(), FAMILY[method]
+    families = [each for folder in FOLDERS for each in home(method, folder).FAMILIES]
+    families += [*home(method, ".pairs").LATER.values(), FAMILY[method]]
     return {family.name: family for family in families}
 
 

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..case import Arguments, Case, Evidence, Probe, as_arrays, response
 
 ROW_ARGUMENTS = ("x", "y", "z", "weights", "sigma")
 _SINGLE_EPSILON = float(np.finfo(np.float32).eps)
-_MOST_REDRAWS = 60
+_MOST_ROWS_DRAWN = 5000
 
 
 class UnfairError(ValueError):
@@ -97,16 +98,23 @@ class Family:
         for number, setting in enumerate(self.settings, 1):
             # NumPy promises never to change the stream of RandomState; Generator's may change.
             random = RandomState([seed, zlib.crc32(self.name.encode()), number])
-            for _ in range(_MOST_REDRAWS):
-                try:
-                    drawn = self.draw(random, setting)
-                    if not isinstance(drawn, Solved):
-                        drawn = Solved(drawn, reference(as_arrays(drawn)))
-                except UnfairError:
-                    continue
+            if (drawn := self._fair_draw(random, setting, reference)) is not None:
                 name = f"{self.name}/{number}"
                 yield tolerances.case(name, "computed", drawn.arguments, drawn.answer)
-                break
+
+    def _fair_draw(
+        self, random: RandomState, setting: Any, reference: Callable[[Arguments], Reference]
+    ) -> Solved | None:
+        rows = 0
+        while rows < _MOST_ROWS_DRAWN:
+            rows += 40  # What a draw costs, however short.
+            with suppress(UnfairError):
+                drawn = self.draw(random, setting)
+                if isinstance(drawn, Solved):
+                    return drawn
+                rows += len(response(drawn))
+                return Solved(drawn, reference(as_arrays(drawn)))
+        return None
 
 
 def short(values: Any, digits: int = 6) -> Any:

@@ -86,7 +86,7 @@ def _lam(n: int, width: float) -> float:
     return float(short(width**4 / n**3, 3))
 
 
-def _curve(random: RandomState, setting: tuple[int, float], even: bool = False) -> Arguments:
+def noisy_curve(random: RandomState, setting: tuple[int, float], even: bool = False) -> Arguments:
     n, width = setting
     x = np.linspace(0, 1, n) if even else uneven(random, n)
     y = np.sin(7 * x + random.uniform(0, 6)) + x + random.normal(0, 0.2, n)
@@ -95,13 +95,13 @@ def _curve(random: RandomState, setting: tuple[int, float], even: bool = False) 
 
 def _weighted(random: RandomState, setting: tuple[int, float], decades: float = 1) -> Arguments:
     sigma = short(10 ** random.uniform(-decades / 2, decades / 2, setting[0]), 3)
-    return _curve(random, setting) | {"sigma": sigma}
+    return noisy_curve(random, setting) | {"sigma": sigma}
 
 
 def _bounded(random: RandomState, setting: tuple[float, bool, int]) -> Arguments:
     """s is a share of the way from the least sum of squares to that of the straight line."""
     share, weighted, extra = setting
-    arguments = without((_weighted if weighted else _curve)(random, (25, 1)), "lam")
+    arguments = without((_weighted if weighted else noisy_curve)(random, (25, 1)), "lam")
     arguments = shuffled(random, arguments, extra) if extra else arguments
     problem = pose(**arguments)
     least, most = (at_lam(problem, lam).misfit for lam in (0, np.inf))
@@ -110,7 +110,7 @@ def _bounded(random: RandomState, setting: tuple[float, bool, int]) -> Arguments
 
 def _rows(random: RandomState, setting: tuple[int, int, bool]) -> Arguments:
     n, extra, weighted = setting
-    return shuffled(random, (_weighted if weighted else _curve)(random, (n, 1.5)), extra)
+    return shuffled(random, (_weighted if weighted else noisy_curve)(random, (n, 1.5)), extra)
 
 
 def _robust(random: RandomState, setting: tuple[float, float, int]) -> Arguments:
@@ -123,7 +123,7 @@ def _robust(random: RandomState, setting: tuple[float, float, int]) -> Arguments
 
 def _moved(random: RandomState, setting: tuple[float, float, float, float]) -> Arguments:
     x_offset, x_unit, y_offset, y_unit = setting
-    arguments = _curve(random, (30, 2))
+    arguments = noisy_curve(random, (30, 2))
     return {
         "x": x_offset + x_unit * arguments["x"],
         "y": y_offset + y_unit * arguments["y"],
@@ -132,7 +132,7 @@ def _moved(random: RandomState, setting: tuple[float, float, float, float]) -> A
 
 
 def _close_pair(random: RandomState, gap: float) -> Arguments:
-    arguments = _curve(random, (40, 2))
+    arguments = noisy_curve(random, (40, 2))
     arguments["x"][20] = arguments["x"][19] + gap / 40
     return arguments
 
@@ -143,10 +143,10 @@ def _exact_line(random: RandomState, slope: float) -> Arguments:
 
 
 FAMILIES = (
-    Family("tiny", _curve, list(product((2, 3, 4, 5, 6), (0.5, 2)))),
+    Family("tiny", noisy_curve, list(product((2, 3, 4, 5, 6), (0.5, 2)))),
     Family("lines", _exact_line, (0, -2, 0.25)),
-    Family("even", partial(_curve, even=True), list(product((12, 80), (0.3, 1, 4)))),
-    Family("uneven", _curve, list(product((9, 40, 150), (0.3, 1, 4)))),
+    Family("even", partial(noisy_curve, even=True), list(product((12, 80), (0.3, 1, 4)))),
+    Family("uneven", noisy_curve, list(product((9, 40, 150), (0.3, 1, 4)))),
     Family("weights", _weighted, list(product((4, 15, 70), (0.7, 3)))),
     Family("wide-weights", partial(_weighted, decades=6), [(12, 1), (50, 3)], needs_double=True),
     Family(
@@ -157,7 +157,7 @@ FAMILIES = (
             *product((0.01, 0.4), (False, True), [8]),
         ],
     ),
-    Family("gcv", lambda random, n: without(_curve(random, (n, 1)), "lam"), (20, 40, 80)),
+    Family("gcv", lambda random, n: without(noisy_curve(random, (n, 1)), "lam"), (20, 40, 80)),
     Family("weighted-gcv", lambda r, n: without(_weighted(r, (n, 1), 0.5), "lam"), (30, 60)),
     Family("unsorted-x", _rows, list(product((6, 40), [0], (False, True)))),
     Family("tied-x", _rows, list(product((2, 6, 30), [9], (False, True)))),
@@ -176,10 +176,10 @@ FAMILIES = (
     ),
     Family(
         "extreme-lam",
-        _curve,
+        noisy_curve,
         [(30, 0), (30, 1e-4), (30, 0.02), (30, 30), (30, 1e3), (30, 1e8)],
         needs_double=True,
     ),
     Family("close-x", _close_pair, (1e-3, 1e-6, 1e-9), needs_double=True),
-    Family("long", _curve, [(1000, 3), (2000, 30), (10_000, 1000)], needs_double=True),
+    Family("long", noisy_curve, [(1000, 3), (2000, 30), (10_000, 1000)], needs_double=True),
 )

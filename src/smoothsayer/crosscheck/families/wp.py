@@ -42,13 +42,17 @@ def _straight(problem: Problem) -> Reference | None:
     if np.abs(bends).max() > 1e-12 and (problem.sign is None or (problem.sign * bends).max() > 0):
         return None
     x = rows.sites[rows.site]
-    line = np.asarray(np.polyval(np.polyfit(x, rows.y, 1), x), dtype=float)
+    line = np.asarray(np.polyval(np.polyfit(x, rows.y, 1, w=np.sqrt(rows.weights)), x), dtype=float)
     objective = rows.squares(line) / 2 * problem.y_range**2
     origin = "the least-squares line, the limit when the data never bend the allowed way"
     return Reference(problem.in_units_of_y(line), objective, None, origin)
 
 
 def reference(arguments: Arguments) -> Reference:
+    if (unit := np.max(arguments.get("weights", 1))) != 1:  # The solver expects them near 1.
+        plain = {name: arguments[name] / unit for name in ("weights", "lam")}
+        answer = reference(arguments | plain)
+        return replace(answer, objective=answer.objective and float(unit * answer.objective))
     problem = pose(**arguments)
     if (line := _straight(problem)) is not None:
         return line

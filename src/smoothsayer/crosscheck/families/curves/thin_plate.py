@@ -56,7 +56,7 @@ def probes(nodes: Floats, values: Floats, m: int, units: Floats) -> tuple[Probe,
     corners = (nodes - middle)[random.randint(0, count, (6, 3))]
     between = middle + np.einsum("pc,pcd->pd", random.dirichlet([1] * 3, 6), corners)
     between = between[cdist((between - middle) / units, scaled).min(axis=1) > 1e-4]
-    beyond = middle + np.ptp(nodes, axis=0) * np.array([[1.1], [-1.3], [3]]) * (-1) ** np.arange(d)
+    beyond = middle + np.ptp(nodes, axis=0) * np.array([[1.1], [-1.3], [15]]) * (-1) ** np.arange(d)
     first, last = np.eye(d, dtype=int)[[0, -1]]
     orders = (tuple(nu.tolist()) for nu in (0 * first, first, last, first + last, 2 * first))
     found = []

@@ -15,7 +15,7 @@ DESIGN = Design(
         "k": (1, 2, 3, 4, "many", "ample"),
         "first": (None, "decreasing"),
         "x": (None, "uneven", "even"),
-        "y": ("noise", "waves", "whole numbers"),
+        "y": ("noise", "waves", "whole numbers", "spikes"),
         **ROWS,
         **UNITS,
         "y offset": (0, 1e6, -30),
@@ -32,6 +32,8 @@ def _draw(random: RandomState, setting: Setting) -> Arguments:
     y = rows.noise(random, 0.3)
     if setting["y"] == "waves":
         y += np.sin(random.uniform(8, 25) * x + random.uniform(0, 6))
+    if setting["y"] == "spikes":
+        y[rows.draw % 29 == 2] *= 3000
     y = (8 * y).round() + 0.0 if setting["y"] == "whole numbers" else short(y)
     k = {"many": 5 + n // 10, "ample": n + 1}.get(setting["k"], setting["k"])
     arguments = {"y": units.y(y), "k": k} | units.weighting("weights", rows.weights(random, 8))

@@ -26,18 +26,20 @@ from .traits import (
 DESIGN = Design(
     {
         "size": (7, 30, 140, 1100),
-        "choice": ("lam", "s", "gcv", "lam = 0", "slack s"),
+        "choice": ("lam", "s", "gcv", "lam = 0", "s = 0", "slack s"),
         "smoothing": ("light", "heavy"),
         "huber": (None, 1.345, 0.6),
         "spacing": SPACINGS,
         **ROWS,
         **UNITS,
     },
-    # With Huber's loss our rule for lam is our own, and GCV is erratic on a few points.
     [
         NO_WEIGHTS_NO_UNIT,
         NO_GCV_ON_COPIES,
+        # With Huber's loss our rule for lam is our own, and GCV is erratic on a few points.
         ({"choice": ["gcv"]}, {"huber": [1.345, 0.6], "size": [7]}),
+        ({"choice": ["s = 0"]}, {"ties": ROWS["ties"][1:]}),
+        ({"choice": ["lam = 0"]}, {"huber": [1.345, 0.6]}),  # Tied rows leave many minimisers.
     ],
     [("size", 1100)],
 )
@@ -47,8 +49,8 @@ def _draw(random: RandomState, setting: Setting) -> Arguments | Solved:
     n, units, light = setting["size"], Units(setting), setting["smoothing"] == "light"
     rows = Layout.of(random, n, setting)
     x, weights = spaced(random, n, setting["spacing"])[rows.site], rows.weights(random, 3)
-    # Light smoothing suits a quick wave, which makes GCV choose it too.
-    y = np.sin((7 + n / 8 if light else 5) * x + random.uniform(0, 6)) + x
+    # Light smoothing suits a quickening wave, which makes GCV choose it too.
+    y = np.sin((5 + light * x * n / 9) * x + random.uniform(0, 6)) + x
     noise = rows.noise(random, 0.15)
     if setting["huber"]:
         noise[rows.draw % 9 == 3] *= 12
@@ -63,6 +65,8 @@ def _draw(random: RandomState, setting: Setting) -> Arguments | Solved:
     if setting["choice"] == "s":  # The bound that this lam meets, which spares a search.
         solution = at_lam(problem := pose(**arguments), lam)
         return Solved(arguments | {"s": solution.misfit}, as_reference(problem, solution))
+    if setting["choice"] == "s = 0":
+        return arguments | {"s": 0.0}
     if setting["choice"] == "slack s":
         return arguments | {"s": short(1.2 * at_lam(pose(**arguments), np.inf).misfit)}
     arguments["lam"] = lam if setting["choice"] == "lam" else 0.0

@@ -42,7 +42,9 @@ DESIGN = Design(
 def _sites(random: RandomState, n: int, d: int, layout: str) -> Floats:
     """In the unit cube, and in ascending order."""
     if layout == "lattice":
-        return np.array(list(product(np.linspace(0, 1, math.ceil(n ** (1 / d))), repeat=d)))[:n]
+        side = 3 if d == 3 else math.isqrt(n)
+        counts = math.ceil(n / side ** (d - 1)), *[side] * (d - 1)
+        return np.array(list(product(*(np.linspace(0, 1, count) for count in counts))))[:n]
     return np.column_stack([spaced(random, n, "uneven"), random.uniform(0, 1, (n, d - 1)).round(4)])
 
 
@@ -69,8 +71,10 @@ def _draw(random: RandomState, setting: Setting) -> Arguments:
     rows = Layout.of(random, setting["size"], setting)
     x, weights = _sites(random, setting["size"], d, setting["layout"]), rows.weights(random, 3)
     x = x[rows.site]
-    z = np.sin((8 - 2 * d) * x[:, 0] + random.uniform(0, 6)) + 2 * x[:, -1] ** 2
-    z = short(z + rows.noise(random, 0.2) / np.sqrt(weights))
+    z = np.sin(5 * x[:, 0] + random.uniform(0, 6)) + 2 * x[:, -1] ** 2
+    # In space, GCV interpolates so few points with m = 2 unless they are very noisy.
+    noise = 0.6 if (d, setting["m"]) == (3, 2) else 0.25
+    z = short(z + rows.noise(random, noise) / np.sqrt(weights))
     arguments: Arguments = {"x": x, "z": z} | units.weighting("sigma", weights)
     if setting["bounds"]:
         arguments |= _bounds(random, setting["bounds"], x, z)

@@ -12,7 +12,7 @@ from .covering import Levels, Setting
 
 ROWS: Levels = {
     "order": ("ascending", "descending", "shuffled", "one swap"),
-    "ties": ("none", "tied x", "repeated rows"),
+    "ties": ("none", "tied x", "repeated rows", "crowded"),
     "weights": ("none", "equal", "mild", "wide"),
 }
 SPACINGS = ("uneven", "even", "nearly even", "gap")
@@ -25,8 +25,8 @@ UNITS: Levels = {
     "weight unit": (1, 1e-20, 1e20),
 }
 NO_WEIGHTS_NO_UNIT = ({"weights": ["none"]}, {"weight unit": UNITS["weight unit"][1:]})
-# Each copy predicts the other, so the score of all rows is least at the interpolant.
-NO_GCV_ON_COPIES = ({"choice": ["gcv"]}, {"ties": ["repeated rows"]})
+# The score of all rows and that of their means then disagree too much for a test.
+NO_GCV_ON_COPIES = ({"choice": ["gcv"]}, {"ties": ["repeated rows", "crowded"]})
 
 
 def spaced(random: RandomState, n: int, spacing: str) -> Floats:
@@ -53,7 +53,8 @@ class Layout:
         if setting["ties"] != "none":
             # Both ends are tied, as loops go wrong there, and one site holds three rows.
             inner = random.randint(1, sites - 1, 1 + sites // 12)
-            site = np.sort(np.concatenate([site, [0, sites - 1, inner[0]], inner]))
+            crowd = np.repeat(inner[0], 40 * (setting["ties"] == "crowded"))
+            site = np.sort(np.concatenate([site, [0, sites - 1, inner[0]], inner, crowd]))
         rows = np.arange(site.size)
         if setting["order"] == "descending":
             rows = rows[::-1]
@@ -71,7 +72,7 @@ class Layout:
         """Around 1, before any unit. Wide ones span ``widest`` decades."""
         kind = self.setting["weights"]
         if kind in ("none", "equal"):
-            return np.full(self.site.size, 1.0 if kind == "none" else 6.25)
+            return np.full(self.site.size, 1.0 if kind == "none" else 0.64)
         decades = widest if kind == "wide" else 0.7
         drawn = 10 ** random.uniform(-decades / 2, decades / 2, self.site.size)
         return np.asarray(short(drawn, 3)[self.draw])
