@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
+from scipy.signal import lfilter
 
 
 class Draw(NamedTuple):
@@ -67,3 +68,25 @@ def plain_draw(seed, *, count, n, sigma):
     x = abscissae(rng, n)
     truth = true_curve(rng, count)(x)
     return Draw(x, truth + sigma * rng.normal(size=n), truth, count, sigma, None, None)
+
+
+def kind_of_draw(kind, seed):
+    """x, y, the truth, its number of inflection points and the weights, for data of one `kind`."""
+    rng = np.random.default_rng([2026, seed])
+    n, count = int(rng.choice([100, 200, 400, 1000])), int(rng.integers(4))
+    x = np.linspace(0, 1, n) if seed % 2 else np.sort(rng.random(n))
+    truth, sigma, weights = true_curve(rng, count)(x), rng.choice([0.05, 0.15]), None
+    errors = rng.normal(size=n + 50)
+    if kind == "autoregressive":
+        correlation = rng.uniform(0.4, 0.75)
+        errors = lfilter([np.sqrt(1 - correlation**2)], [1, -correlation], errors)
+    elif kind == "moving average":
+        errors = lfilter(np.ones(4) / 2, 1, errors)
+    elif kind == "weighted":
+        weights = 10 ** rng.uniform(-2, 2, n)
+        errors[50:] /= np.sqrt(weights)
+    elif kind == "sharp step":
+        steep = 10 ** rng.uniform(1.5, 3) * (x - rng.uniform(0.3, 0.7))
+        truth, count = [np.tanh, np.arctan, np.arcsinh][seed % 3](steep), 1
+        truth, sigma = truth / truth.std(), sigma / 10
+    return x, truth + sigma * errors[50:], truth, count, weights

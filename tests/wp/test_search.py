@@ -8,6 +8,7 @@ from wp.problems import hard_draw, plain_draw
 
 from smoothsayer import SmoothingWarning, wp_smooth
 from smoothsayer.methods.wp import choice
+from smoothsayer.methods.wp import count as counting
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -72,7 +73,8 @@ def test_noise_alone_and_curves_without_noise_get_no_spare_inflection_points():
 
 
 def test_reaching_the_most_that_is_chosen_gives_a_warning(monkeypatch):
-    monkeypatch.setattr(choice, "MOST_CHOSEN_ZEROS", 4)
+    for module in (choice, counting):
+        monkeypatch.setattr(module, "MOST_CHOSEN_ZEROS", 4)
     x = np.linspace(0, 1, 100)
     with pytest.warns(SmoothingWarning, match="stops at 4 .* give n_inflections"):
         wp_smooth(x, np.sin(18 * x))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from ..common.fit import warn_of
 from . import modern
 from .arguments import check
-from .choice import choose
+from .choice import choose, remarks_on
 from .result import WpFit, wrap
 from .units import Task
 
@@ -82,7 +82,6 @@ def wp_smooth(
     )  # fmt: skip
     task = Task.of(call)
     choice = choose(task)
-    warn_of(choice.remarks)
     if engine == "faithful":
         from .faithful import solve_as_published
 
@@ -90,4 +89,6 @@ def wp_smooth(
     else:
         answer = modern.solve(task, choice.problem, choice.standard_lam)
     warn_of([f"Wp did not converge: {answer.fault}"] if answer.fault else [])
-    return wrap(task, answer, choice.lam, choice.searches)
+    fit = wrap(task, answer, choice.lam, choice.searches)
+    warn_of(remarks_on(task, choice, fit.fitted))
+    return fit

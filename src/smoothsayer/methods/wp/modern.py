@@ -158,8 +158,15 @@ def _reweighted(solution: Solution, factor: float) -> Solution:
 def best_solution(problem: Problem) -> Solution:
     """The best solution found, to full accuracy.
 
-    A tiny lam makes spikes that no coarse mesh can hold, so it is approached by steps.
+    Each sign has a search of its own, so that leaving the sign open can never lose by it.
     """
+    field = _Field(problem)
+    field.solutions = [_best_of_sign(replace(problem, sign=sign)) for sign in problem.signs]
+    return field.best()
+
+
+def _best_of_sign(problem: Problem) -> Solution:
+    """A tiny lam makes spikes that no coarse mesh can hold, so it is approached by steps."""
     stage = replace(problem, lam=max(problem.lam, _LEAST_DIRECT_LAM * problem.sample.spread))
     solution = _polished(stage, rough_solution(stage))
     while stage.lam > problem.lam and solution.status == Status.CONVERGED:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.validation import Floats, Indices
+from ..common.noise import noise_scale
 
 
 def subdivide(nodes: Floats, pieces: Indices) -> Floats:
@@ -26,7 +27,6 @@ class Sample:
     weights: Floats
     trust: Floats  # Near 0 for rows that look like outliers. Only starting values depend on it.
     clip: float  # Where rho turns from quadratic to linear.
-    noise: float  # A first estimate of the errors' standard deviation.
     rounding: float  # The error that floating point may have left in y.
 
     @cached_property
@@ -42,6 +42,12 @@ class Sample:
     def spread(self) -> float:
         """The sum of squares about the median, with outliers clipped; never 0."""
         return float(self.weights @ self.psi(self.y) ** 2) + self.resolution
+
+    @cached_property
+    def variance(self) -> float:
+        """A first estimate of the variance of an error of weight 1; never 0."""
+        scale = noise_scale(self.x, self.y, self.weights, outliers=True)
+        return max(scale**2, self.resolution / self.x.size)
 
     @cached_property
     def resolution(self) -> float:

@@ -93,7 +93,7 @@ def standardise(
         clip = min(max(rescaled(huber, (scale, 1), (y_unit, -1)), rounding), clip)
         trusted = trust(y, max(clip, 3 * noise))
     weights = np.maximum(weights / units.weight_unit, 1e-200)
-    return units, Sample(x, y, weights, trusted, clip, noise, rounding), scale
+    return units, Sample(x, y, weights, trusted, clip, rounding), scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,163 @@
+"""Choosing the number of inflection points from the data."""
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from ..common.noise import Noise
+from ..common.search import Search
+from .descent import RANKING, Solution, minimise
+from .modern import rough_solution
+from .problem import Problem
+from .residuals import long_run_variance, structure
+from .shapes import monotonic_fit
+
+MOST_CHOSEN_ZEROS = 24
+BINS = 400  # Long series are binned, which keeps all the structure that a fit could follow.
+_PATIENCE = 3  # Counts tried beyond the best: a new lobe takes two zeros.
+_SIGNIFICANT = 3.0  # Standard errors of an autocorrelation.
+_MOST_LIGHTENINGS = 4
+
+
+def light_lam(problem: Problem, variance: float) -> float:
+    """A lam that keeps h tame but leaves the data nearly free rein; less makes corners (WP-51)."""
+    share = 1e-2 if problem.penalty_order == 1 else 1e-5
+    # The more zeros, the further h must move just to even out their product.
+    share /= 1 + (problem.max_zeros / 5) ** 2
+    return max(share * variance, 1e-12 * problem.sample.spread)
+
+
+def _least_scatter(problem: Problem) -> float:
+    """What no curve with so few zeros can beat, as it has at most zeros + derivative sections."""
+    sample, sections = problem.sample, problem.max_zeros + problem.derivative
+    fits = (monotonic_fit(sample, sections, rising=rising) for rising in (True, False))
+    return min(float(sample.weights @ sample.psi(sample.y - fit) ** 2) / 2 for fit in fits)
+
+
+class CountSearch:
+    """The number of zeros with the least Schwarz criterion, which is ``best`` after `run`.
+
+    ``lams`` has the lam at which each number was judged. ``long_run`` is the long-run variance of
+    the errors if they turned out to be correlated, and otherwise None.
+    """
+
+    def __init__(self, problem: Problem, lam: float | None) -> None:
+        sample = problem.sample
+        spare = sample.n_sites - problem.derivative - problem.penalty_order
+        self._most = max(min(spare, sample.x.size // 3 - 1, MOST_CHOSEN_ZEROS), 0)
+        self._log_rows, self._variance = np.log(sample.x.size), sample.variance
+        self._problem, self._given_lam = problem.binned(BINS), lam
+        self._n = self._problem.sample.x.size
+        # Data without noise would otherwise buy zeros with gains that no eye could see.
+        self._negligible = 0.05 * self._n * self._variance + self._problem.sample.resolution
+        self._fits: dict[int, Solution] = {}
+        self.lams: dict[int, float] = {}
+        self.long_run: float | None = None
+        self.best = 0
+
+    def run(self) -> Search:
+        sample = self._problem.sample
+        noise = Noise.of(sample.x, sample.y, sample.weights)
+        if noise.span > 1:
+            # What the data show of correlation spares the costly fits with many false lobes.
+            self.long_run = noise.long_run**2
+            self._climb(self._n * noise.total**2)
+            if not long_run_variance(self._with_zeros(self.best), self._fit(self.best)):
+                self.long_run, self.best = None, 0
+        if self.long_run is None:
+            self._climb(0.0)
+        self._allow_for_correlation()
+        if self._given_lam is None:
+            self._allow_for_steps()
+        counts = sorted(self._fits)
+        scores = np.array([self._score(count) for count in counts])
+        values = np.array(counts, float)
+        return Search("n_inflections", "Schwarz", values, scores - scores.min(), self.best)
+
+    def _with_zeros(self, count: int) -> Problem:
+        counted = replace(self._problem, max_zeros=count)
+        lam = self.lams.setdefault(count, self._given_lam or light_lam(counted, self._variance))
+        return replace(counted, lam=lam)
+
+    def _fit(self, count: int) -> Solution:
+        if count not in self._fits:
+            self._fits[count] = rough_solution(self._with_zeros(count))
+        return self._fits[count]
+
+    def _schwarz(self, scatter: float, count: int) -> float:
+        n, scatter = self._n, max(scatter, self._negligible)
+        misfit = n * np.log(scatter) if self.long_run is None else 2 * scatter / self.long_run
+        # The last factor allows for short series, where a zero and its lobe use up two rows.
+        return float(misfit + count * self._log_rows * n / (n - 2 * count))
+
+    def _score(self, count: int) -> float:
+        return self._schwarz(self._fit(count).scatter, count)
+
+    def _hopeless(self, count: int, best: int) -> bool:
+        # A long leap is costly to fit, and the bound is generous: ask it to pay its way twice.
+        leap = count - best if count > best + _PATIENCE else 0
+        bound = self._schwarz(_least_scatter(self._with_zeros(count)), count)
+        return bool(bound + leap * self._log_rows > self._score(best))
+
+    def _better(self, best: int, count: int) -> int:
+        if count not in self._fits and self._hopeless(count, best):
+            return best
+        return count if self._score(count) < self._score(best) else best
+
+    def _climb(self, all_noise: float) -> None:
+        """Try growing numbers. A scatter up to ``all_noise`` is noise, whatever its structure."""
+        count = 0
+        while count < self._most:
+            if count >= self.best + _PATIENCE and self._is_noise(count, all_noise):
+                break
+            count = min(count + max(count // 3, 1), self._most)
+            self.best = self._better(self.best, count)
+        self._settle()
+
+    def _is_noise(self, tried: int, all_noise: float) -> bool:
+        # While the residuals are not just noise, many small lobes may yet pay together. Mere
+        # size may be due to outliers, so it keeps only the first few counts going.
+        fit = self._fit(self.best)
+        if fit.scatter <= all_noise:
+            return True
+        small = fit.scatter <= self._n * self._variance + self._negligible
+        if tried < 2 * _PATIENCE and not small:
+            return False
+        return structure(self._with_zeros(self.best), fit) < _SIGNIFICANT
+
+    def _settle(self) -> None:
+        previous = None
+        while self.best != previous:
+            near = range(max(self.best - 2, 0), min(self.best + 2, self._most) + 1)
+            self.best, previous = reduce(self._better, near, self.best), self.best
+
+    def _allow_for_correlation(self) -> None:
+        """Correlated errors buy lobes. Fewer lobes show more correlation, so this is repeated."""
+        while found := long_run_variance(self._with_zeros(self.best), self._fit(self.best)):
+            if found <= (self.long_run or 0):
+                return
+            self.long_run = found
+            self.best = min(self._fits, key=self._score)
+            self._settle()
+
+    def _allow_for_steps(self) -> None:
+        """At a sharp step h must move far, and spare zeros do that free of penalty.
+
+        So a smaller number that the penalty has held back is judged again with less of it.
+        """
+        for count in range(self.best):
+            if self._hopeless(count, self.best):
+                continue
+            problem, fit = self._with_zeros(count), self._fit(count)
+            for _ in range(_MOST_LIGHTENINGS):
+                gap = (self._schwarz(fit.scatter, count) - self._score(self.best)) / self._n
+                if fit.penalty < self._variance or fit.penalty < 0.1 * fit.scatter * min(gap, 1):
+                    break
+                problem = replace(problem, lam=problem.lam / 10)
+                fit = minimise(problem, fit.curve, RANKING)
+                if not fit.usable:
+                    break
+                if self._schwarz(fit.scatter, count) < self._score(self.best):
+                    self._fits[count], self.lams[count], self.best = fit, problem.lam, count
+                    return
