@@ -18,7 +18,8 @@ SOURCES := $(shell { find $(SOURCE_PATHS) \( -name build -o -name __pycache__ \)
 	-exec cksum {} + | sort; git rev-parse HEAD 2>/dev/null; } | cksum | cut -d' ' -f1)
 NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f1)
 
-.PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format bench docs lock clean
+.PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format
+.PHONY: bench docs sweep record record-r adapters lock clean
 .NOTPARALLEL:
 
 reproduce: install
@@ -66,6 +67,21 @@ bench: $(NEEDS).test install build/checked-$(SOURCES)
 docs: install
 	"$(BIN)/python" tools/errata_page.py
 	"$(BIN)/python" tools/front_page.py
+
+# ARGS may give prefixes of claim ids. `sweep` alters every printed value, the slow claims' too.
+sweep: install
+	"$(BIN)/python" tools/sweep_claims.py $(ARGS)
+
+record: install
+	"$(BIN)/python" tools/renew_record.py $(ARGS)
+
+# It needs R, with fields and jsonlite.
+record-r:
+	Rscript tools/record_r.R
+
+# R's and Octave's smoothers under the cross-check. It installs them, and renews docs/adapters.md.
+adapters: install
+	"$(BIN)/python" tools/adapters.py
 
 lock:
 	rm -rf build/lock

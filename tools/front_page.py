@@ -34,7 +34,7 @@ def draw(path: Path) -> None:
     co2 = np.genfromtxt(DATA / "co2_weekly.csv", delimiter=",", skip_header=1)[:, 1]
     years = 1958.24 + np.arange(co2.size) * 7 / 365.25
     shown = np.isfinite(co2) & (years > 1994)
-    ss.smoothing_spline(years[shown], co2[shown]).plot(trend)
+    ss.smoothing_spline(years[shown], co2[shown], lam="auto").plot(trend)
     trend.set_xlabel("smoothing_spline: CO2 at Mauna Loa, ppm")
 
     penguins = np.loadtxt(DATA / "penguins_two_class.csv", str, delimiter=",", skiprows=1)

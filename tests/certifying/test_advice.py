@@ -86,3 +86,20 @@ def test_a_long_proof_reports_its_progress():
     assert len(shares) > 3
     assert shares == sorted(shares)
     assert shares[-1] <= 1
+
+
+@pytest.mark.parametrize("rule", ["auto", "gcv", "loo", "reml"])
+def test_a_rule_for_lam_leaves_it_to_be_read_off_the_column(rule):
+    fit = ss.smoothing_spline(X, Y, lam=rule)
+    certificate = certify("spline", fit.fitted, x=X, y=Y, lam=rule)
+    assert certificate
+    assert certificate.inferred["lam"] == pytest.approx(fit.lam, rel=1e-4)
+    assert not certify("spline", fit.fitted + 0.01 * (X[9] == X), x=X, y=Y, lam=rule, advise=False)
+
+
+def test_an_open_first_direction_demands_the_better_one():
+    fits = [ss.piecewise_monotonic(-Y, 2, first=first) for first in ("increasing", "decreasing")]
+    better, worse = sorted(fits, key=lambda fit: fit.objective)
+    assert certify("monotonic", better.fitted, y=-Y, k=2, first="auto", min_prominence=0.1)
+    assert certify("monotonic", worse.fitted, y=-Y, k=2, first=worse.first)
+    assert not certify("monotonic", worse.fitted, y=-Y, k=2, first="auto")

@@ -18,9 +18,12 @@ from .rounding import Interval, as_count, intervals, last_place
 METHODS = ("monotonic", "spline", "thin-plate", "wp")
 OPTIONS = ("digits", "decimals", "tolerance", "data_digits", "data_decimals")
 # Keywords of the everyday functions that are accepted and ignored, and why they may be.
-WITHOUT_BEARING = {"engine": "it names the program that made the column, not the problem"}
+WITHOUT_BEARING = {
+    "engine": "it names the program that made the column, not the problem",
+    "min_prominence": "it only steers the choice of k, which is read off the column",
+}
 # Words that leave a parameter to the method's choice, and so to be read off the column.
-CHOSEN = {"k": ("auto",)}
+CHOSEN = {"k": ("auto",), "lam": ("auto", "gcv", "loo", "reml")}
 
 
 def examiner(method: str) -> ModuleType:

@@ -136,12 +136,14 @@ def _sections(rows: Rows, column: Column, direction: int) -> int:
 def examine_rounded(column: Column, arguments: Arguments, rounded: Rounded) -> Certificate:
     """Every condition is widened by the most that the rounding can do to it, so none is sought."""
     inferred: dict[str, Any] = {}
+    if either_way := arguments.get("first") == "auto":
+        arguments = {name: value for name, value in arguments.items() if name != "first"}
     problem = pose(**{"k": 1, **arguments})
     printed = problem.rows
     doubt = _Doubt(rounded["y"].half if "y" in rounded else 0.0, weight_error(rounded))
     blurred = column.widened(doubt.as_y(printed, column))
     order = Order(printed, column, blurred, settled="x" not in rounded)
-    if "k" not in arguments and "first" not in arguments:
+    if either_way or ("k" not in arguments and "first" not in arguments):
         rising, falling = (_sections(order.rows(each), column, each) for each in (1, -1))
         # A constant is the best falling fit to rising data.
         data_rise = column.pull(printed)[0] @ np.arange(len(printed.sites)) > 0
@@ -156,7 +158,11 @@ def examine_rounded(column: Column, arguments: Arguments, rounded: Rounded) -> C
     def against(rival: Floats) -> Certificate:
         return replace(_judge(problem, column, doubt, rival), inferred=inferred)
 
-    certificate = against(best := _best(problem))
+    best = _best(problem)
+    if either_way and "k" in arguments:
+        turned = _best(replace(problem, direction=-problem.direction))
+        best = min(best, turned, key=problem.rows.squares)
+    certificate = against(best)
     if order.settled or [each.name for each in certificate.violated] != ["global optimum"]:
         return certificate
     # The better fit may need an order of tied rows that is not the true one. It counts only if one

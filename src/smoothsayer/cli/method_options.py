@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any
 
 from .table_options import add_table_options
@@ -13,13 +14,6 @@ FUNCTIONS = {
     "thin-plate": "thin_plate_spline",
     "wp": "wp_smooth",
 }
-
-
-def _sections(text: str) -> int | str:
-    try:
-        return text if text == "auto" else int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError("give a whole number, or auto") from None
 
 
 def _sign(text: str) -> int:
@@ -37,6 +31,19 @@ def _integer(metavar: str, help: str) -> dict[str, Any]:
     return {"type": int, "metavar": metavar, "help": help}
 
 
+def _or_word(kind: Callable[[str], Any], *words: str, help: str) -> dict[str, Any]:
+    """An option that takes a number, or the name of a rule that chooses it."""
+
+    def read(text: str) -> Any:
+        try:
+            return text if text in words else kind(text)
+        except ValueError:
+            number = "a whole number" if kind is int else "a number"
+            raise argparse.ArgumentTypeError(f"give {number}, or {' or '.join(words)}") from None
+
+    return {"type": read, "help": help}
+
+
 _WEIGHTS = {"metavar": "COL", "help": "the weight of each row"}
 _SIGMA = {"metavar": "COL|NUMBER", "help": "the standard deviation of each row, or of all"}
 _DF = _number("DF", "the degrees of freedom, in place of --lam")
@@ -46,20 +53,30 @@ _BOUND = "bound at the points of --at: a number, or a column beside those points
 # An option that is not given is None, and is left to the function's own default.
 OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
     "monotonic": {
-        "k": {"type": _sections, "help": "at most K monotone sections, or auto (the default)"},
+        "k": _or_word(int, "auto", help="at most K monotone sections, or auto (the default)"),
         "weights": _WEIGHTS,
         "first": {
-            "choices": ("increasing", "decreasing"),
-            "help": "the direction of the first section (default: increasing)",
+            "choices": ("increasing", "decreasing", "auto"),
+            "help": "the direction of the first section (default: auto if k is, else increasing)",
         },
+        "min_prominence": _number("P", "leave out peaks that stand less far above their base"),
     },
     "spline": {
         "sigma": _SIGMA,
         "weights": _WEIGHTS,
         "s": _number("S", "the smoothest curve with sum ((y - f)/sigma)^2 <= S"),
-        "lam": _number("LAM", "the weight of the penalty (default, without --s: by GCV)"),
+        "lam": _or_word(
+            float,
+            "auto",
+            "gcv",
+            "loo",
+            "reml",
+            help="the weight of the penalty, or a rule: gcv (the default), loo, reml, or auto, "
+            "which stands up to correlated errors",
+        ),
         "df": _DF,
         "huber": _HUBER,
+        "scale": _or_word(float, "auto", help="the scale of the residuals for --huber, or auto"),
     },
     "thin-plate": {
         "m": _integer("M", "the order of the derivatives in the penalty (default: 2)"),
@@ -72,7 +89,9 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         },
         "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
-        "lam": _number("LAM", "the weight of the penalty (default: by GCV)"),
+        "lam": _or_word(
+            float, "gcv", "reml", help="the weight of the penalty, or a rule: gcv or reml"
+        ),
         "df": _DF,
         "standardize": {
             "action": "store_true",

@@ -111,7 +111,7 @@ class SmoothingSplineRegressor(_CurveRegressor):
 
     Parameters
     ----------
-    lam, s, df, huber
+    lam, s, df, huber, scale
         As for the function.
     feature
         The index or name of the column of X that is x. None expects only one.
@@ -132,16 +132,18 @@ class SmoothingSplineRegressor(_CurveRegressor):
     def __init__(
         self,
         *,
-        lam: float | None = None,
+        lam: float | str | None = None,
         s: float | None = None,
         df: float | None = None,
         huber: float | None = None,
+        scale: float | str | None = None,
         feature: int | str | None = None,
     ) -> None:
         self.lam = lam
         self.s = s
         self.df = df
         self.huber = huber
+        self.scale = scale
         self.feature = feature
 
     def _weights_are_copies(self) -> bool:

@@ -5,7 +5,11 @@ from matplotlib.axes import Axes
 from ..core.validation import Floats
 from . import style
 
-_NAMES = {"gcv": "generalised cross-validation", "loo": "leave-one-out cross-validation"}
+_NAMES = {
+    "gcv": "generalised cross-validation",
+    "loo": "leave-one-out cross-validation",
+    "reml": "restricted likelihood, as a variance",
+}
 
 
 def draw_search(

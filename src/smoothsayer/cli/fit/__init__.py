@@ -21,7 +21,7 @@ _SUMMARIES = {
 }
 _EXAMPLES = {
     "monotonic": "examples/data/sunspots_yearly.csv -k auto --peaks",
-    "spline": "examples/data/co2_weekly.csv --x date --y co2 --out fit.csv --plot fit.png",
+    "spline": "examples/data/co2_weekly.csv --y co2 --lam auto --out fit.csv --plot fit.png",
     "thin-plate": "examples/data/penguins_two_class.csv --y species=Adelie \\\n"
     "      --lower 0 --upper 1 --at grid:10 --plot fit.png",
     "wp": "examples/data/co2_weekly.csv --n-inflections 1 --plot fit.png",
@@ -55,6 +55,7 @@ def _add_result_options(command: argparse.ArgumentParser, method: str) -> None:
     add("--points", metavar="FILE", help="tabulate the fit at the x in this file instead")
     if method == "monotonic":
         add("--peaks", action="store_true", help="print the table of peaks instead")
+        add("--prominences", action="store_true", help="as --peaks, with prominence and width")
         add("--steps", action="store_true", help="between the data, take steps and not lines")
 
 
@@ -95,7 +96,7 @@ def _refuse_clashes(arguments: argparse.Namespace) -> None:
     if given and len(clashing) > 1:
         raise ValueError(f"--{clashing[0]} and --{clashing[1]} ask for different rows: give one")
     for name in clashing:
-        if getattr(arguments, "peaks", False) and not arguments.out:
+        if arguments.peaks and not arguments.out:
             raise ValueError(f"--peaks takes standard output, so --{name} needs --out")
     if arguments.save == "-":
         raise ValueError("--save is '-': it must name a file")
@@ -117,13 +118,16 @@ def _solve(problem: Problem, arguments: argparse.Namespace) -> Any:
     with problem.naming_lines(), warnings_as_remarks(which):
         fit = run_long(f"{which}fitting {len(problem.rows):,} rows", lambda: function(**keywords))
     remark(f"{which}{fit!r}")
+    if keywords.get("scale") == "auto":
+        remark(f"{which}scale: {fit.scale:.6g}")
     if arguments.method == "wp" and len(fit.inflections):
         remark(f"{which}inflections: {' '.join(map(str, fit.inflections))}")
     return fit
 
 
 def run(arguments: argparse.Namespace) -> int:
-    peaks = getattr(arguments, "peaks", False)
+    prominences = getattr(arguments, "prominences", False)
+    peaks = arguments.peaks = getattr(arguments, "peaks", False) or prominences
     out = None if arguments.out == "-" else arguments.out
     refuse_what_the_method_lacks(arguments)
     _refuse_clashes(arguments)
@@ -140,7 +144,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         # All is computed before anything is written, so that an error leaves no files.
         sheets: list[tuple[str | None, output.Sheet]]
-        sheets = [(None, output.at_the_peaks(fits))] if peaks else []
+        sheets = [(None, output.at_the_peaks(fits, prominences))] if peaks else []
         if out is not None or not peaks:
             sheet = (
                 output.at_other_points(fits, places, arguments)

@@ -126,7 +126,7 @@ def at_other_points(fits: Fits, places: Places, arguments: argparse.Namespace) -
     return _joined(_stacked(own), _stacked(added))
 
 
-def at_the_peaks(fits: Fits) -> Sheet:
+def at_the_peaks(fits: Fits, prominences: bool) -> Sheet:
     """The rows at which a fit peaks, with its rise from and fall to the troughs beside them."""
     rows, added = [], []
     for problem, fit in fits:
@@ -141,6 +141,9 @@ def at_the_peaks(fits: Fits) -> Sheet:
             ("rise", [f"{rise:.6g}" for rise in fitted[peaks] - lows[before]]),
             ("fall", [f"{fall:.6g}" for fall in fitted[peaks] - lows[before + 1]]),
         ]
+        if prominences:
+            sheet.append(("prominence", [f"{each:.6g}" for each in fit.prominences]))
+            sheet.append(("width", [f"{each:.6g}" for each in fit.widths]))
         added.append(sheet if problem.is_one_of_several_y else sheet[1:])
     first = fits[0][0]
     numbers: Sheet = [] if first.x[0].sources else [("row", [str(row + 1) for row in rows])]
