@@ -132,3 +132,24 @@ def test_what_cannot_be_computed_is_an_error():
     for unit in (1e-150, 1e150):
         with pytest.raises(ValueError, match="change the units"):
             _ = smoothing_spline(unit * X, Y).ppoly
+
+
+@pytest.mark.parametrize("lam", [1e-5, 0.1, 1e4])
+def test_standard_errors_anywhere_are_those_of_the_gaussian_process(lam):
+    """The prior is a line of any size plus an integrated Wiener process of intensity 1/lam."""
+    rng = np.random.default_rng(8)
+    x, sigma, at = rng.random(25).round(2), rng.uniform(0.5, 2, 25), np.linspace(-0.5, 1.5, 14)
+    fit = smoothing_spline(x, rng.normal(size=25), sigma=sigma, lam=lam)
+
+    def covariance(a, b):
+        return np.abs(a[:, None] - b) ** 3 / (12 * lam)  # Up to lines, which cost nothing.
+
+    line = np.vander(x, 2)
+    system = np.block([[covariance(x, x) + np.diag(sigma**2), line], [line.T, np.zeros((2, 2))]])
+    right = np.vstack([covariance(x, at), np.vander(at, 2).T])
+    expected = np.sqrt(-np.sum(right * np.linalg.solve(system, right), axis=0))
+    assert fit.standard_errors(1, at=at) == pytest.approx(expected, rel=1e-8)  # The dense solve's.
+    assert np.array_equal(fit.standard_errors(at=x), fit.standard_errors())
+    assert fit.standard_errors(at=at.reshape(2, 7)).shape == (2, 7)
+    with pytest.raises(ValueError, match="interpolant has no standard error"):
+        smoothing_spline([0, 1, 2], [0, 1, 0], lam=0).standard_errors(1, at=0.5)

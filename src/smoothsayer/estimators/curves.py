@@ -68,7 +68,7 @@ class PiecewiseMonotonicRegressor(_CurveRegressor):
 
     Parameters
     ----------
-    k, first
+    k, first, min_prominence
         As for the function.
     feature
         The index or name of the column of X that is x. None expects only one.
@@ -93,10 +93,12 @@ class PiecewiseMonotonicRegressor(_CurveRegressor):
         k: int | Literal["auto"] = "auto",
         *,
         first: Literal["increasing", "decreasing", "auto"] | None = None,
+        min_prominence: float | None = None,
         feature: int | str | None = None,
     ) -> None:
         self.k = k
         self.first = first
+        self.min_prominence = min_prominence
         self.feature = feature
 
     def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> MonotonicFit:

@@ -15,6 +15,7 @@ from ..common.scaling import times_power_of_two
 from ..common.search import Search
 from .pieces import evaluate
 from .problem import Problem, Solution
+from .uncertainty import Uncertainty
 from .units import Units
 
 if TYPE_CHECKING:
@@ -65,8 +66,7 @@ class SplineFit(Fit, CrossValidated):
     # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
     _units: Units
     _taylor: Floats
-    _variances: Floats  # Of the fit at each site, if sigma is the standard deviation of y.
-    _scatter: float
+    _uncertainty: Uncertainty
 
     def __repr__(self) -> str:
         robust = "" if self.huber is None else f", huber={self.huber:.6g}"
@@ -119,29 +119,35 @@ class SplineFit(Fit, CrossValidated):
         refuse_where("x", points, ~np.isfinite(values), "the result overflows there")
         return values
 
-    def standard_errors(self, scale: float | None = None) -> Floats:
-        """The Bayesian standard error of each fitted value, scale * sigma * sqrt(leverage).
+    def standard_errors(self, scale: float | None = None, *, at: ArrayLike | None = None) -> Floats:
+        """The Bayesian standard error of the spline; at a row, scale * sigma * sqrt(leverage).
 
         Parameters
         ----------
         scale
             The standard deviation of y in units of sigma: 1 if sigma is known to be it. By
             default it is estimated as sqrt(rss/(n - df)).
+        at
+            Any x, in place of the rows.
 
         Returns
         -------
         ndarray
-            One for each row.
+            One for each row, or in the shape of ``at``.
         """
         if scale is not None:
             factor, exponent = as_number("scale", scale, above=0), self._units.sigma
-        elif math.isnan(self._scatter):
+        elif math.isnan(self._uncertainty.scatter):
             raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
         else:
-            factor, exponent = self._scatter, self._units.y
-        deviations = np.sqrt(self._variances)
+            factor, exponent = self._uncertainty.scatter, self._units.y
+        if at is None:
+            variances = self._sites.spread(self._uncertainty.fit)
+        else:
+            points = self._call.axes[0].coordinates("at", at)
+            variances = self._uncertainty.variances(self._sites.x, self._units, points)
         with np.errstate(over="ignore"):
-            return self._sites.spread(np.ldexp(factor * deviations, exponent))
+            return np.asarray(np.ldexp(factor * np.sqrt(variances), exponent))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and the spline, on ``ax`` or in a new figure."""
@@ -198,6 +204,10 @@ def wrap(
         _sites=sites,
         _units=units,
         _taylor=solution.taylor,
-        _variances=solution.site_leverages * solution.site_variances,
-        _scatter=solution.scatter,
+        _uncertainty=Uncertainty(
+            solution.lam,
+            solution.site_variances,
+            solution.site_leverages * solution.site_variances,
+            solution.scatter,
+        ),
     )

@@ -9,6 +9,7 @@ from ..common.arguments import ENGINES
 from ..common.scaling import LARGEST_EXPONENT
 from ..common.section import Section
 from .result import SplineFit
+from .uncertainty import Uncertainty
 from .units import Units
 
 _NUMBERS = ("lam", "rss", "loss", "df", "gcv")
@@ -24,8 +25,7 @@ def write(fit: SplineFit) -> tuple[dict[str, Any], dict[str, Any]]:
         "x_exponent": units.x,
         "y_exponent": units.y,
         "sigma_exponent": units.sigma,
-        "variances": fit._variances,
-        "scatter": fit._scatter,
+        "uncertainty": vars(fit._uncertainty),
     }
 
 
@@ -46,16 +46,21 @@ def read(result: Section, function: Section, **shared: Any) -> SplineFit:
         for name in ("x", "y", "sigma")
     )
     numbers: dict[str, Any] = {name: result.number(name, finite=False) for name in _NUMBERS}
+    errors = function.section("uncertainty")
     return SplineFit(
         leverages=result.array("leverages", shared["fitted"].size),
         huber=result.optional_number("huber"),
-        scale=result.optional_number("scale") if "scale" in result.content else None,
+        scale=result.optional_number("scale"),
         engine=result.choice("engine", ENGINES),
         _sites=sites,
         _units=Units(x, y, sigma, function.number("level")),
         _taylor=function.array("coefficients", sites.x.size, 4),
-        _variances=function.array("variances", sites.x.size, finite=False),
-        _scatter=function.number("scatter", finite=False),
+        _uncertainty=Uncertainty(
+            errors.number("lam", finite=False),
+            errors.positive("data", sites.x.size),
+            errors.array("fit", sites.x.size, finite=False),
+            errors.number("scatter", finite=False),
+        ),
         **numbers,
         **shared,
     )
