@@ -13,6 +13,7 @@ from ..thin_plate.modern import Engine
 from ..thin_plate.points import read_sites
 from ..thin_plate.problem import Bounds, Design, Observations
 from ..thin_plate.result import ThinPlateFit, wrap
+from ..thin_plate.review import review
 from ..thin_plate.space import lowest_smooth_order
 from .labels import read_labels
 
@@ -125,17 +126,20 @@ class PosteriorClassifier:
         design = Design.of(sites, m, self.standardize)
 
         lam = as_lam(self.lam)
-        engine = Engine(Observations.of(design, z, np.ones(len(z))), lam)
+        observations = Observations.of(design, z, np.ones(len(z)))
+        engine = Engine(observations, "gcv" if lam is None else lam)
         solution = engine.fit(Bounds.none(len(axes)))
         grid = candidate_grid(sites)
         bounds = probability_bounds(grid, solution.evaluate(grid), most)
         if len(bounds.at):
             solution = engine.fit(bounds)
-        warn_of(solution.remarks)
 
         data = {"x": sites, "z": z, "sigma": None, "weights": None} | vars(bounds)
         options = {"m": design.space.m, "lam": lam, "standardize": bool(self.standardize)}
-        self.spline_ = wrap(Call(axes, data, options | {"engine": "modern"}), solution)
+        call = Call(axes, data, options | {"engine": "modern"})
+        looks = review(call, observations, bounds, solution) if lam is None else []
+        warn_of([*solution.remarks, *looks])
+        self.spline_ = wrap(call, solution)
         self.classes_, self.priors_, self.constraint_points_ = classes, priors, bounds.at
         self._prior_over_share = priors / shares
         return self

@@ -13,6 +13,7 @@ from ..common.fit import Call, Fit, Known, by_parameter, warn_of
 from ..common.search import Search
 from ..thin_plate.points import read_sites, values_at
 from ..thin_plate.problem import Design
+from ..thin_plate.review import unequal_units
 from ..thin_plate.space import Surface, lowest_smooth_order
 from .labels import read_labels
 from .likelihood import LEAST_MARGIN, Likelihood, separating_margin
@@ -150,6 +151,7 @@ def log_odds_spline(
         )
 
     options = {"m": design.space.m, "lam": lam, "standardize": bool(standardize)}
+    call = Call(axes, {"x": sites, "z": labels}, options)
     likelihood = Likelihood(design, labels)
     log_shift_per_lam = math.log(2) + design.space.log_penalty_unit
     start, search = None, None
@@ -163,6 +165,7 @@ def log_odds_spline(
         else:
             shift = min(float(np.exp(math.log(lam) + log_shift_per_lam)), _STIFFEST)
     estimate = likelihood.minimise(shift, start, with_df=True)
+    warn_of(unequal_units(call, estimate.df) if search else [])
     return LogOddsFit(
         fitted=estimate.log_odds[design.of_row],
         searches=by_parameter(search),
@@ -170,7 +173,7 @@ def log_odds_spline(
         lam=lam,
         m=design.space.m,
         df=estimate.df,
-        _call=Call(axes, {"x": sites, "z": labels}, options),
+        _call=call,
         _objective=Known(estimate.objective),
         _surface=estimate.surface,
     )

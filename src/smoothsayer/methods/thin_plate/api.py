@@ -10,6 +10,8 @@ from .arguments import check
 from .modern import Engine
 from .problem import Observations
 from .result import ThinPlateFit, wrap
+from .review import review
+from .scores import RULES
 
 
 def thin_plate_spline(
@@ -22,7 +24,7 @@ def thin_plate_spline(
     at: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
-    lam: float | None = None,
+    lam: float | Literal["gcv", "reml"] | None = None,
     df: float | None = None,
     standardize: bool = False,
     engine: Literal["modern", "faithful"] = "modern",
@@ -50,8 +52,11 @@ def thin_plate_spline(
     lower, upper
         One number or (k,). None or an infinity leaves a side open; equal bounds fix the value.
     lam
-        From 0 (interpolation) to infinity (a polynomial). None chooses it by generalised
-        cross-validation, with a `SmoothingWarning` if that ends on the edge of its search.
+        From 0 (interpolation) to infinity (a polynomial), or the rule that chooses it: ``"gcv"``
+        for the report's generalised cross-validation, or ``"reml"`` for the restricted likelihood
+        of the fit without bounds. None is ``"gcv"``, except that the modern engine leaves the
+        bounds out of the choice if many values lie on them. A `SmoothingWarning` says when a
+        chosen fit looks wrong.
     df
         The degrees of freedom, in place of ``lam``: from the number of polynomial terms, which is
         d + 1 for m = 2, to the number of distinct points. They do not depend on the units.
@@ -79,11 +84,12 @@ def thin_plate_spline(
         standardize=standardize, engine=engine,
     )  # fmt: skip
     data = Observations.of(design, call.data["z"], sigma_of(call.data), bounds)
+    chosen = df is None and call.options["lam"] in (None, *RULES)
     if engine == "faithful":
         from .faithful import solve_as_published
 
         solution = solve_as_published(call, data, bounds)
     else:
         solution = Engine(data, call.options["lam"], call.options["df"]).fit(bounds)
-    warn_of(solution.remarks)
+    warn_of([*solution.remarks, *(review(call, data, bounds, solution) if chosen else [])])
     return wrap(call, solution)

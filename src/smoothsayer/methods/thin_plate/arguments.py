@@ -3,10 +3,17 @@
 from numpy.typing import ArrayLike
 
 from ...core.validation import as_vector
-from ..common.arguments import as_df, as_engine, as_lam, as_uncertainties, require_one_at_most
+from ..common.arguments import (
+    as_df,
+    as_engine,
+    as_lam_or_rule,
+    as_uncertainties,
+    require_one_at_most,
+)
 from ..common.fit import Call
 from .points import read_sites
 from .problem import WIDEST_SIGMA_RATIO, Bounds, Design, refuse_too_many
+from .scores import RULES
 from .space import polynomial_count
 
 
@@ -20,7 +27,7 @@ def check(
     at: ArrayLike | None,
     lower: ArrayLike | None,
     upper: ArrayLike | None,
-    lam: float | None,
+    lam: float | str | None,
     df: float | None,
     standardize: bool,
     engine: str,
@@ -32,7 +39,7 @@ def check(
     data = {"x": sites, "z": as_vector("z", z, like)}
     uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
     bounds = Bounds.read(at, lower, upper, axes)
-    lam = as_lam(lam)
+    lam = as_lam_or_rule(lam, RULES)
     design = Design.of(sites, m, standardize)
     refuse_too_many(len(design.sites), len(bounds.at))
     m = design.space.m

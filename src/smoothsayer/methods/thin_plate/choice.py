@@ -1,17 +1,19 @@
-"""The choice of the shift, and so of lam: by GCV (equation 2.3.15), or for given df."""
+"""The choice of the shift, and so of lam: by GCV (equation 2.3.15), REML or for given df."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...core.validation import Floats
-from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
 from .dual import Dual, Trial
-from .factors import Tridiagonal
-from .problem import Observations
+from .factors import Reduction
+from .points import distinct_rows
+from .problem import Bounds, Observations
+from .scores import Rule, curve_of
 from .system import System
 
 STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
@@ -21,6 +23,8 @@ NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the 
 _MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
 _PLAINLY_BETTER = 10
 _FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error.
+_ON_BOUND = 1e-4  # A value this close to a bound, in half ranges of the data, lies on it.
+_MANY = 0.03  # The share of values on bounds from which the constrained score is not trusted.
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Choice:
     scores: Floats
     changed: tuple[bool, ...] = ()  # Whether the active set differs from that of the shift before.
     trial: Trial | None = None
+    rule: Rule = "gcv"
 
 
 def score(data: Observations, trial: Trial) -> tuple[float, float]:
@@ -43,33 +48,22 @@ def score(data: Observations, trial: Trial) -> tuple[float, float]:
     return data.rows * squares / total**2, len(data.sites) - freedom
 
 
-def _curve(system: System[Tridiagonal], shifts: Floats) -> Floats:
-    """Rows of unconstrained scores, their logarithmic slopes, and tr(I - A) or 0 on failure."""
-    data, form = system.data, system.form
-    return thin_plate_kernel.gcv_curve(
-        form.diagonal, form.below, system.tail, data.rows, len(data.sites), data.scatter, shifts
-    )
-
-
-def _whole_range(system: System[Tridiagonal]) -> Floats:
+def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choice:
+    """The lowest local minimum; for GCV, the lowest that does not nearly interpolate, if any."""
+    curve, lowest = curve_of(system, rule)
     top = system.trace / NEGLIGIBLE_DF
-    return np.asarray(top / STEP ** np.arange(int(math.log(top / system.resolution, STEP)), -1, -1))
-
-
-def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
-    """The lowest local minimum that does not nearly interpolate, if there is one."""
-    shifts = _whole_range(system)
-    scores, slopes, freedom = _curve(system, shifts)
+    shifts = top / STEP ** np.arange(int(math.log(top / lowest, STEP)), -1, -1)
+    scores, slopes, freedom = curve(shifts)
     start = int(np.max(np.flatnonzero(freedom < NEGLIGIBLE_DF / 2), initial=-1)) + 1
     shifts, scores, slopes, freedom = (part[start:] for part in (shifts, scores, slopes, freedom))
 
     def slope(shift: float) -> float:
-        return float(_curve(system, np.array([shift]))[1, 0]) - _FLAT
+        return float(curve(np.array([shift]))[1, 0]) - _FLAT
 
     minima = bottoms_by_slope(shifts, STEP, slopes - _FLAT, slope)
-    lows, _, their_freedom = _curve(system, np.array(minima))
+    lows, _, their_freedom = curve(np.array(minima))
 
-    least_freedom = (1 - _MOST_DF) * len(system.data.sites)
+    least_freedom = (1 - _MOST_DF) * len(system.data.sites) if rule == "gcv" else 0.0
     trusted = their_freedom >= least_freedom
     if trusted.any() and not system.data.two_valued:
         # Data with hardly any noise does call for interpolation. Then the score is already far
@@ -82,7 +76,7 @@ def choose_unconstrained(system: System[Tridiagonal]) -> Choice:
         place = int(np.searchsorted(shifts, shift))
         shifts = np.insert(shifts, place, shift)
         scores = np.insert(scores, place, lows[minima.index(shift)])
-    return Choice(float(shift), edge, shifts, scores)
+    return Choice(float(shift), edge, shifts, scores, rule=rule)
 
 
 class Scan:
@@ -151,6 +145,35 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
         top *= STEP
         scan.visit(top)
     return scan.choice()
+
+
+def values_on_bounds(data: Observations, bounds: Bounds) -> int:
+    """The number of sites whose value equals the nearest lower bound, or the nearest upper one."""
+    on = np.zeros(len(data.sites), dtype=bool)
+    at = data.space.scaled(bounds.at)
+    for bound in (bounds.lower, bounds.upper):
+        if (given := np.isfinite(bound) & np.isfinite(at).all(axis=1)).any():
+            nearest = KDTree(at[given]).query(data.sites)[1]
+            with np.errstate(over="ignore"):
+                levels = (bound[given] - data.level) / data.scale
+            on |= np.abs(levels.take(nearest, mode="clip") - data.means) <= _ON_BOUND
+    return int(np.count_nonzero(on))
+
+
+def misleads_gcv(data: Observations, bounds: Bounds) -> bool:
+    """Whether so many values lie on the bounds that the constrained score favours interpolation.
+
+    A bound that holds the fit at such a value leaves no residual there and costs no degree of
+    freedom. The score takes that for a perfect prediction, and falls to 0 as lam does.
+
+    Labels with bounds on a grid are the report's own problem, for which its rule is kept.
+    """
+    if data.two_valued:
+        points = np.vstack([data.space.scaled(bounds.at), data.sites])
+        first, of_row = distinct_rows(points)
+        if np.mean(first[of_row[len(bounds.at) :]] < len(bounds.at)) < 0.5:  # Sites with a bound.
+            return False
+    return values_on_bounds(data, bounds) > max(2, _MANY * len(data.sites))
 
 
 def choose_for_df(dual: Dual, df: float) -> tuple[float, Landscape]:

@@ -155,10 +155,14 @@ class Dual:
             ridge = 8 * ridge
         raise RuntimeError("the bounds could not be met: the points of at are too crowded for m")
 
+    def coefficients(self, trial: Trial) -> Floats:
+        """The weighted residuals at the sites, over the shift."""
+        return self.system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
+
     def finish(self, trial: Trial) -> tuple[Surface, Floats]:
         """The surface of ``trial``, and its values at the sites in the units of ``data.means``."""
         system, data, shift = self.system, self.system.data, trial.shift
-        coefficients = system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
+        coefficients = self.coefficients(trial)
         knots, radial = data.sites, coefficients * data.weights
         tilt, bent, pull = trial.tilt, trial.bent, np.zeros_like(trial.tilt)
         if trial.forces is not None:

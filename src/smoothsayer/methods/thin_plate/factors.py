@@ -66,6 +66,10 @@ class CholeskyFactor:
         # By columns: the upper triangle is not zero, and a masked copy would cost a matrix.
         return float(sum(column[j:] @ column[j:] for j, column in enumerate(inverse.T)))
 
+    def inverse(self) -> Floats:
+        """Of ``B + shift I``, in the lower triangle."""
+        return np.asarray(lapack.dpotri(self._lower, lower=True)[0])
+
     def log_determinant(self) -> float:
         return 2 * float(np.log(self._lower.diagonal()).sum())
 

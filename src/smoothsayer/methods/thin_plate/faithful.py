@@ -71,10 +71,10 @@ def solve_as_published(call: Call, data: Observations, bounds: Bounds) -> Soluti
             f"for m = {space.m}: rescale x, or use the modern engine"
         )
     bounds.tightest(space.scaled(bounds.at))  # Refuses bounds that contradict each other.
-    for_df = None if df is None else Engine(data, None, df).fit(bounds)
-    search = lam is None and df is None
-    if for_df:
-        lam = for_df.lam
+    modern = Engine(data, lam, df).fit(bounds) if df is not None or lam == "reml" else None
+    search = modern is None and lam in (None, "gcv")
+    if modern:
+        lam = modern.lam
     elif search:
         start = choose_unconstrained(System(data, Tridiagonal))
         lam = math.inf if start.edge == "upper" else float(data.lams(start.shift))
@@ -83,8 +83,8 @@ def solve_as_published(call: Call, data: Observations, bounds: Bounds) -> Soluti
         x, call.data["z"], sigma_of(call.data), space.m, at, bounds.lower, bounds.upper,
         lam=lam, search=search, units=space.units,
     )  # fmt: skip
-    if for_df:
-        return replace(found, searches=for_df.searches, remarks=for_df.remarks + found.remarks)
+    if modern:
+        return replace(found, searches=modern.searches, remarks=modern.remarks + found.remarks)
     return found
 
 

@@ -10,23 +10,31 @@ from ...core.validation import Floats
 from ..common.arguments import df_remarks
 from ..common.fit import Known, by_parameter
 from ..common.search import Search
-from .choice import Choice, choose_constrained, choose_for_df, choose_unconstrained, score
+from .accuracy import accuracy_remarks, errors
+from .choice import (
+    Choice,
+    choose_constrained,
+    choose_for_df,
+    choose_unconstrained,
+    misleads_gcv,
+    score,
+)
 from .dual import Dual, Trial
-from .factors import Cholesky, Tridiagonal
+from .factors import Cholesky, Reduction, Tridiagonal
 from .problem import Bounds, Observations
 from .result import Solution as Solution
-from .space import EPSILON, Surface
+from .scores import Rule
+from .space import Surface
 from .system import System
 
-_ROUGH, _USELESS = 1e-6, 1e-2  # Errors, as shares of the fit's range, to warn of and to refuse.
-_SITES_CHECKED = 50
 _MOST_SITES_SCORED_AT_ONCE = 500
-_WIDEST_TRIDIAGONAL_WEIGHTS = 1e3  # Past this ratio of sigma, the reduction loses the light rows.
-EDGE_REMARKS = {
-    "lower": "cross-validation is least at the lower edge of the search for lam, so the fit may "
-    "follow the noise: look at gcv_values, or give lam",
-    "upper": "cross-validation is least at the upper edge of the search for lam, so the fit is as "
-    "close to a polynomial of degree below m as it can be",
+_SUSPECT = 1e-7  # A larger error may be the tridiagonal form's loss of the lighter rows.
+_BEST = {"gcv": "cross-validation is least", "reml": "the restricted likelihood is greatest"}
+_EDGE_REMARKS = {
+    "lower": "at the lower edge of the search for lam, so the fit may follow the noise: look at "
+    'searches["lam"], or give lam or df',
+    "upper": "at the upper edge of the search for lam, so the fit is as close to a polynomial of "
+    "degree below m as it can be",
 }
 
 
@@ -41,17 +49,17 @@ def solve_or_stiffen(dual: Dual, shift: float) -> Trial:
 class Engine:
     """One factorisation of the data, which serves any number of sets of bounds."""
 
-    def __init__(self, data: Observations, lam: float | None, df: float | None = None) -> None:
+    def __init__(
+        self, data: Observations, lam: float | Rule | None, df: float | None = None
+    ) -> None:
         self.data, self._lam, self._df = data, lam, df
+        searching = lam is None or isinstance(lam, str)
+        self.system: System[Reduction] = (
+            System(data, Tridiagonal) if searching and not data.graded else System(data, Cholesky)
+        )
         self.start: Choice | None = None
-        self.system: System[Cholesky] | System[Tridiagonal]
-        if lam is None and df is None:
-            self.system = System(data, Tridiagonal)
-            self.start = choose_unconstrained(self.system)
-        elif lam is None and data.weights[0] <= _WIDEST_TRIDIAGONAL_WEIGHTS * data.weights[-1]:
-            self.system = System(data, Tridiagonal)
-        else:
-            self.system = System(data, Cholesky)
+        if searching and df is None:
+            self.start = choose_unconstrained(self.system, "reml" if lam == "reml" else "gcv")
 
     def fit(self, bounds: Bounds) -> Solution:
         dual = Dual(self.system, bounds)
@@ -59,12 +67,16 @@ class Engine:
             return _at_given_df(dual, self._df)
         if self.start is None:
             return self._at_given_lam(dual)
-        return chosen_solution(
-            dual, choose_constrained(dual, self.start) if len(bounds.at) else self.start
+        as_if_free = (
+            not len(bounds.at)
+            or self._lam == "reml"
+            or (self._lam is None and misleads_gcv(self.data, bounds))
         )
+        choice = self.start if as_if_free else choose_constrained(dual, self.start)
+        return chosen_solution(dual, choice)
 
     def _at_given_lam(self, dual: Dual) -> Solution:
-        assert self._lam is not None
+        assert isinstance(self._lam, float)
         lam, remarks = self._lam, []
         shift = self.data.shift(lam)
         trial = solve_or_stiffen(dual, shift)
@@ -93,15 +105,18 @@ def _at_given_df(dual: Dual, df: float) -> Solution:
 
 
 def chosen_solution(dual: Dual, choice: Choice) -> Solution:
-    """The solution at a shift chosen by cross-validation."""
+    """The solution at a shift chosen from the data."""
     data = dual.system.data
     trial = choice.trial or solve_or_stiffen(dual, choice.shift)
     lam = float(data.lams(trial.shift))
     exact = not (trial.bent.any() or trial.tilt.any())  # Then every lam gives this fit.
-    remarks = [EDGE_REMARKS[choice.edge]] if choice.edge and not exact else []
+    remarks = []
+    if choice.edge and not exact:
+        remarks.append(f"{_BEST[choice.rule]} {_EDGE_REMARKS[choice.edge]}")
     if not 0 < lam < math.inf:
         remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
-    search = Search("lam", "gcv", data.lams(choice.shifts), data.in_gcv_units(choice.scores), lam)
+    scores = data.in_gcv_units(choice.scores)
+    search = Search("lam", choice.rule, data.lams(choice.shifts), scores, lam)
     return _solution(dual, trial, lam, search, remarks, scored=True)
 
 
@@ -115,6 +130,12 @@ def _solution(
 ) -> Solution:
     data = dual.system.data
     surface, values = dual.finish(trial)
+    misses = errors(dual, trial, surface)
+    uneven = data.weights[0] > data.weights[-1]
+    if max(misses) > _SUSPECT and uneven and isinstance(dual.system.form, Tridiagonal):
+        direct = Dual(System(data, Cholesky), dual.bounds)
+        if (again := direct.solve(trial.shift)) is not None:
+            return _solution(direct, again, lam, search, remarks, scored)
     active, multipliers = _active_and_multipliers(dual, trial)
     gcv_and_df = partial(_score_afresh, data, dual.bounds, trial.shift)
     squares = trial.residual_squares() + data.scatter
@@ -126,7 +147,7 @@ def _solution(
         active=active,
         multipliers=multipliers,
         searches=by_parameter(search),
-        remarks=(*remarks, *_check(dual, trial, surface, values)),
+        remarks=(*remarks, *accuracy_remarks(*misses)),
         gcv_and_df=Known(_score(data, trial)) if scored else gcv_and_df,
         objective=partial(_objective, data, squares, surface, 0.0 if stiff else trial.shift),
     )
@@ -160,33 +181,3 @@ def _active_and_multipliers(dual: Dual, trial: Trial) -> tuple[NDArray[np.intp],
         with np.errstate(over="ignore", invalid="ignore"):
             multipliers[rows] = trial.shift * force * unit
     return active, multipliers
-
-
-def _check(dual: Dual, trial: Trial, surface: Surface, values: Floats) -> list[str]:
-    """Judge the finished surface against the bounds, and against its ``values`` at some sites."""
-    if not np.isfinite(values).all():
-        raise RuntimeError("the fit overflows double precision: rescale z and the bounds")
-    some = slice(None, None, 1 + len(values) // _SITES_CHECKED)
-    found = surface.unscaled(np.vstack([dual.points, dual.system.data.sites[some]]))
-    at_points, at_sites = found[: len(dual.points)], found[len(dual.points) :]
-    size = max(1.0, float(np.abs(found).max()))
-    cancellation = EPSILON * float(np.abs(surface.radial).sum())
-    error = max(cancellation, float(np.abs(at_sites - values[some]).max()))
-    if trial.forces is not None:
-        side = trial.forces.side
-        above, below = at_points - dual.upper, dual.lower - at_points
-        misses = np.maximum(
-            np.where(side < 0, abs(above), above), np.where(side > 0, abs(below), below)
-        )
-        if not misses.max() <= _USELESS * size:
-            raise RuntimeError(
-                "the bounds could not be met in double precision: points of at with conflicting "
-                "bounds are too close to each other, or to x for so small a lam"
-            )
-        error = max(error, float(misses.max()))
-    if error <= _ROUGH * size:
-        return []
-    return [
-        f"the problem is ill-conditioned: values of the surface may be wrong by {error / size:.0e} "
-        "of its range; raise lam, lower m or merge points that nearly coincide"
-    ]

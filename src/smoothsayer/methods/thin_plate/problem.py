@@ -22,6 +22,7 @@ from .space import EPSILON, Space, polynomial_count
 
 MOST_POINTS = 10_000  # Distinct sites plus constraint points: one matrix then takes 800 MB.
 WIDEST_SIGMA_RATIO = 1e30
+_WIDEST_EVEN_WEIGHTS = 100.0  # As a ratio of sigma.
 _FLATS = {1: "identical", 2: "collinear", 3: "coplanar"}
 
 
@@ -197,6 +198,12 @@ class Observations(Frozen):
     @property
     def rows(self) -> int:
         return len(self.of_row)
+
+    @property
+    def graded(self) -> bool:
+        """Whether the weights differ so widely that only Cholesky's method keeps the light rows."""
+        # The polynomials absorb one or two pinned points, wherever those are.
+        return bool(self.weights[min(2, self.space.m)] > _WIDEST_EVEN_WEIGHTS * self.weights[-1])
 
     @property
     def _log_shift_per_lam(self) -> float:
