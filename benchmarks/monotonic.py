@@ -42,7 +42,9 @@ def against_peers() -> None:
         rows.append([f"{n:,}", 8, "faithful engine", *times, target])
     for n in (10**5, 10**6):
         y = data(n)
-        jobs = partial(piecewise_monotonic, y, 1), partial(isotonic_regression, y)
+        # These data fall, so without `first` the time would include that of a warning.
+        rising = partial(piecewise_monotonic, y, 1, first="increasing")
+        jobs = rising, partial(isotonic_regression, y)
         ours, peer = best_times(*jobs, rounds=25)
         times = duration(ours), duration(peer), f"{peer / ours:.2f}"
         rows.append([f"{n:,}", 1, "SciPy, isotonic", *times, f"0.8: {met(peer / ours >= 0.8)}"])

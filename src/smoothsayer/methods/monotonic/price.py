@@ -23,7 +23,8 @@ CHASED = 3.0  # Variances times log(n).
 _NOT_NORMAL = 1.5  # The factor for errors that were evened, or are coarsely rounded.
 _MARGIN = 3.0  # For correlated errors, of which any fit swallows a part.
 _MOST_DOUBT = 8.0  # The factor for a variance that rests on very few errors.
-_NO_NOISE = 80.0  # Growth of the noise's ladder that only data without any roughness show.
+# Growth of the ladder in a smooth signal. Noise has less, or more if cubics interpolate it.
+_SMOOTH = 80.0, 2000.0
 _MANY = 8  # So many small sections may be taken for noise.
 _NEARLY = 0.6  # The share of its due that the best candidate needs, if none has it all.
 
@@ -121,7 +122,7 @@ def section_price(series: Series) -> tuple[float, bool]:
         if not series.plain:
             price = _NOT_NORMAL * price * max(1, first.variance / variance)
         return price, False
-    raised = _borne_out(first, price, smooth=noise.growth(1) > _NO_NOISE)
+    raised = _borne_out(first, price, smooth=_SMOOTH[0] < noise.growth(1) < _SMOOTH[1])
     return (price, False) if raised is None else (raised, True)
 
 
@@ -137,13 +138,16 @@ def _independent(noise: Noise, first: Candidate, price: float) -> bool:
 
 def _borne_out(first: Candidate, price: float, *, smooth: bool) -> float | None:
     """The least price that its residuals bear out. None if what they hold is no noise."""
+    present = Candidate.at(first.series, 0).sections
     # In data that may have no noise at all, a few wiggles are small peaks.
-    most = Candidate.at(first.series, 0).sections - (_MANY if smooth else 2)
+    most = present - (_MANY if smooth else 2)
     best, strength = None, _NEARLY
     for candidate, low, high in _rising_prices(first, price):
         if candidate.sections > most:
             continue
-        if high >= candidate.due:
+        # A wiggle or two among as many peaks may just be the smallest of the noise.
+        dropped = present - candidate.sections
+        if high >= candidate.due and dropped > min(candidate.sections, _MANY - 3):
             if candidate is not first and candidate.cyclic:
                 break
             # One section always bears its price out. It takes more to call every peak noise.
