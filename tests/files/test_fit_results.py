@@ -133,16 +133,14 @@ def test_standard_errors_on_a_grid_are_given_if_the_library_has_them(fit, words)
         assert err.startswith(f"smoothsayer: error: --standard-errors: {method} has")
 
 
-def test_partial_derivatives_are_given_if_the_library_has_them(fit):
+def test_partial_derivatives(fit):
     options = "--x x u --m 3 --lam 0.01 --grid 3 --derivatives 1,2"
     status, out, err = fit("thin-plate", "data.csv", *options.split(), text=DATA)
     expected = ss.thin_plate_spline(SITES, Y, m=3, lam=0.01)
-    if takes(expected.__call__, "nu"):
-        points = np.column_stack([column(out, "x"), column(out, "u")])
-        for name, nu in {"1_x": (1, 0), "1_u": (0, 1), "2_x_u": (1, 1), "2_u_u": (0, 2)}.items():
-            assert_array_equal(column(out, f"derivative{name}"), expected(points, nu))
-    else:
-        assert (status, err) == (2, "smoothsayer: error: --derivatives: thin-plate has none\n")
+    assert status == 0, err
+    points = np.column_stack([column(out, "x"), column(out, "u")])
+    for name, nu in {"1_x": (1, 0), "1_u": (0, 1), "2_x_u": (1, 1), "2_u_u": (0, 2)}.items():
+        assert_array_equal(column(out, f"derivative{name}"), expected(points, nu))
 
 
 @pytest.mark.parametrize("method", ["spline", "thin-plate"])

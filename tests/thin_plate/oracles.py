@@ -17,11 +17,11 @@ def _theta(m, d):
     return (-1) ** (d // 2 + 1 + m) / below
 
 
-def _exact(values):
+def exact(values):
     return np.vectorize(mp.mpf, otypes=[object])(np.asarray(values, float))
 
 
-def _basis(points, knots, m):
+def basis(points, knots, m):
     d = knots.shape[1]
     theta = _theta(m, d)
 
@@ -35,7 +35,7 @@ def _basis(points, knots, m):
     return np.hstack([np.vectorize(radial, otypes=[object])(squares), monomials])
 
 
-def _solve(matrix, right):
+def solve(matrix, right):
     """Gauss-Jordan on object arrays, which is many times quicker than mpmath's matrices."""
     table, size = np.hstack([matrix, right]), len(matrix)
     for i in range(size):
@@ -69,21 +69,21 @@ def solve_on_active_set(x, z, *, lam, probes, active, m=2, sigma=1.0, at=None, *
     held = np.flatnonzero(active)
     targets = np.where(active == 1, bounds.get("lower", 0), bounds.get("upper", 0))[held]
     with mp.workdps(DIGITS):
-        knots = _exact(np.vstack([x, at[held]]))
-        variances = _exact(np.broadcast_to(sigma, n)) ** 2
-        rows = _basis(knots, knots, m)
+        knots = exact(np.vstack([x, at[held]]))
+        variances = exact(np.broadcast_to(sigma, n)) ** 2
+        rows = basis(knots, knots, m)
         size, count = len(knots), rows.shape[1] - len(knots)
         matrix = np.vstack([rows, np.hstack([rows[:, size:].T, np.zeros((count, count), int)])])
         matrix[range(n), range(n)] += variances * n * mp.mpf(lam)
-        right = _exact(np.column_stack([np.r_[z, targets, [0] * count], np.eye(size + count, n)]))
-        solution = _solve(matrix, right)
+        right = exact(np.column_stack([np.r_[z, targets, [0] * count], np.eye(size + count, n)]))
+        solution = solve(matrix, right)
         coefficients = solution[:, 0]
         fitted = rows[:n] @ coefficients
         freedom = (variances * solution[:n, 1:].diagonal()).sum() * n * mp.mpf(lam)
-        squares = ((_exact(z) - fitted) ** 2 / variances).sum()
+        squares = ((exact(z) - fitted) ** 2 / variances).sum()
         penalty = coefficients[:size] @ rows[:, :size] @ coefficients[:size]
-        others = _exact(np.vstack([at, np.reshape(probes, (-1, x.shape[1]))]))
-        values = (_basis(others, knots, m) @ coefficients).astype(float)
+        others = exact(np.vstack([at, np.reshape(probes, (-1, x.shape[1]))]))
+        values = (basis(others, knots, m) @ coefficients).astype(float)
         multipliers = np.zeros(len(at))
         multipliers[held] = coefficients[n:size] * 2 * mp.mpf(lam)
         return Exact(

@@ -34,7 +34,9 @@ def test_a_search_with_two_grades_of_sigma_gives_the_cubic_spline_of_its_lam(rul
 
 
 @ignoring_the_choice
-@pytest.mark.parametrize(("decades", "pattern"), [(3, 0), (6, 1), (9, 2), (12, 3), (12, 4), (12, 0)])
+@pytest.mark.parametrize(
+    ("decades", "pattern"), [(3, 0), (6, 1), (9, 2), (12, 3), (12, 4), (12, 0)]
+)
 def test_searches_with_wide_sigma_against_many_digits(decades, pattern):
     rng, x, z = sample(decades, n=16, d=1 + pattern % 2)
     row = np.arange(16)
@@ -133,7 +135,7 @@ def test_a_true_bound_that_many_values_lie_on_does_no_harm(lower, upper):
 
 def test_the_reports_rule_still_interpolates_such_values_and_says_so():
     x, z, _ = clipped(0, None)
-    with pytest.warns(ss.SmoothingWarning, match="lower edge|leave lam out"):
+    with pytest.warns(ss.SmoothingWarning, match='lam="reml"'):
         fit = ss.thin_plate_spline(x, z, at=x, lower=0, lam="gcv")
     assert rms(fit.residuals) < 1e-3
 
@@ -167,6 +169,18 @@ def test_the_classifiers_warn_of_unequal_units_too():
     for fit in (ss.log_odds_spline, ss.PosteriorClassifier(standardize=False).fit):
         with pytest.warns(ss.SmoothingWarning, match="standardize=True"):
             fit(x * [1000, 1], labels)
+
+
+@ignoring_the_choice
+@pytest.mark.parametrize("rule", ["gcv", "reml"])
+def test_labels_with_bounds_on_a_grid_are_fitted_as_the_classifier_fits_them(rule):
+    rng, x, z = sample(7, n=80)
+    labels = rng.random(80) < 0.5 + z
+    model = ss.PosteriorClassifier(lam=rule, standardize=False).fit(x, labels)
+    bounds = {"at": model.constraint_points_, "lower": 0, "upper": 1}
+    fit = ss.thin_plate_spline(x, labels, lam=None if rule == "gcv" else rule, **bounds)
+    assert fit.active.any()
+    np.testing.assert_array_equal(fit.fitted, model.spline_.fitted)
 
 
 def test_a_fit_that_hands_the_data_back_is_warned_of():

@@ -115,3 +115,15 @@ def radial_sums(m: int, points: Floats, knots: Floats, radial: Floats) -> Floats
     if not (len(points) and len(knots)):
         return np.zeros(len(points))
     return np.asarray(_compiled.thin_plate_radial_sums(m, points.T, knots.T, radial))
+
+
+def derivative_sums(
+    power: int, exponents: Integers, factors: Floats, points: Floats, knots: Floats, radial: Floats
+) -> Floats:
+    """The same for a derivative, with a row for each term that ``thin_plate_sums.f90`` adds."""
+    if not (len(points) and len(knots)):
+        return np.zeros(len(points))
+    terms = exponents.T, factors.T
+    return np.asarray(
+        _compiled.thin_plate_derivative_sums(power, *terms, points.T, knots.T, radial)
+    )

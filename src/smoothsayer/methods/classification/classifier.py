@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.validation import Floats, as_integer, as_positive_vector
-from ..common.arguments import as_lam
+from ..common.arguments import as_lam_or_rule
 from ..common.fit import Call, warn_of
 from ..thin_plate.modern import Engine
 from ..thin_plate.points import read_sites
 from ..thin_plate.problem import Bounds, Design, Observations
 from ..thin_plate.result import ThinPlateFit, wrap
 from ..thin_plate.review import review
+from ..thin_plate.scores import RULES, Rule
 from ..thin_plate.space import lowest_smooth_order
 from .labels import read_labels
 
@@ -63,7 +64,8 @@ class PosteriorClassifier:
     m
         The order of the penalty. None takes the least m >= 2 with 2m > d.
     lam
-        The smoothing parameter. None chooses it by constrained cross-validation.
+        The smoothing parameter. None or ``"gcv"`` chooses it by constrained cross-validation, and
+        ``"reml"`` by restricted likelihood.
     standardize
         Divide each coordinate by its standard deviation first.
     max_constraints
@@ -98,7 +100,7 @@ class PosteriorClassifier:
         *,
         priors: ArrayLike | Mapping[Any, float] | None = None,
         m: int | None = None,
-        lam: float | None = None,
+        lam: float | Rule | None = None,
         standardize: bool = True,
         max_constraints: int | None = MOST_CONSTRAINTS,
     ) -> None:
@@ -125,7 +127,7 @@ class PosteriorClassifier:
         m = lowest_smooth_order(len(axes)) if self.m is None else self.m
         design = Design.of(sites, m, self.standardize)
 
-        lam = as_lam(self.lam)
+        lam = as_lam_or_rule(self.lam, RULES)
         observations = Observations.of(design, z, np.ones(len(z)))
         engine = Engine(observations, "gcv" if lam is None else lam)
         solution = engine.fit(Bounds.none(len(axes)))
@@ -137,7 +139,7 @@ class PosteriorClassifier:
         data = {"x": sites, "z": z, "sigma": None, "weights": None} | vars(bounds)
         options = {"m": design.space.m, "lam": lam, "standardize": bool(self.standardize)}
         call = Call(axes, data, options | {"engine": "modern"})
-        looks = review(call, observations, bounds, solution) if lam is None else []
+        looks = review(call, observations, bounds, solution) if solution.searches else []
         warn_of([*solution.remarks, *looks])
         self.spline_ = wrap(call, solution)
         self.classes_, self.priors_, self.constraint_points_ = classes, priors, bounds.at

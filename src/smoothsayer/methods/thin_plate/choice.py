@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
 from .dual import Dual, Trial
 from .factors import Reduction
-from .points import distinct_rows
+from .points import twins
 from .problem import Bounds, Observations
 from .scores import Rule, curve_of
 from .system import System
@@ -147,7 +147,7 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
     return scan.choice()
 
 
-def values_on_bounds(data: Observations, bounds: Bounds) -> int:
+def _values_on_bounds(data: Observations, bounds: Bounds) -> int:
     """The number of sites whose value equals the nearest lower bound, or the nearest upper one."""
     on = np.zeros(len(data.sites), dtype=bool)
     at = data.space.scaled(bounds.at)
@@ -160,6 +160,11 @@ def values_on_bounds(data: Observations, bounds: Bounds) -> int:
     return int(np.count_nonzero(on))
 
 
+def values_held(data: Observations, bounds: Bounds, active: Indices) -> int:
+    """About how many values the ``active`` bounds fit exactly, for no degree of freedom."""
+    return min(_values_on_bounds(data, bounds), int(np.count_nonzero(active)))
+
+
 def misleads_gcv(data: Observations, bounds: Bounds) -> bool:
     """Whether so many values lie on the bounds that the constrained score favours interpolation.
 
@@ -169,11 +174,10 @@ def misleads_gcv(data: Observations, bounds: Bounds) -> bool:
     Labels with bounds on a grid are the report's own problem, for which its rule is kept.
     """
     if data.two_valued:
-        points = np.vstack([data.space.scaled(bounds.at), data.sites])
-        first, of_row = distinct_rows(points)
-        if np.mean(first[of_row[len(bounds.at) :]] < len(bounds.at)) < 0.5:  # Sites with a bound.
+        bounded, _ = twins(data.sites, data.space.scaled(bounds.at))
+        if 2 * len(bounded) < len(data.sites):
             return False
-    return values_on_bounds(data, bounds) > max(2, _MANY * len(data.sites))
+    return _values_on_bounds(data, bounds) > max(2, _MANY * len(data.sites))
 
 
 def choose_for_df(dual: Dual, df: float) -> tuple[float, Landscape]:

@@ -20,7 +20,7 @@ from ...core.validation import Floats, refuse_where
 from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ...wrappers.modern.thin_plate import Forces
 from .factors import Factor, Reduction
-from .points import distinct_rows
+from .points import twins
 from .problem import Bounds, refuse_too_many
 from .space import EPSILON, Surface
 from .system import System
@@ -99,14 +99,10 @@ class Dual:
         The general formula would lose that row to cancellation when the shift is small.
         """
         system, data = self.system, self.system.data
-        first, of_row = distinct_rows(np.vstack([data.sites, self.points]))
-        twin = first[of_row[len(data.sites) :]]
-        on_site = self._on_site = np.flatnonzero(twin < len(data.sites))
-        self._site_variances = data.weights[twin[on_site]] ** -2
+        on_site, sites = twins(self.points, data.sites)
+        self._on_site, self._site_variances = on_site, data.weights[sites] ** -2
         if on_site.size:
-            unit = np.zeros((len(data.sites), on_site.size), order="F")
-            unit[twin[on_site], np.arange(on_site.size)] = np.sqrt(self._site_variances)
-            self._p[:, on_site], self._v = system.split(unit)
+            self._p[:, on_site], self._v = system.unit_columns(sites)
             self._w[:, on_site] = system.form.multiply(self._v)
 
     def solve(self, shift: float, guess: Trial | None = None) -> Trial | None:

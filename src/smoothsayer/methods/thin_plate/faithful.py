@@ -20,6 +20,7 @@ from ..common.arguments import sigma_of
 from ..common.fit import Call, Known
 from ..common.search import Search
 from .choice import choose_unconstrained
+from .derivatives import Orders, kernel_derivative, per_unit
 from .factors import Tridiagonal
 from .modern import Engine
 from .problem import Bounds, Observations
@@ -49,6 +50,20 @@ class DscompSurface(Frozen):
     def evaluate(self, points: Floats) -> Floats:
         """The spline at the rows of ``points``."""
         return dseval(self.x, self.m, self.s, (points / self.units).T, self.coef, self.powers)
+
+    def derivative(self, points: Floats, nu: Orders) -> Floats:
+        """A partial derivative of the same function, which DSEVAL itself does not offer."""
+        d, knots, points = len(nu), np.hstack([self.x, self.s]).T, points / self.units
+        radial, trend = np.split(self.coef, [len(knots)])
+        theta = abs(dsteta(d, self.m)) / (1 if d % 2 else 2)  # DSEVAL has log r, not log r^2.
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = theta * kernel_derivative(self.m, nu, points, knots, radial)
+            for coefficient, powers in zip(trend, self.powers.T, strict=True):
+                term = coefficient * math.prod(map(math.perm, powers, nu))
+                for axis in np.repeat(range(d), np.maximum(powers - nu, 0)):
+                    term = term * points[:, axis]
+                values += term
+            return per_unit(values, nu, np.broadcast_to(self.units, d))
 
 
 def _objective(misfit: float, lam: float, surface: DscompSurface) -> float:

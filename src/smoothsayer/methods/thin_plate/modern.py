@@ -23,19 +23,19 @@ from .dual import Dual, Trial
 from .factors import Cholesky, Reduction, Tridiagonal
 from .problem import Bounds, Observations
 from .result import Solution as Solution
-from .scores import Rule
 from .space import Surface
 from .system import System
 
 _MOST_SITES_SCORED_AT_ONCE = 500
 _SUSPECT = 1e-7  # A larger error may be the tridiagonal form's loss of the lighter rows.
-_BEST = {"gcv": "cross-validation is least", "reml": "the restricted likelihood is greatest"}
 _EDGE_REMARKS = {
-    "lower": "at the lower edge of the search for lam, so the fit may follow the noise: look at "
-    'searches["lam"], or give lam or df',
-    "upper": "at the upper edge of the search for lam, so the fit is as close to a polynomial of "
-    "degree below m as it can be",
+    "lower": "{best} at the lower edge of the search for lam, so the fit may follow the noise: "
+    "{remedy}",
+    "upper": "{best} at the upper edge of the search for lam, so the fit is as close to a "
+    "polynomial of degree below m as it can be",
 }
+_BEST = {"gcv": "cross-validation is least", "reml": "the restricted likelihood is greatest"}
+REMEDIES = {"gcv": 'try lam="reml", or give lam', "reml": "give lam"}  # For too rough a fit.
 
 
 def solve_or_stiffen(dual: Dual, shift: float) -> Trial:
@@ -50,7 +50,7 @@ class Engine:
     """One factorisation of the data, which serves any number of sets of bounds."""
 
     def __init__(
-        self, data: Observations, lam: float | Rule | None, df: float | None = None
+        self, data: Observations, lam: float | str | None, df: float | None = None
     ) -> None:
         self.data, self._lam, self._df = data, lam, df
         searching = lam is None or isinstance(lam, str)
@@ -112,7 +112,8 @@ def chosen_solution(dual: Dual, choice: Choice) -> Solution:
     exact = not (trial.bent.any() or trial.tilt.any())  # Then every lam gives this fit.
     remarks = []
     if choice.edge and not exact:
-        remarks.append(f"{_BEST[choice.rule]} {_EDGE_REMARKS[choice.edge]}")
+        words = {"best": _BEST[choice.rule], "remedy": REMEDIES[choice.rule]}
+        remarks.append(_EDGE_REMARKS[choice.edge].format(**words))
     if not 0 < lam < math.inf:
         remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
     scores = data.in_gcv_units(choice.scores)

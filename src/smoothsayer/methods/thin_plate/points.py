@@ -69,14 +69,25 @@ def distinct_rows(points: Floats) -> tuple[Indices, Indices]:
     return order[starts], of_row
 
 
+def twins(points: Floats, others: Floats) -> tuple[Indices, Indices]:
+    """The rows of ``points`` that are also among ``others``, and the first such row of those."""
+    first, of_row = distinct_rows(np.vstack([others, points]))
+    twin = first[of_row[len(others) :]]
+    rows = np.flatnonzero(twin < len(others))
+    return rows, twin[rows]
+
+
 def values_at(
-    evaluate: Callable[[Floats], Floats], axes: tuple[Axis, ...], points: ArrayLike
+    evaluate: Callable[[Floats], Floats],
+    axes: tuple[Axis, ...],
+    points: ArrayLike,
+    name: str = "points",
 ) -> Floats:
     """``evaluate``, which takes (p, d) coordinates, at the caller's points and in their shape."""
-    coordinates = read_points("points", points, axes)
+    coordinates = read_points(name, points, axes)
     rows = coordinates.reshape(-1, len(axes))
     values = evaluate(rows) if len(rows) else np.empty(0)
     if not np.isfinite(values).all():
         row = int(np.argmin(np.isfinite(values)))
-        raise ValueError(f"points[{row}] is so far from the data that the spline overflows there")
+        raise ValueError(f"{name}[{row}] is so far from the data that the spline overflows there")
     return values.reshape(coordinates.shape[:-1])

@@ -1,17 +1,18 @@
 """The result of `thin_plate_spline`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.results import Frozen
-from ...core.validation import Floats, Indices
+from ...core.validation import Floats, Indices, as_number
 from ..common.fit import Call, CrossValidated, Fit
 from ..common.search import Search
+from .derivatives import Orders, as_orders
 from .points import values_at
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 class Function(Protocol):
     def evaluate(self, points: Floats) -> Floats:
         """Values at (p, d) coordinates."""
+
+    def derivative(self, points: Floats, nu: Orders) -> Floats:
+        """A partial derivative there."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,12 +100,70 @@ class ThinPlateFit(Fit, CrossValidated):
         """The sum of the derivatives of each fitted value with respect to its own z."""
         return float(self._scores[1])
 
-    def __call__(self, points: ArrayLike) -> Floats:
-        """Values at ``points`` of shape (..., d); for d = 1 also a vector or a number.
+    def __call__(self, points: ArrayLike, nu: int | Sequence[int] = 0) -> Floats:
+        """The surface, or a partial derivative of it.
 
         Outside the data the spline continues by its own formula, and the bounds do not hold there.
+
+        Parameters
+        ----------
+        points
+            Of shape (..., d); for d = 1 also a vector or a number.
+        nu
+            The order of the derivative in each coordinate, or one integer for d = 1. The orders
+            must add up to less than 2m - d.
+
+        Returns
+        -------
+        ndarray
+            One value for each point.
+
+        Examples
+        --------
+        >>> import numpy as np, smoothsayer as ss
+        >>> x = np.random.default_rng(0).random((20, 2))
+        >>> ss.thin_plate_spline(x, x @ [2, 3], lam=1.0)([[0.5, 0.5]], nu=(0, 1)).round(9)
+        array([3.])
         """
-        return values_at(self._surface.evaluate, self._call.axes, points)
+        surface, orders = self._surface, as_orders(nu, self.m, len(self._call.axes))
+        evaluate = partial(surface.derivative, nu=orders) if any(orders) else surface.evaluate
+        return values_at(evaluate, self._call.axes, points)
+
+    def standard_errors(self, scale: float | None = None, *, at: ArrayLike | None = None) -> Floats:
+        """The Bayesian standard errors of the surface. They cost about as much as a fit.
+
+        Equal bounds make a value known. Other bounds are left out, which errs on the large side.
+
+        Parameters
+        ----------
+        scale
+            The standard deviation of z in units of sigma: 1 if sigma is known to be it. By
+            default it is estimated from the residuals.
+        at
+            Points, as for calling the fit. None takes the rows of x.
+
+        Returns
+        -------
+        ndarray
+            One for each point.
+
+        Examples
+        --------
+        >>> import numpy as np, smoothsayer as ss
+        >>> line = ss.thin_plate_spline([0, 1, 2, 3], [0, 2, 1, 3], lam=np.inf)
+        >>> line.standard_errors(1.0, at=[1.5]).round(9)
+        array([0.5])
+        """
+        from .uncertainty import Posterior
+
+        scale = None if scale is None else as_number("scale", scale, above=0)
+        posterior = Posterior(self._call, self.m, self.lam)
+        if scale is None:
+            scale = posterior.scale(self.residuals, self.df, self.active)
+        if at is None:
+            return scale * posterior.deviations(self._x)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return scale * values_at(posterior.deviations, self._call.axes, at, "at")
 
     def __repr__(self) -> str:
         (n, d), k = self._x.shape, self.active.size

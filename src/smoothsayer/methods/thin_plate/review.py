@@ -8,8 +8,8 @@ from ...core.validation import Floats
 from ..common.arguments import sigma_of
 from ..common.diagnosis import handed_back, structure_left
 from ..common.fit import Call
-from .choice import values_on_bounds
-from .modern import Engine
+from .choice import values_held
+from .modern import REMEDIES, Engine
 from .problem import Bounds, Design, Observations
 from .result import Solution
 from .space import polynomial_count
@@ -43,7 +43,7 @@ def unequal_units(call: Call, df: float) -> list[str]:
     if ratio < _UNEQUAL:
         return []
     sigma = sigma_of({"sigma": None, "weights": None} | call.data)
-    # A fixed sample of the rows, in an order that does not depend on the caller's.
+    # The sample must not depend on the order of the rows.
     rows = np.lexsort((call.data["z"], *x.T))
     rows = rows[np.linspace(0, len(x) - 1, min(len(x), _ROWS_COMPARED)).round().astype(np.intp)]
     try:
@@ -68,16 +68,9 @@ def review(call: Call, data: Observations, bounds: Bounds, solution: Solution) -
     remarks = unequal_units(call, solution.df)
     if any("lower edge" in remark for remark in solution.remarks):
         return remarks
-    # A value that a bound holds in its place is handed back at no cost in degrees of freedom.
-    held = min(values_on_bounds(data, bounds), int(np.count_nonzero(solution.active)))
-    other = 'try lam="reml", or give df'
-    if "df" not in call.options:  # The classifier has neither.
-        other = "give lam"
-    elif call.options["lam"] == "reml":
-        other = "give df"
-    elif held and call.options["lam"] == "gcv":
-        other = "leave lam out, which allows for values that lie on a bound"
-    remarks += handed_back(solution.df, data.rows - held, other)
+    held = values_held(data, bounds, solution.active)
+    remedy = REMEDIES[solution.searches["lam"].criterion]
+    remarks += handed_back(solution.df, data.rows - held, remedy)
 
     sigma = sigma_of(call.data)
     advice = f"give a lam below {solution.lam:.3g}, unless the errors themselves are correlated"

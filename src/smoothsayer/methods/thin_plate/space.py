@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from ...core.results import Frozen
 from ...core.validation import Floats
 from ...wrappers.modern.thin_plate import radial_sums
+from .derivatives import Orders, kernel_derivative, per_unit
 
 BLOCK_ENTRIES = 2**16  # Kernel values made at once: few enough to stay in the processor's cache.
 EPSILON = float(np.finfo(float).eps)
@@ -94,12 +95,23 @@ class Space(Frozen):
             values *= squares
         return np.asarray(values if power % 2 else np.negative(values, out=values))
 
-    def polynomials(self, points: Floats) -> Floats:
-        """Products of Chebyshev polynomials, which are well conditioned on the data's box."""
+    def polynomials(self, points: Floats, nu: Orders = ()) -> Floats:
+        """Products of Chebyshev polynomials, which are well conditioned on the data's box.
+
+        With ``nu``, that derivative of them.
+        """
         table = np.ones((self.m + 1, self.d, len(points)))
         table[1] = points.T / self.reach[:, None]
         for degree in range(2, self.m):
             table[degree] = 2 * table[1] * table[degree - 1] - table[degree - 2]
+        for axis, orders in enumerate(nu):
+            u = table[1, axis].copy()
+            for order in range(1, orders + 1):  # The recurrence, differentiated so many times.
+                before, now = table[:, axis] / self.reach[axis], table[:, axis]
+                now[0], now[1] = 0, before[0]
+                for degree in range(2, self.m):
+                    rise = u * now[degree - 1] + order * before[degree - 1]
+                    now[degree] = 2 * rise - now[degree - 2]
         factors = table[degrees(self.m, self.d), np.arange(self.d)]
         return np.ascontiguousarray(factors.prod(axis=1).T)
 
@@ -120,16 +132,24 @@ class Surface(Frozen):
         with np.errstate(over="ignore"):
             return self.level + self.scale * self.unscaled(self.space.scaled(points))
 
-    def unscaled(self, points: Floats) -> Floats:
-        """The sum in brackets, at points in the space's own coordinates.
+    def derivative(self, points: Floats, nu: Orders) -> Floats:
+        """A partial derivative at (p, d) coordinates."""
+        space = self.space
+        with np.errstate(over="ignore"):
+            values = self.scale * self.unscaled(space.scaled(points), nu)
+            return per_unit(values, nu, space.units * space.diameter)
+
+    def unscaled(self, points: Floats, nu: Orders = ()) -> Floats:
+        """The sum in brackets or its derivative, at points in the space's own coordinates.
 
         Every sum has a fixed order, so a point gets the same bits on any machine and in any batch.
         """
-        values = radial_sums(self.space.m, points, self.knots, self.radial)
+        m, sums = self.space.m, (points, self.knots, self.radial)
+        values = kernel_derivative(m, nu, *sums) if nu else radial_sums(m, *sums)
         rows = max(1, BLOCK_ENTRIES // self.trend.size)
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), rows):
-                terms = self.space.polynomials(points[start : start + rows]) * self.trend
+                terms = self.space.polynomials(points[start : start + rows], nu) * self.trend
                 values[start : start + rows] += np.cumsum(terms, axis=1)[:, -1]
         return values
 

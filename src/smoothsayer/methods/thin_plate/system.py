@@ -14,7 +14,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from .factors import Reduction
 from .problem import Observations
 from .reflections import reflect
@@ -82,6 +82,12 @@ class System(Generic[Form]):
         rotated = reflect(self._reflectors, self._tau, columns)
         count = self.polynomial_count
         return rotated[:count], self.form.rotate(rotated[count:])
+
+    def unit_columns(self, sites: Indices) -> tuple[Floats, Floats]:
+        """The `split` of the columns that pick the unweighted values at these ``sites``."""
+        unit = np.zeros((len(self.data.sites), len(sites)), order="F")
+        unit[sites, np.arange(len(sites))] = np.sqrt(self.data.weights[sites] ** -2)
+        return self.split(unit)
 
     def join(self, head: Floats, tail: Floats) -> Floats:
         """The inverse of `split`."""
