@@ -58,3 +58,9 @@ def test_too_many_cycles_give_a_trend_and_a_warning():
         fit = wp_smooth(x, y)
     assert caught[0].filename == __file__
     assert np.abs(fit.fitted - trend).max() < 1.5  # Half the height of a cycle.
+
+
+def test_a_short_last_lobe_is_not_traded_for_a_corner():
+    x = np.linspace(0, 1, 150)
+    y = np.sin(7 * x) + 0.01 * np.random.default_rng(0).standard_normal(150)
+    assert wp_smooth(x, y).inflections == pytest.approx(np.pi / 7 * np.array([1, 2]), abs=0.03)

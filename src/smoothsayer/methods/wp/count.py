@@ -18,6 +18,7 @@ BINS = 400  # Long series are binned, which keeps all the structure that a fit c
 _PATIENCE = 3  # Counts tried beyond the best: a new lobe takes two zeros.
 _SIGNIFICANT = 3.0  # Standard errors of an autocorrelation.
 _MOST_LIGHTENINGS = 4
+_STEEP = 8.0  # A curve has a step where its slope is this many times the median.
 
 
 def light_lam(problem: Problem, variance: float) -> float:
@@ -146,6 +147,9 @@ class CountSearch:
 
         So a smaller number that the penalty has held back is judged again with less of it.
         """
+        rises = np.abs(np.diff(self._fit(self.best).curve.evaluate(np.linspace(0, 1, 201), 0)))
+        if rises.max() <= _STEEP * np.median(rises):
+            return  # Elsewhere a corner would only stand in for a faint but true lobe.
         for count in range(self.best):
             if self._hopeless(count, self.best):
                 continue
