@@ -231,6 +231,7 @@ def convert_smoothing(
 
     Examples
     --------
+    >>> from smoothsayer import convert_smoothing
     >>> convert_smoothing(0.2, "deboor.p", "spline.lam")
     4.0
     >>> convert_smoothing(0.001, "r.lambda", "spline.lam", x=[0, 2, 5, 5, 10])

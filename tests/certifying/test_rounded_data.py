@@ -104,7 +104,7 @@ def test_the_order_of_rows_that_tie_in_print_is_read_off_the_column():
     for _ in range(100):
         x, k = random.uniform(0, 1, 40), int(random.integers(1, 9))
         y = np.sin(6 * x) + random.normal(0, 0.2, 40)
-        column = ss.piecewise_monotonic(y, k, x=x).fitted.round(3)
+        column = ss.piecewise_monotonic(y, k, x=x, first="increasing").fitted.round(3)
         table = {"x": x.round(1), "y": y.round(3), "k": k, "decimals": 3}
         assert certify("monotonic", column, data_decimals={"x": 1, "y": 3}, **table)
 

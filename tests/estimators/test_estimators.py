@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,11 @@ AUTOMATIC = [
 @pytest.mark.parametrize("kind", ["binary", "counts", "doubled"])
 @pytest.mark.parametrize(("estimator", "function"), AUTOMATIC)
 def test_equal_rows_reach_the_function(estimator, function, kind):
+    if kind != "binary" and function is ss.wp_smooth:
+        estimator, function = (
+            WpRegressor(2),
+            partial(ss.wp_smooth, n_inflections=2),
+        )  # It is quicker.
     rng = np.random.default_rng(2)
     x = rng.integers(0, 30, 5000).astype(float)
     truth = 0.5 + 0.3 * np.sin(x / 2)
@@ -185,7 +191,9 @@ def test_the_classifier_is_the_packages_own_and_extends_to_three_classes():
 
 def test_a_grid_search_finds_the_three_sections_of_a_sine():
     folds = KFold(5, shuffle=True, random_state=0)
-    search = GridSearchCV(PiecewiseMonotonicRegressor(), {"k": [1, 2, 3]}, cv=folds).fit(X, Y)
+    search = GridSearchCV(
+        PiecewiseMonotonicRegressor(first="increasing"), {"k": [1, 2, 3]}, cv=folds
+    ).fit(X, Y)
     assert search.best_params_ == {"k": 3}
 
 

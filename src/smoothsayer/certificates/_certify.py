@@ -61,6 +61,7 @@ def certify(
 
     Examples
     --------
+    >>> from smoothsayer import certify
     >>> certify("monotonic", [1.0, 2.5, 2.5], y=[1, 3, 2], k=1)
     <Certificate monotonic: global optimum>
     >>> table = {"fitted": [1.04, 2.53, 2.53], "y": [1.0, 3.0, 2.0], "k": 1, "decimals": 2}

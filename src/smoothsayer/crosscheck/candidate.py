@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import traceback
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -126,7 +127,9 @@ class _Function(Candidate):
         self.name = getattr(function, "__qualname__", type(function).__name__)
 
     def _answer(self, arguments: Arguments) -> Any:
-        return answer_of(self.function, arguments)
+        # A caller's test suite may turn warnings into errors, but a warning is no wrong answer.
+        with warnings.catch_warnings(action="ignore"):
+            return answer_of(self.function, arguments)
 
 
 class _Command(Candidate):

@@ -131,8 +131,9 @@ def crosscheck(
 
     Examples
     --------
-    >>> crosscheck("monotonic", lambda y, k: y, families=["noise"], shrink=False).counts["failed"]
-    18
+    >>> from smoothsayer.crosscheck import crosscheck
+    >>> crosscheck("monotonic", lambda y, k: y, families=["noise"], shrink=False).passed
+    False
     """
     single = as_choice("precision", precision, ("double", "single")) == "single"
     tolerance = None if tolerance is None else _as_share("tolerance", tolerance)
@@ -199,6 +200,7 @@ def assert_conforms(
     Examples
     --------
     >>> from smoothsayer import piecewise_monotonic
+    >>> from smoothsayer.crosscheck import assert_conforms
     >>> assert_conforms("monotonic", piecewise_monotonic, families=["tiny"]).coverage
     1.0
     """

@@ -57,7 +57,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self,
         *,
         m: int | None = None,
-        lam: float | None = None,
+        lam: float | str | None = None,
         df: float | None = None,
         at: ArrayLike | None = None,
         lower: ArrayLike | None = None,

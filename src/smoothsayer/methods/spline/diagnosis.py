@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..common.diagnosis import handed_back, structure_left
+from ...core.validation import Floats
+from ..common.diagnosis import handed_back, likeness, structure_left
 from ..common.fit import Call
 from .choice import Choice, lam_for_df
 from .huber import RobustProblem, estimated_scale
@@ -13,6 +14,7 @@ from .staircase import rounding_step
 
 _ANY_OTHER = "give df or s"
 _INVISIBLE = 1e-3  # Residuals, as a share of the spread of the data.
+_FAINT = 0.02  # The same, for residuals that are plain noise.
 _MODEST_DF = 40
 _TOO_ROUGH = 2.5  # The ratio of df that chance seldom reaches with independent errors.
 
@@ -56,17 +58,29 @@ def _follows_errors(solver: LeastSquares, lam: float, df: float) -> list[str]:
     if found is None or df <= _TOO_ROUGH * (enough := solver.df(found.lam)):
         return []
     cause = "rounded" if found.criterion == "rounding" else "correlated"
+    if cause == "correlated" and not _are_alike(_residuals(solver, found.lam)):
+        return []  # The rule is rough for another reason, as REML is under faint noise.
     return [
         f"the automatic fit has {df:.0f} degrees of freedom and seems to follow {cause} errors, "
         f'for which about {enough:.0f} would do: try lam="auto", or {_ANY_OTHER}'
     ]
 
 
+def _residuals(solver: LeastSquares, lam: float) -> Floats:
+    return solver.problem.site_y - solver.solve(lam).values
+
+
+def _are_alike(residuals: Floats) -> bool:
+    """Whether neighbours are correlated, by two standard errors."""
+    return likeness(residuals[:-1], residuals[1:])[1] > 2
+
+
 def _has_no_noise(solver: LeastSquares) -> bool:
     """Whether a far stiffer spline would look the same."""
     y = solver.problem.site_y
-    lam, _ = lam_for_df(solver, min(y.size / 2, _MODEST_DF))
-    return bool(np.std(y - solver.solve(lam).values) <= _INVISIBLE * np.std(y))
+    residuals = _residuals(solver, lam_for_df(solver, min(y.size / 2, _MODEST_DF))[0])
+    share = np.std(residuals) / np.std(y)
+    return bool(share <= _INVISIBLE or (share <= _FAINT and not _are_alike(residuals)))
 
 
 def remarks_on_huber(
