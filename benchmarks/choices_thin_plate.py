@@ -98,7 +98,10 @@ def coverage_row(kind: str) -> list[str]:
             case = draw(kind, number)
             fit = case.fit(lam=lam, **case.bounds)[0]
             misses = np.abs(fit(case.probes) - case.truth)
-            shares.append(np.mean(misses <= 1.96 * fit.standard_errors(at=case.probes)))
+            try:
+                shares.append(np.mean(misses <= 1.96 * fit.standard_errors(at=case.probes)))
+            except ValueError:  # The fit interpolates, and so shows no noise.
+                shares.append(0.0)
         cells.append(f"{np.mean(shares):.1%} ({np.quantile(shares, 0.1):.1%})")
     return [kind, *cells]
 
@@ -118,7 +121,8 @@ def main() -> None:
         (warning_row(kind, rows) for kind in WELL_BEHAVED for rows in (50, ROWS)),
     )
     print("The share of new points within 1.96 standard errors of the truth: the mean of")
-    print(f"{COVERAGE_DRAWS} draws, and in brackets their 10th percentile.\n")
+    print(f"{COVERAGE_DRAWS} draws, and in brackets their 10th percentile. A fit that interpolates")
+    print("has no standard errors, and counts as covering nothing.\n")
     kinds = ("plain", "clustered", "heavy tails", "sigma over 3 decades", "floor")
     print_table(["data", "default", '"reml"'], map(coverage_row, kinds))
 
