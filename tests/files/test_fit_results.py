@@ -1,7 +1,6 @@
 """The further results of `smoothsayer fit` are those of the library, in the right rows."""
 
 import csv
-import inspect
 import io
 import os
 from pathlib import Path
@@ -118,15 +117,11 @@ def test_standard_errors(run):
     assert_array_equal(column(out, "standard_error"), expected)
 
 
-def takes(function, name):
-    return function is not None and name in inspect.signature(function).parameters
-
-
 @pytest.mark.parametrize("words", METHODS)
-def test_standard_errors_on_a_grid_are_given_if_the_library_has_them(fit, words):
+def test_standard_errors_on_a_grid(fit, words):
     method, *options = f"{words} --x x --grid 3 --standard-errors".split()
     status, out, err = fit(method, "data.csv", *options, text=DATA)
-    if takes(errors := getattr(METHODS[words](X, Y), "standard_errors", None), "at"):
+    if errors := getattr(METHODS[words](X, Y), "standard_errors", None):
         assert_array_equal(column(out, "standard_error"), errors(at=column(out, "x")))
     else:
         assert status == 2

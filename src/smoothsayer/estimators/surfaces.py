@@ -12,6 +12,7 @@ from ..core.validation import Floats, as_array
 from ..methods.classification import PosteriorClassifier
 from ..methods.classification.classifier import MOST_CONSTRAINTS
 from ..methods.thin_plate import thin_plate_spline
+from ..methods.thin_plate.scores import Rule
 from ..methods.thin_plate.space import lowest_smooth_order
 from .projection import choose_projection
 from .samples import (
@@ -57,7 +58,7 @@ class ThinPlateRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         self,
         *,
         m: int | None = None,
-        lam: float | str | None = None,
+        lam: float | Rule | None = None,
         df: float | None = None,
         at: ArrayLike | None = None,
         lower: ArrayLike | None = None,
@@ -145,7 +146,7 @@ class ThinPlateClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         *,
         priors: ArrayLike | Mapping[Any, float] | None = None,
         m: int | None = None,
-        lam: float | None = None,
+        lam: float | Rule | None = None,
         standardize: bool = True,
         max_constraints: int | None = MOST_CONSTRAINTS,
     ) -> None:

@@ -1,7 +1,6 @@
 """What a fit can give at points: its values, its derivatives and their standard errors."""
 
 import argparse
-import inspect
 from importlib import import_module
 from itertools import combinations_with_replacement
 from typing import Any, get_type_hints
@@ -23,14 +22,8 @@ def orders(text: str) -> list[int]:
 def refuse_what_the_method_lacks(arguments: argparse.Namespace) -> None:
     method = arguments.method
     result = get_type_hints(getattr(import_module("smoothsayer"), FUNCTIONS[method]))["return"]
-    if arguments.standard_errors:
-        if not hasattr(result, "standard_errors"):
-            raise ValueError(f"--standard-errors: {method} has none")
-        elsewhere = arguments.fill or arguments.grid is not None or arguments.points is not None
-        if elsewhere and "at" not in inspect.signature(result.standard_errors).parameters:
-            raise ValueError(f"--standard-errors: {method} has them only at the rows of the data")
-    if arguments.derivatives and "nu" not in inspect.signature(result.__call__).parameters:
-        raise ValueError(f"--derivatives: {method} has none")
+    if arguments.standard_errors and not hasattr(result, "standard_errors"):
+        raise ValueError(f"--standard-errors: {method} has none")
     if arguments.derivatives and method == "wp":
         highest = (arguments.derivative or 2) + 2 * (arguments.penalty_order or 1)
         highest = 2 if arguments.engine == "faithful" else highest

@@ -18,14 +18,10 @@ def as_engine(engine: Any) -> Engine:
     return as_choice("engine", engine, ENGINES)
 
 
-def as_lam(lam: float | None) -> float | None:
-    return None if lam is None else as_number("lam", lam, at_least=0, infinite=True)
-
-
 def as_lam_or_rule(lam: float | str | None, rules: Iterable[str]) -> float | str | None:
     """A lam, or the name of one of the ``rules`` that choose it."""
     if not isinstance(lam, str):
-        return as_lam(lam)
+        return None if lam is None else as_number("lam", lam, at_least=0, infinite=True)
     if lam not in (rules := tuple(rules)):
         raise ValueError(
             f"lam is {lam!r}: it must be a number or one of {', '.join(map(repr, rules))}"

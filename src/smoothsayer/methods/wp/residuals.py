@@ -41,7 +41,8 @@ def long_run_variance(problem: Problem, solution: Solution) -> float | None:
     of order 1, and each parameter of the curve to have absorbed one such variance of them.
     """
     residuals = _at_sites(problem, solution)
-    n, squares, products = residuals.size, residuals @ residuals, residuals[1:] @ residuals[:-1]
+    n = residuals.size
+    squares, products = float(residuals @ residuals), float(residuals[1:] @ residuals[:-1])
     if squares <= problem.sample.resolution:
         return None
     if (products / squares + problem.parameters / n) * np.sqrt(n) < _CORRELATED:
@@ -51,4 +52,4 @@ def long_run_variance(problem: Problem, solution: Solution) -> float | None:
         absorbed = (problem.parameters + problem.max_zeros) * variance
         correlation = min((products + absorbed) / (squares + absorbed), _MOST_CORRELATION)
         variance = (squares + absorbed) / n * (1 + correlation) / (1 - correlation)
-    return float(variance)
+    return variance
