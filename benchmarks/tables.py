@@ -88,7 +88,7 @@ def main() -> None:
     print(
         "A million rows of x and y, from the file to two arrays. pandas is told the separator,\n"
         "decimal mark and form of the dates, which our reader works out; both give the same bits.\n"
-        "A file that holds only numbers is parsed by NumPy at once; any other goes through text.\n"
+        "A file that holds only numbers is parsed in one pass; any other goes through text.\n"
     )
     with tempfile.TemporaryDirectory() as folder:
         path, rows, files = Path(folder, "data.csv"), [], contents()

@@ -7,6 +7,7 @@
 kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
-                  'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp']
+                  'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp',
+                  'modern/text']
   subdir(folder)
 endforeach

@@ -31,7 +31,7 @@ MAY_IMPORT = {
     "methods": {"wrappers", "pascal_port", "plots"},
     "wrappers": set(),
     "pascal_port": set(),
-    "tables": set(),
+    "tables": {"wrappers"},
     "plots": set(),
 }
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..wrappers.modern.text import plain_numbers
 from .cells import Kind, kind_of, typical
 from .dates import is_date
 from .numerals import is_number
@@ -25,7 +26,6 @@ COMMENT = re.compile(
 )
 _BEFORE_COMMENT = re.compile(rf'((?:[^"#]|"[^"]*")*[\d.])\s+(?!{_SPREADSHEET_ERROR})#')
 _NEEDS_CARE = "#", "%", "!", "//", "```", "---", "===", '\\"'
-_OTHER_BYTES = bytes(range(128)).replace(b"\n", b"")
 _SEPARATOR_HINT = re.compile(r' *"?sep=([^"\n])"? *\n', re.IGNORECASE)
 _BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))")
 
@@ -224,19 +224,16 @@ class Splitter:
         """Likewise, if every cell is a number or one of the usual gaps."""
         if not (self._is_plain(stretch) and stretch.isascii() and self.separator.isascii()):
             return None
-        by, stretch = self.separator, stretch.replace("NA", "nan") if "N" in stretch else stretch
-        if by == BLANKS:
-            grid = self._load(lines := stretch.split("\n"), float)
-            return grid if grid is not None and grid.shape == (len(lines), width) else None
-        # NumPy is a quarter faster on one long line, so the separators are counted here.
-        skeleton = f"{stretch}\n".encode().translate(None, _OTHER_BYTES.replace(by.encode(), b""))
-        if skeleton != (by * (width - 1) + "\n").encode() * (len(skeleton) // width):
-            return None
-        line = stretch.replace("\n", by)
-        if (grid := self._load([line], float)) is None and width > 1:
-            filled = (line + by).replace(by * 2, f"{by}nan{by}").replace(by * 2, f"{by}nan{by}")
-            grid = self._load([filled[:-1]], float)
-        if grid is None or grid.size != len(skeleton):
-            return None
-        grid = grid.reshape(-1, width)
-        return None if np.isnan(grid[:, 0]).any() else grid  # Such a row may be empty.
+        grid = None
+        if (
+            self.separator != BLANKS
+            and not self.separator.isalnum()
+            and self.separator not in "+-."
+        ):
+            grid = plain_numbers(stretch, self.separator, width)
+        if grid is None:
+            grid = self._load(lines := stretch.replace("NA", "nan").split("\n"), float)
+            if grid is None or grid.shape != (len(lines), width):
+                return None
+        # A row without its first number may be empty.
+        return None if self.separator != BLANKS and np.isnan(grid[:, 0]).any() else grid

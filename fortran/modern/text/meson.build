@@ -1,0 +1,5 @@
+kernels += {
+  'name': 'text',
+  'kind': 'modern',
+  'sources': files('text_numbers.f90'),
+}
