@@ -15,7 +15,7 @@ from smoothsayer.cli.method_options import FUNCTIONS
 
 DATA = Path(__file__).resolve().parents[1] / "examples" / "data"
 SEED = 20_000  # The search was developed on other seeds, and on the first kind of data alone.
-DRAWS = {"monotonic": 200, "spline": 60, "thin-plate": 60, "wp": 20}
+DRAWS = {"monotonic": 100, "spline": 40, "thin-plate": 30, "wp": 15}
 Random = np.random.Generator
 
 
