@@ -6,12 +6,11 @@ from wp.problems import kind_of_draw
 
 from smoothsayer import SmoothingWarning, wp_smooth
 
-pytestmark = pytest.mark.fortran
-
 X = np.linspace(0, 1, 400)
 WAVE = np.sin(9 * X)
 
 
+@pytest.mark.fortran
 def test_true_inverse_variances_as_weights():
     rng = np.random.default_rng(0)
     sd = np.where(rng.random(400) < 0.5, 0.02, 2.0)
@@ -19,12 +18,14 @@ def test_true_inverse_variances_as_weights():
     assert np.std(fit.fitted - WAVE) < 0.02  # The noise of the better rows.
 
 
+@pytest.mark.fortran
 def test_one_pinned_point():
     y, weights = WAVE + 0.05 * np.random.default_rng(0).standard_normal(400), np.ones(400)
     y[0], weights[0] = 0, 1e6
     assert np.std(wp_smooth(X, y, weights=weights).fitted - WAVE) < 0.02
 
 
+@pytest.mark.fortran
 def test_an_open_sign_is_no_worse_than_either_fixed_one():
     rng = np.random.default_rng(53)
     n = int(rng.choice([30, 100, 400]))
@@ -60,6 +61,7 @@ def test_too_many_cycles_give_a_trend_and_a_warning():
     assert np.abs(fit.fitted - trend).max() < 1.5  # Half the height of a cycle.
 
 
+@pytest.mark.fortran
 def test_a_short_last_lobe_is_not_traded_for_a_corner():
     x = np.linspace(0, 1, 150)
     y = np.sin(7 * x) + 0.01 * np.random.default_rng(0).standard_normal(150)
