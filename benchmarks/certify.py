@@ -14,7 +14,7 @@ import smoothsayer as ss
 from smoothsayer.cli.method_options import FUNCTIONS
 
 DATA = Path(__file__).resolve().parents[1] / "examples" / "data"
-SEED = 20_000  # The search was developed on other seeds, and on the first kind of data alone.
+SEED = 30_000  # The search was developed on other seeds.
 DRAWS = {"monotonic": 100, "spline": 40, "thin-plate": 30, "wp": 15}
 Random = np.random.Generator
 

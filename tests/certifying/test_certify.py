@@ -254,3 +254,11 @@ ZIGZAG = np.arange(120_000.0) % 2
 def test_bad_input_names_its_cause(method, fitted, problem, said):
     with pytest.raises(ValueError, match=said):
         certify(method, fitted, **problem)
+
+
+def test_wp_inflection_points_that_have_merged_do_not_show_but_are_found():
+    x = np.linspace(0, 1, 30)
+    y = 12 * (x - 0.45) ** 4 + np.random.default_rng(0).normal(0, 0.03, 30)
+    fit = ss.wp_smooth(x, y, 2, lam=1e-3)
+    assert np.ptp(fit.inflections) < 1e-3
+    assert ss.certify("wp", fit.fitted, x=x, y=y, n_inflections=2, lam=1e-3).holds

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from ._inference import closest, walk_downhill
 from .solvers.inquiry import report
 from .solvers.wp import STIFFEST, Problem, downhill_of, move_inflections
 from .solvers.wp_newton import Criterion, Iterate, NoMinimumError, follow
-from .wp_shape import visible_inflections
+from .wp_shape import flattest_places, visible_inflections
 
 _REACH = 0.025  # The move of an inflection point that counts like a factor e in lam.
 _NORMAL_MAD = 0.6745
@@ -27,7 +28,7 @@ def rough_scale(residuals: Floats) -> float:
 
 
 def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
-    """Inflection points and signs to try. A point next to either end may not show."""
+    """Inflection points and signs to try. Points at an end, or merged, may not show."""
     seen, sign = visible_inflections(problem, column)
     if problem.inflections is not None:
         signs = (sign, -sign) if problem.sign is None else (problem.sign,)
@@ -42,8 +43,11 @@ def _shapes(problem: Problem, column: Column) -> Iterator[tuple[Floats, int]]:
             f"fitted has {seen.size} inflection points, and at most {_MOST_INFERRED} can be read "
             "off it: give inflections, or the digits to which it and the data were printed"
         )
-    for left, right in (0, 0), (1, 0), (0, 1), (1, 1):
-        roots = np.concatenate([[0.005] * left, seen, [0.995] * right])
+    spare = 0 if problem.n_inflections is None else problem.n_inflections - seen.size
+    pairs = flattest_places(problem, column, seen)[:2] if spare >= 2 else np.empty(0)
+    hidden = [[], *([place - 0.005, place + 0.005] for place in pairs)]
+    for pair, (left, right) in product(hidden, [(0, 0), (1, 0), (0, 1), (1, 1)]):
+        roots = np.concatenate([[0.005] * left, np.sort([*seen, *pair]), [0.995] * right])
         last = sign * (-1) ** right
         most = roots.size if problem.n_inflections is None else problem.n_inflections
         if roots.size < most or (roots.size == most and problem.sign in (None, last)):

@@ -44,6 +44,19 @@ def visible_inflections(problem: Problem, column: Column) -> tuple[Floats, int]:
     return best
 
 
+def flattest_places(problem: Problem, column: Column, seen: Floats) -> Floats:
+    """Where f^(nu) comes nearest to zero without crossing it, apart from the roots ``seen``."""
+    for chosen, values, doubt in _differences(problem, column):
+        if np.mean(np.abs(values) > 4 * doubt) >= 0.75:
+            middles = np.convolve(problem.rows.sites[chosen], np.ones(problem.nu + 1), "valid")
+            x = middles / (problem.nu + 1)
+            sizes = (np.abs(values) + doubt) / (np.abs(x[:, None] - seen) + 1e-3).prod(axis=1)
+            padded = np.pad(sizes, 1, constant_values=np.inf)
+            dips = np.flatnonzero((sizes <= padded[:-2]) & (sizes < padded[2:]))
+            return np.asarray(x[dips[np.argsort(sizes[dips])]])
+    return np.empty(0)
+
+
 def _signs_between(problem: Problem, column: Column, roots: Floats, sign: int) -> Condition:
     statement = f"derivative {problem.nu} has the sign of sign * prod(x - w) between the w"
     worst = Condition("shape", statement, 0.0)
