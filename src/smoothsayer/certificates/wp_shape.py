@@ -28,13 +28,18 @@ def _differences(problem: Problem, column: Column) -> Iterator[tuple[Indices, Fl
         count = count * 3 // 4
 
 
+def _middles(problem: Problem, chosen: Indices) -> Floats:
+    """Where each divided difference over the ``chosen`` sites stands: the mean of its own."""
+    width = problem.nu + 1
+    return np.convolve(problem.rows.sites[chosen], np.ones(width), "valid") / width
+
+
 def visible_inflections(problem: Problem, column: Column) -> tuple[Floats, int]:
     """Roughly where f^(nu) certainly changes sign, and its sign after the last change."""
     best, rank = (np.empty(0), 1), (-1, 0.0)
     for chosen, values, doubt in _differences(problem, column):
-        middles = np.convolve(problem.rows.sites[chosen], np.ones(problem.nu + 1), "valid")
         clear = np.abs(values) > doubt
-        x, values = middles[clear] / (problem.nu + 1), values[clear]
+        x, values = _middles(problem, chosen)[clear], values[clear]
         before = np.flatnonzero(np.diff(np.sign(values)))
         brackets = x[before + 1] - x[before]
         if clear.any() and (before.size, -brackets.sum()) > rank:
@@ -48,8 +53,7 @@ def flattest_places(problem: Problem, column: Column, seen: Floats) -> Floats:
     """Where f^(nu) comes nearest to zero without crossing it, apart from the roots ``seen``."""
     for chosen, values, doubt in _differences(problem, column):
         if np.mean(np.abs(values) > 4 * doubt) >= 0.75:
-            middles = np.convolve(problem.rows.sites[chosen], np.ones(problem.nu + 1), "valid")
-            x = middles / (problem.nu + 1)
+            x = _middles(problem, chosen)
             sizes = (np.abs(values) + doubt) / (np.abs(x[:, None] - seen) + 1e-3).prod(axis=1)
             padded = np.pad(sizes, 1, constant_values=np.inf)
             dips = np.flatnonzero((sizes <= padded[:-2]) & (sizes < padded[2:]))

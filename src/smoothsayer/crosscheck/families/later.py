@@ -6,18 +6,20 @@ that knows it.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from numpy.random import RandomState
 
 from ..case import Arguments, without
-from .family import Solved
-from .pairs.covering import Setting
+from .family import Family, Solved
+from .pairs.covering import Design, Setting
+from .pairs.traits import ROWS
 from .spectrum import Spectrum
 
 Draw = Callable[[RandomState, Setting], Arguments | Solved]
 
 
-def with_weights(draw: Draw, random: RandomState, setting: Setting) -> Arguments | Solved:
+def _with_weights(draw: Draw, random: RandomState, setting: Setting) -> Arguments | Solved:
     def recast(arguments: Arguments) -> Arguments:
         return without(arguments, "sigma") | {"weights": arguments["sigma"] ** -2}
 
@@ -25,6 +27,12 @@ def with_weights(draw: Draw, random: RandomState, setting: Setting) -> Arguments
     if isinstance(drawn, Solved):
         return replace(drawn, arguments=recast(drawn.arguments))
     return recast(drawn)
+
+
+def weights_family(draw: Draw, design: Design) -> Family:
+    """The cases of ``design`` that have a sigma, which they state as weights."""
+    settings = design.only(weights=ROWS["weights"][1:]).settings()
+    return Family("key-weights", partial(_with_weights, draw), settings, needs_double=True)
 
 
 def with_df(

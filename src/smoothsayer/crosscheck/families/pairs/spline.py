@@ -8,7 +8,7 @@ from numpy.random import RandomState
 from ....certificates.solvers.spline import at_lam, pose
 from ...case import Arguments, without
 from ..family import Family, Solved, short
-from ..later import with_df, with_weights
+from ..later import weights_family, with_df
 from ..spectrum import Spectrum
 from ..spline import as_reference
 from .covering import Design, Setting
@@ -79,12 +79,7 @@ FAMILIES = (
     Family("pairs", _draw, DESIGN.settings() + _SHORT.settings(2), needs_double=True),
 )
 LATER = {
-    "weights": Family(
-        "key-weights",
-        partial(with_weights, _draw),
-        _SHORT.only(weights=ROWS["weights"][1:]).settings(),
-        needs_double=True,
-    ),
+    "weights": weights_family(_draw, _SHORT),
     "df": Family(
         "key-df",
         partial(with_df, _draw, lambda case: Spectrum.of_spline(pose(**case))),

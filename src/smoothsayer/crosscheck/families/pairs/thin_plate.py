@@ -11,7 +11,7 @@ from ....certificates.solvers.thin_plate import pose
 from ....core.validation import Floats
 from ...case import Arguments
 from ..family import Family, short
-from ..later import with_df, with_weights
+from ..later import weights_family, with_df
 from ..spectrum import Spectrum
 from .covering import Design, Setting
 from .traits import NO_GCV_ON_COPIES, NO_WEIGHTS_NO_UNIT, ROWS, UNITS, Layout, Units, spaced
@@ -105,12 +105,7 @@ LATER = {
     "standardize": Family(
         "key-standardize", _draw, _SHORT.only(standardize=[True]).settings(), needs_double=True
     ),
-    "weights": Family(
-        "key-weights",
-        partial(with_weights, _draw),
-        _SHORT.only(weights=ROWS["weights"][1:]).settings(),
-        needs_double=True,
-    ),
+    "weights": weights_family(_draw, _SHORT),
     "df": Family(
         "key-df",
         partial(with_df, _draw, lambda case: Spectrum.of_thin_plate(pose(**case))),
