@@ -8,6 +8,7 @@ from .core import moved as _moved
 if TYPE_CHECKING:
     from .certificates import Certificate, certify
     from .conventions import convert_smoothing
+    from .core.progress import progress
     from .core.results import SmoothingWarning
     from .methods.classification import LogOddsFit, PosteriorClassifier, log_odds_spline
     from .methods.common.fit import Fit
@@ -34,6 +35,7 @@ __all__ = [
     "load",
     "log_odds_spline",
     "piecewise_monotonic",
+    "progress",
     "smoothing_spline",
     "thin_plate_spline",
     "wp_smooth",
@@ -41,6 +43,7 @@ __all__ = [
 
 # Names load on first use, so that one method does not pay for the imports of the others.
 _EXPORTS = {
+    "core.progress": ("progress",),
     "core.results": ("SmoothingWarning",),
     "certificates": ("Certificate", "certify"),
     "conventions": ("convert_smoothing",),

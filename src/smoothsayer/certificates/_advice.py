@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ..core.progress import report
 from ._certificate import Certificate
 from ._column import spread
 from ._question import Question, examiner
 from ._witness import roughly
 from .rounding import DATA, as_numbers, places_shown
-from .solvers.inquiry import report
 
 Options = dict[str, Any]
 _Trial = tuple[Options, Certificate | None]

@@ -1,16 +1,18 @@
 """The entry point."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.progress import Listener, listening, report
 from ..core.validation import as_vector
 from ._advice import explained
 from ._certificate import Certificate
 from ._question import METHODS, Question, examiner, response_name, stated_arguments
 from .rounding import Places
-from .solvers.inquiry import Listener, inquiry, report
+from .solvers.inquiry import inquiry
 
 __all__ = ["METHODS", "certify", "examiner", "response_name"]
 
@@ -81,7 +83,8 @@ def certify(
     }
     question = Question(method, as_vector("fitted", fitted, (response, y.size)), arguments, options)
     try:
-        with inquiry(progress), np.errstate(over="raise", invalid="raise"):
+        heard = listening(progress) if progress else nullcontext()
+        with inquiry(), heard, np.errstate(over="raise", invalid="raise"):
             report("checking the column")
             return explained(question, question.answer(), advise)
     except ArithmeticError as error:

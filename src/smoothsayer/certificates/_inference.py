@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from scipy.optimize import linprog, minimize_scalar
 
+from ..core.progress import report
 from ..core.validation import Floats
 from ._column import Column
-from .solvers.inquiry import report
 
 Misfit = Callable[[Floats], Floats]  # Parameters to errors, in units of the column's slack.
 _STRIDE = math.log(30)

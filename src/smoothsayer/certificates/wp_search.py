@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.progress import report
 from ..core.validation import Floats
 from ._column import Column
 from ._inference import closest, walk_downhill
-from .solvers.inquiry import report
 from .solvers.wp import STIFFEST, Problem, downhill_of, move_inflections
 from .solvers.wp_newton import Criterion, Iterate, NoMinimumError, follow
 from .wp_shape import flattest_places, visible_inflections

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..certificates import Certificate, certify
+from ..core.display import bar, console, printable
 from .method_options import OPTIONS, add_method_options
 from .problem import Problem, load_problem
-from .terminal import console, printable, progress
 
 FORMAT_VERSION = 1
 _EXAMPLES = {
@@ -183,7 +183,7 @@ def _print(problem: Problem, certificate: Certificate) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     problem = load_problem(arguments, [arguments.fitted])
-    with problem.naming_lines(), progress() as advance:
+    with problem.naming_lines(), bar() as advance:
         certificate = certify(
             arguments.method,
             problem.extra[arguments.fitted],

@@ -5,12 +5,13 @@ import json
 import shlex
 
 from ..certificates._certify import METHODS
+from ..core.display import bar, printable
 from ..crosscheck import Report, crosscheck
 from ..crosscheck.candidate import LOOPS
 from ..crosscheck.families import DEFAULT_SEED
 from ..crosscheck.report import LEAST_COVERAGE, without_home
 from ..crosscheck.runner import DEFAULT_TIMEOUT
-from .terminal import printable, progress, remark
+from .terminal import remark
 
 _EPILOG = """\
 A function gets the keyword arguments of the method and returns the fitted values. A command
@@ -117,7 +118,7 @@ def _save(report: Report, folder: str) -> str | None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with progress() as show:
+    with bar() as show:
         report = crosscheck(
             arguments.method,
             _words(arguments.command) if arguments.python is None else arguments.python,

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..core.display import bar
 from ..core.validation import as_integer
 from ..reproduce.changes import changes
 from ..reproduce.claims_file import ClaimsFile, read_claims_files
@@ -16,7 +17,7 @@ from ..reproduce.report import as_json, build_report, load_report
 from ..reproduce.runner import Outcome, run_claim
 from ..storage.atomic import write_text
 from .reproduce_view import print_changes, print_report
-from .terminal import progress, remark
+from .terminal import remark
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +67,7 @@ def _engines_covered(prefixes: Sequence[str]) -> list[str]:
 
 def _run_claims(claims: Sequence[Claim], settings: Run) -> list[Outcome]:
     outcomes = []
-    with progress() as show:
+    with bar() as show:
         for done, claim in enumerate(claims):
             show(claim.id, done, len(claims))
             watched = dataclasses.replace(settings, progress=functools.partial(show, claim.id))

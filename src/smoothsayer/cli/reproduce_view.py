@@ -8,10 +8,10 @@ from rich import box
 from rich.table import Column, Table
 from rich.text import Text
 
+from ..core.display import console, printable
 from ..reproduce.changes import Change
 from ..reproduce.report import Report
 from ..reproduce.tally import agreement, misses
-from .terminal import console, printable
 
 _COLOURS = {
     "reproduced": "green",

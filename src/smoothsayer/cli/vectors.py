@@ -3,11 +3,12 @@
 import argparse
 from pathlib import Path
 
+from ..core.display import bar, printable
 from ..crosscheck.families import suite
 from ..crosscheck.vectors import SCHEMA, vectors_text
 from ..storage.atomic import write_text
 from .crosscheck import add_suite_options
-from .terminal import printable, progress, remark
+from .terminal import remark
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with progress() as show:
+    with bar() as show:
         show("solving the cases", 0, None)
         cases = suite(arguments.method, arguments.seed, arguments.family, arguments.new_key)
     path = Path(arguments.out, f"{arguments.method}.json")

@@ -1,13 +1,14 @@
 """Running a candidate over the cases."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 from ..certificates._column import spread
+from ..core.progress import Listener
 from ..core.validation import as_choice, as_number
 from .candidate import Candidate, Subject, open_candidate
 from .case import HUGE, Case, response
@@ -18,7 +19,6 @@ from .judge import WRONG_VALUES, Outcome, attempt
 from .report import LEAST_COVERAGE, NEEDS_DOUBLE, Report
 from .vectors import read_vectors
 
-Progress = Callable[[str, int, int | None], None]
 DEFAULT_TIMEOUT = 10.0
 _MOST_SHOWN = 3
 # Wp's certificate takes seconds and rarely finds a rival, so it stops once the verdict is sure.
@@ -50,7 +50,7 @@ def _with_share(case: Case, share: float, usual: float) -> Case:
 
 
 def _outcomes(
-    method: str, candidate: Candidate, cases: Sequence[Case], single: bool, progress: Progress
+    method: str, candidate: Candidate, cases: Sequence[Case], single: bool, progress: Listener
 ) -> Iterator[Outcome]:
     in_run = wrong = 0
     for family, members in groupby(enumerate(cases), lambda pair: pair[1].family):
@@ -91,7 +91,7 @@ def crosscheck(
     timeout: float = DEFAULT_TIMEOUT,
     shrink: bool = True,
     replay: str | os.PathLike[str] | None = None,
-    progress: Progress = lambda description, done, total: None,
+    progress: Listener = lambda description, done, total: None,
 ) -> Report:
     """Run an implementation over the cases of a method, and judge its answers.
 

@@ -1,42 +1,26 @@
-"""What lasts for one call of `certify`: who hears of its progress, and what it has solved."""
+"""What one call of `certify` has solved already."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 
 from ...core.validation import Floats
 
-Listener = Callable[[str, int, int | None], None]  # The stage, the steps done, and their total.
-
-
-@dataclass
-class _Inquiry:
-    listener: Listener | None
-    solved: dict[Hashable, Floats] = field(default_factory=dict)
-
-
-_CURRENT: ContextVar[_Inquiry | None] = ContextVar("inquiry", default=None)
+_SOLVED: ContextVar[dict[Hashable, Floats]] = ContextVar("solved")
 
 
 @contextmanager
-def inquiry(listener: Listener | None) -> Iterator[None]:
-    token = _CURRENT.set(_Inquiry(listener))
+def inquiry() -> Iterator[None]:
+    token = _SOLVED.set({})
     try:
         yield
     finally:
-        _CURRENT.reset(token)
-
-
-def report(stage: str, done: int = 0, total: int | None = None) -> None:
-    current = _CURRENT.get()
-    if current is not None and current.listener is not None:
-        current.listener(stage, done, total)
+        _SOLVED.reset(token)
 
 
 def remembered(key: Hashable, solve: Callable[[], Floats]) -> Floats:
     """Advice examines a column under several options, and need not pay for each proof again."""
-    solved = (_CURRENT.get() or _Inquiry(None)).solved
+    solved = _SOLVED.get({})
     if key not in solved:
         solved[key] = solve()
     return solved[key]

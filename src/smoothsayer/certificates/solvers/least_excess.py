@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
+from ...core.progress import report
 from ...core.validation import Floats
-from .inquiry import report
 from .response import Matrix
 
 _MOST_STEPS = 60

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import as_abscissae
+from ...core.progress import report
 from ...core.validation import Floats, Indices, as_choice, as_integer, as_positive_vector, as_vector
-from .inquiry import report
 from .rows import Rows
 
 # Each of these is about a minute of work: points x extrema, points, and k x extrema^2.

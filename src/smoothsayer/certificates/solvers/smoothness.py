@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy.optimize import brentq
 
+from ...core.progress import report
 from ...core.validation import as_number
-from .inquiry import report
 
 _STRIDE = 8.0
 

@@ -9,9 +9,9 @@ from matplotlib import dates
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
 
+from ...core.display import printable
 from ...storage.atomic import atomic_writer
 from ..problem import Problem
-from ..terminal import printable
 from .destinations import picture_format
 
 _LONGEST_LABEL = 60
