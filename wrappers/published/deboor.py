@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.progress import interruptibly
 from ...core.results import Frozen, SmoothingWarning
 from ...core.validation import as_array, as_integer, as_number, as_vector, refuse_where
 from ..extensions import Precision, Reals, in_precision, kernel, real_type
@@ -144,7 +145,9 @@ def smooth(
     data = _as_data(x, y, dy, precision)
     with np.errstate(over="ignore"):
         bound = real_type(precision)(as_number("s", s, infinite=True))
-    a, sfp, p, c, solves, info = kernel("smooth", precision).smootx(*data, bound)
+    a, sfp, p, c, solves, info = interruptibly(
+        kernel("smooth", precision).smootx, *data, bound, long=data[0].size > 100_000
+    )
     _report("smooth", info, precision)
     return SmoothResult(sfp, a, p, c / (6 * p) if p else np.inf, solves)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...core.progress import interruptibly
 from ...core.results import Frozen
 from ...core.validation import as_integer, as_positive_vector, as_vector, refuse_where
 from ..extensions import Precision, Reals, in_precision, kernel
@@ -13,6 +14,7 @@ __all__ = ["l2wmon", "l2wpma", "trivia", "xtrema"]
 
 Integers = NDArray[np.int32]
 MAX_TABLE_SIZE = 250_000_000
+_QUICK_WORK = 1e7  # Of k n^2, which bounds the steps of L2WPMA.
 _INT32 = {"at_least": -(2**31), "at_most": 2**31 - 1}
 
 
@@ -126,9 +128,11 @@ def l2wpma(
 
     # More than n + 1 sections change nothing but the size of the tables.
     asked = min(max(ksectn, 0), n + 1)
-    used, y, wy, nk, iakn, nact, iact, par, itau, itheta, mode, ss, g, lower, iupper = kernel(
-        "l2wpma", precision
-    ).l2wfit(abscissae, data, weights, modewf, asked, iorder)
+    outputs = interruptibly(
+        kernel("l2wpma", precision).l2wfit, abscissae, data, weights, modewf, asked, iorder,
+        long=asked * n * n > _QUICK_WORK,
+    )  # fmt: skip
+    used, y, wy, nk, iakn, nact, iact, par, itau, itheta, mode, ss, g, lower, iupper = outputs
     if mode == -5:
         raise _overflow(precision)
     if mode < 0:

@@ -14,6 +14,7 @@ from types import ModuleType
 
 import numpy as np
 
+from ...core.progress import interruptibly
 from ...core.results import Frozen
 from ...core.validation import Floats, Indices
 from ...storage.atomic import atomic_writer
@@ -207,7 +208,9 @@ def solve(
                     require_title(MATRIX_UNIT, matrices, splmatrix)
             if iqpout > 0:
                 units.enter_context(_printing())
-            indlam, nvalam, nactiv, thetam, ierr = routines().dscomp(
+            indlam, nvalam, nactiv, thetam, ierr = interruptibly(
+                # Its units must stay open for as long as it runs.
+                routines().dscomp, long=ntotal > 100 and not isave and iqpout <= 0,
                 x=x, ndim=dim, s=s, z=z.copy(), m=m,
                 bl=np.r_[np.zeros(ntotal), bl], bu=np.r_[np.zeros(ntotal), bu],
                 isigma=sigma is None, sigma=np.ones(nobs) if sigma is None else sigma,

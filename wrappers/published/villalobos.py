@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.progress import interruptibly
 from ...core.results import SmoothingWarning
 from ...core.validation import (
     Floats,
@@ -190,9 +191,10 @@ def dseval(
     else:  # DSEVAL refuses before it reads these.
         weights, exponents = np.zeros(1), np.zeros((dim, 1), np.intp)
     # The extra point spares f2py an empty array.
-    values, ierr = routines().dseval(
-        sites, dim, m, points, np.c_[table, sites[:, 0]], weights, exponents
-    )
+    values, ierr = interruptibly(
+        routines().dseval, sites, dim, m, points, np.c_[table, sites[:, 0]], weights, exponents,
+        long=ntotal * table.shape[1] > 1e6,
+    )  # fmt: skip
     if ierr:
         sizes = f"m is {m}, dim is {dim} and nobs + ncons is {ntotal}"
         raise status.refused_arguments(ierr, status.DSEVAL_DIGITS, sizes)
