@@ -5,11 +5,13 @@ VENV ?= .venv
 # `make LOCK= ...` takes the newest releases instead of the pinned ones.
 LOCK ?= $(wildcard requirements.lock)
 ARGS ?=
+EXTRAS := test lint docs bench wheel
 
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 BUILD := $(PIP) install --no-build-isolation --no-deps
 PYTEST := "$(BIN)/python" -m pytest -q -n auto --dist worksteal
+# For the programs that tools start. Recipes name theirs by path: make 3.81 does not search this.
 export PATH := $(BIN):$(PATH)
 
 # Stamps are named after a checksum, so that a deleted or reverted file also counts as a change.
@@ -19,7 +21,7 @@ SOURCES := $(shell { find $(SOURCE_PATHS) \( -name build -o -name __pycache__ \)
 NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f1)
 
 .PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format
-.PHONY: bench docs sweep record record-r adapters lock clean
+.PHONY: bench pages sweep record record-r adapters lock clean
 .NOTPARALLEL:
 
 reproduce: install
@@ -50,21 +52,21 @@ test-git:
 	$(PYTHON) tools/try_install.py git
 
 lint: $(NEEDS).lint install
-	ruff check .
-	ruff format --check .
-	mypy -p smoothsayer
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy" -p smoothsayer
 	"$(BIN)/python" tools/lint_docstrings.py
 
 format: $(NEEDS).lint
-	ruff format $(or $(ARGS),.)
-	ruff check --fix $(or $(ARGS),.)
+	"$(BIN)/ruff" format $(or $(ARGS),.)
+	"$(BIN)/ruff" check --fix $(or $(ARGS),.)
 
 # ARGS may name some of the scripts in benchmarks/. Run it on a quiet machine.
-bench: $(NEEDS).test install build/checked-$(SOURCES)
+bench: $(NEEDS).test $(NEEDS).bench install build/checked-$(SOURCES)
 	"$(BIN)/python" tools/bench.py $(ARGS)
 
 # The parts of the manual that are made from the package: errata, scoreboard and picture.
-docs: install
+pages: install
 	"$(BIN)/python" tools/errata_page.py
 	"$(BIN)/python" tools/front_page.py
 
@@ -83,13 +85,16 @@ record-r:
 adapters: install
 	"$(BIN)/python" tools/adapters.py
 
+# It keeps the versions that are pinned; ARGS=--upgrade takes the newest. pyGAM works with a
+# later SciPy than it declares, and the override keeps it from holding SciPy back.
 lock:
-	rm -rf build/lock
 	$(PYTHON) -m venv build/lock
-	$(PYTHON) tools/requirements.py test lint > build/lock/wanted.txt
-	build/lock/bin/python -m pip install --quiet --no-compile -r build/lock/wanted.txt
-	{ echo '# The versions that the Makefile installs. `make lock` renews them.'; \
-		build/lock/bin/python -m pip freeze; } > requirements.lock
+	build/lock/bin/python -m pip install --quiet --upgrade uv
+	$(PYTHON) tools/requirements.py $(EXTRAS) > build/lock/wanted.txt
+	grep '^scipy' build/lock/wanted.txt > build/lock/override.txt
+	build/lock/bin/uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest \
+		--generate-hashes --annotation-style line --custom-compile-command 'make lock' \
+		--override build/lock/override.txt -o requirements.lock $(ARGS) - < build/lock/wanted.txt
 
 clean:
 	rm -rf build dist fortran/build $(VENV)
@@ -99,10 +104,10 @@ $(VENV)/pyvenv.cfg:
 	@echo "Making a virtual environment in $(VENV)." >&2
 	@$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
-$(NEEDS).base $(NEEDS).test $(NEEDS).lint: $(NEEDS).%: | $(VENV)/pyvenv.cfg
+$(addprefix $(NEEDS).,base $(EXTRAS)): $(NEEDS).%: | $(VENV)/pyvenv.cfg
 	@echo "Installing Python packages ($*)." >&2
-	@"$(BIN)/python" tools/requirements.py $(filter-out base,$*) > $@.txt
-	@$(PIP) install --no-compile -r $@.txt $(if $(LOCK),-c $(LOCK))
+	@"$(BIN)/python" tools/requirements.py $(if $(LOCK),--lock $(LOCK)) $(filter-out base,$*) > $@.txt
+	@$(PIP) install --no-compile $(if $(LOCK),--require-hashes --no-deps) -r $@.txt
 	@# pip would compile on one core, and the packages' own tests too.
 	@"$(BIN)/python" -m compileall -qq -j0 -x '/tests/|/mypyc?/' $(VENV)/lib || true
 	@mv $@.txt $@
