@@ -1,6 +1,7 @@
 """The certificates' own solvers, against recorded outputs, brute force and mpmath."""
 
 import ast
+import math
 from itertools import product
 from pathlib import Path
 
@@ -38,6 +39,25 @@ def test_solvers_are_well_inside_the_tolerance_on_recorded_cases(method):
             assert np.abs(answer.fitted - case.expected).max() <= case.tolerance / 20, case.id
         if case.objective is not None:
             assert answer.objective == pytest.approx(case.objective, rel=1e-9, abs=1e-25), case.id
+
+
+@pytest.mark.parametrize("m", [1, 2, 3, 4])
+@pytest.mark.parametrize("spare", [1, 2, 9])
+def test_reinschs_equations_agree_with_the_kernel_form_of_the_spline(m, spare):
+    random, n, lam = np.random.default_rng(m), m + spare, 0.01
+    x, y, w = (
+        np.linspace(0, 3, n) + random.random(n) / 10,
+        random.normal(size=n),
+        1 + random.random(n),
+    )
+    kernel = (-1) ** m * np.abs(x[:, None] - x) ** (2 * m - 1) / (2 * math.factorial(2 * m - 1))
+    trend = np.vander(x, m)
+    system = np.block([[kernel + np.diag(lam / w), trend], [trend.T, np.zeros((m, m))]])
+    hat = np.eye(n) - (lam / w)[:, None] * np.linalg.inv(system)[:n, :n]
+    problem = spline.pose(x, y, weights=w, m=m)
+    # The dense solve loses up to five digits.
+    assert spline.at_lam(problem, lam).fitted == pytest.approx(hat @ y, abs=1e-11)
+    assert spline.trace(problem, lam) == pytest.approx(np.trace(hat), abs=1e-11)
 
 
 def brute_force(y, w, k, direction):

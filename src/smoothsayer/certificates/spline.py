@@ -11,6 +11,7 @@ from ._column import Column, orthogonality
 from ._penalised import lam_of, search_with_lam
 from ._witness import Arguments, Rounded
 from .solvers import spline as solver
+from .solvers.reinsch import applied, basis_pieces, differences, gauss_rule
 from .solvers.response import Loss, Response, spline_response
 from .solvers.spline import Problem, Solution, at_bound, at_lam, is_unique, pose
 
@@ -19,25 +20,41 @@ TOLERANCE = 1e-8
 ALTERNATIVES = ({"lam": None, "s": None, "df": None},)
 
 
+def _moments(x: Floats, pull: Floats, m: int) -> Floats:
+    """The integral of each B-spline against the m-fold integral of the pulls at ``x``."""
+    gaps, (nodes, weights) = np.diff(x), gauss_rule(m)
+    integrals = [np.cumsum(pull)[:-1]]  # Each just right of each site.
+
+    def growth(steps: Floats, times: int) -> Floats:
+        terms = enumerate(integrals[:times])
+        return np.asarray(
+            sum(v * steps ** (times - k) / math.factorial(times - k) for k, v in terms)
+        )
+
+    for times in range(1, m):
+        integrals.append(np.append(0, np.cumsum(growth(gaps, times))[:-1]))
+    moment = np.column_stack([integrals[-1] + growth(gaps * node, m - 1) for node in nodes])
+    moment *= gaps[:, None] * weights
+    pieces = enumerate(basis_pieces(x, m))
+    return np.sum([piece * moment[k : k + len(piece)] for k, piece in pieces], axis=(0, 2))
+
+
 def _continuity(problem: Problem, column: Column, lam: float) -> Condition:
-    """lam f'' is the bending moment of the residuals, and with it f' must not jump at a knot."""
-    rows, gaps = problem.rows, np.diff(problem.rows.sites)
-
-    def turns(pull: Floats) -> Floats:
-        moment = np.append(0, np.cumsum(gaps * np.cumsum(pull)[:-1]))
-        before, here, after = moment[:-2], moment[1:-1], moment[2:]
-        return np.asarray((gaps[:-1] * (before + 2 * here) + gaps[1:] * (2 * here + after)) / 6)
-
+    """lam f^(m) is the m-fold integral of the residuals, which fixes the values' differences."""
+    rows, m = problem.rows, problem.m
     pull, doubt = column.pull(rows, problem.corner)
     values, slack = column.values[rows.first], column.slack[rows.first]
-    slope_doubt = (slack[1:] + slack[:-1]) / gaps
+    factors = differences(rows.sites, m)
     of_values, of_moments = (1.0, 0.0) if math.isinf(lam) else (lam, 1.0)
+    top, smooth = ("f" + "'" * k if k < 4 else f"f^({k})" for k in (2 * m - 1, m - 1))
     return scaled(
         "continuity",
-        "lam f''' jumps by the weighted residual at each knot, and f' is continuous",
-        of_values * np.diff(np.diff(values) / gaps) - of_moments * turns(pull),
-        of_values * (slope_doubt[1:] + slope_doubt[:-1]) + of_moments * turns(doubt),
-        rows.first[1:-1],
+        f"lam {top} jumps by the weighted residual at each knot, and {smooth} is continuous",
+        of_values * applied(factors, values - rows.centre)
+        - of_moments * (-1) ** m * _moments(rows.sites, pull, m),
+        of_values * applied([np.abs(factor) for factor in factors], slack)
+        + of_moments * _moments(rows.sites, doubt, m),
+        rows.first[m // 2 :],
     )
 
 
@@ -57,10 +74,11 @@ def _bound(column: Column, arguments: Arguments, rounded: Rounded, lam: float) -
     problem, s = pose(**arguments), float(arguments["s"])
     sizes = np.abs(problem.rows.y - column.values)
     squares = problem.misfit(sizes)
+    stiffest = ("a constant", "a straight line", "a parabola", "a cubic")[problem.m - 1]
     utmost, nearest_s = at_end(1 if squares < s else -1)
     return scaled(
         "sum of squares",
-        f"the weighted sum of squares ({squares:.10g}) is s, or less for a straight line",
+        f"the weighted sum of squares ({squares:.10g}) is s, or less for {stiffest}",
         max(squares - s, 0) if math.isinf(lam) else squares - s,
         abs(utmost - squares) + (abs(nearest_s - s) if s < math.inf else 0) + 1e-9 * squares,
     )
@@ -68,10 +86,10 @@ def _bound(column: Column, arguments: Arguments, rounded: Rounded, lam: float) -
 
 def _judge(problem: Problem, column: Column, solution: Solution) -> Certificate:
     rows = problem.rows
-    line = np.vander((rows.sites - rows.sites[0]) / np.ptp(rows.sites) - 0.5, 2)
+    polynomials = np.vander((rows.sites - rows.sites[0]) / np.ptp(rows.sites) - 0.5, problem.m)
     conditions = [
         *column.ties(rows),
-        orthogonality(line, *column.pull(rows, problem.corner), 1),
+        orthogonality(polynomials, *column.pull(rows, problem.corner), problem.m - 1),
         _continuity(problem, column, solution.lam),
     ]
     # Where Huber's loss has many minimisers, the conditions above still suffice.
@@ -118,7 +136,9 @@ class _Exact:
     def response(self) -> Response:
         rows = self.problem.rows
         loss = Loss(rows.weights, rows.y - self.fitted, self.problem.corner, -0.5)
-        return spline_response(rows.sites[rows.site], self.fitted, loss, self.solution.lam, 2)
+        return spline_response(
+            rows.sites[rows.site], self.fitted, loss, self.solution.lam, self.problem.m
+        )
 
     def judge(self, column: Column) -> Certificate:
         return _judge(self.problem, column, self.solution)
