@@ -7,7 +7,7 @@ import pytest
 
 import smoothsayer as ss
 from smoothsayer import certify
-from smoothsayer.certificates._question import METHODS, WITHOUT_BEARING, examiner
+from smoothsayer.certificates._question import METHODS, NOT_COVERED, WITHOUT_BEARING, examiner
 from smoothsayer.certificates.rounding import DATA, PARAMETERS
 from smoothsayer.cli.method_options import FUNCTIONS
 
@@ -23,10 +23,25 @@ NEVER_ROUNDED |= {"n_inflections", "derivative", "penalty_order"}
 def test_every_keyword_of_a_method_is_covered_or_has_no_bearing(method):
     keywords = inspect.signature(getattr(ss, FUNCTIONS[method])).parameters.keys()
     covered = inspect.signature(examiner(method).pose).parameters.keys()
-    assert not keywords - covered - WITHOUT_BEARING.keys()
+    assert not keywords - covered - WITHOUT_BEARING.keys() - NOT_COVERED.keys()
     assert not covered - keywords
     assert not covered - {*DATA, *PARAMETERS} - NEVER_ROUNDED
     assert all(WITHOUT_BEARING.values())
+
+
+@pytest.mark.parametrize(
+    ("method", "problem", "named"),
+    [
+        ("spline", {"x": X, "y": Y, "shape": "increasing"}, "shape"),
+        ("spline", {"x": X, "y": Y, "axis": 1}, "axis"),
+        ("thin-plate", {"x": PLANE, "z": Y, "monotone": (1, 0)}, "monotone"),
+        ("thin-plate", {"x": PLANE, "z": Y, "knots": 10}, "knots"),
+        ("thin-plate", {"x": PLANE, "z": Y, "at": "box", "lower": 0}, "at='box'"),
+    ],
+)
+def test_a_problem_that_is_not_covered_gets_no_verdict(method, problem, named):
+    with pytest.raises(ValueError, match=f"certify does not cover {named}: "):
+        ss.certify(method, Y, **problem)
 
 
 @pytest.mark.parametrize(

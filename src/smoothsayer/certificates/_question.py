@@ -21,6 +21,15 @@ OPTIONS = ("digits", "decimals", "tolerance", "data_digits", "data_decimals")
 WITHOUT_BEARING = {
     "engine": "it names the program that made the column, not the problem",
     "min_prominence": "it only steers the choice of k, which is read off the column",
+    "workers": "the number of threads changes no fit",
+}
+# Those that are refused, and why. To ignore one would be to judge the column by another problem.
+NOT_COVERED = {
+    "axis": "give it one series at a time",
+    "shape": "it has no solver of its own for a spline of a given shape",
+    "monotone": "such a surface is defined only to a tolerance",
+    "at='box'": "such a surface is defined only to a tolerance",
+    "knots": "a low-rank surface only approximates the exact one",
 }
 # Words that leave a parameter to the method's choice, and so to be read off the column.
 CHOSEN = {"k": ("auto",), "lam": ("auto", "gcv", "loo", "reml")}
@@ -48,6 +57,9 @@ def stated_arguments(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in given.items()
         if value is not None and name not in WITHOUT_BEARING
     }
+    words = {f"{name}={value!r}" for name, value in stated.items() if isinstance(value, str)}
+    if refused := sorted(NOT_COVERED.keys() & {*stated, *words}):
+        raise ValueError(f"certify does not cover {refused[0]}: {NOT_COVERED[refused[0]]}")
     if unknown := sorted(stated.keys() - parameters.keys()):
         raise ValueError(
             f"{unknown[0]} is not an argument of {method}: it has {', '.join(parameters)}"
