@@ -13,7 +13,7 @@ HEADINGS = {
     "WP": "Wp (Mächler)",
 }
 INTRODUCTION = """\
-<!-- `make docs` writes this page from reference_outputs/errata. -->
+<!-- `make pages` writes this page from reference_outputs/errata. -->
 # Errata
 
 Every place where we depart from a publication or its program. No author has confirmed an erratum.

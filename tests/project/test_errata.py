@@ -34,7 +34,7 @@ def test_claims_and_pages_cite_entries_that_exist():
 
 def test_the_page_is_up_to_date():
     page = runpy.run_path(str(ROOT / "tools/errata_page.py"))["page"]()
-    assert (ROOT / "docs/errata.md").read_text(encoding="utf-8") == page, "run `make docs`"
+    assert (ROOT / "docs/errata.md").read_text(encoding="utf-8") == page, "run `make pages`"
 
 
 def test_every_entry_has_a_kind_and_a_basis_that_the_page_explains():
