@@ -1,7 +1,8 @@
 """Saved fits: the parts of the file that all methods share. ``docs/saved-fits.md`` is its page.
 
 Each method's ``saved.py`` has `write`, which gives the file's ``result`` and ``function``, and
-`read_data` and `read`, which make the fit from the file again.
+`read_data` and `read`, which make the fit from the file again. The file of many series holds those
+parts for each of them.
 """
 
 import hashlib
@@ -16,13 +17,17 @@ from typing import Any
 import numpy as np
 
 from ..core.abscissae import Axis
+from ..core.progress import report
 from ..storage.atomic import atomic_writer
 from ..storage.versioned import read_stored
 from .common.fit import Call, Fit, Known
+from .common.fits import Fits
 from .common.search import Search
 from .common.section import NOT_FINITE, Section
+from .common.series import Layout
 
 FORMAT, VERSION = "smoothsayer-fit", 1
+_SAMPLE = 20  # Series from which the size of the whole file is foreseen.
 _MOST_BYTES = 2_000_000_000
 _FOLDERS = {
     "monotonic": "monotonic",
@@ -31,6 +36,7 @@ _FOLDERS = {
     "wp": "wp",
     "log-odds": "classification",
 }
+_MANY = {"monotonic-series": "MonotonicFits", "spline-series": "SplineFits"}
 
 
 def _form(method: str) -> ModuleType:
@@ -66,33 +72,53 @@ def _checksum(texts: dict[str, str]) -> str:
     return hashlib.sha256(whole.encode()).hexdigest()
 
 
-def save(fit: Fit, path: str | os.PathLike[str]) -> None:
-    call = fit._call
+def _parts(fit: Fit) -> dict[str, Any]:
     result, function = _form(fit.method).write(fit)
     searches = {
         name: {key: item for key, item in vars(search).items() if key != "parameter"}
         for name, search in fit.searches.items()
     }
     shared = {"fitted": fit.fitted, "objective": fit.objective, "searches": searches}
-    content = {
-        "format": FORMAT,
-        "version": VERSION,
-        "smoothsayer": metadata.version("smoothsayer"),
-        "method": fit.method,
-        "options": call.options,
-        "origins": [str(axis.origin) for axis in call.axes],
-        "data": call.data,
+    return {
+        "options": fit._call.options,
+        "origins": [str(axis.origin) for axis in fit._call.axes],
+        "data": fit._call.data,
         "result": shared | result,
         "function": function,
     }
-    texts = _texts(_plain(content))
-    texts["sha256"] = json.dumps(_checksum(texts))
-    written = ("{\n" + ",\n".join(_members(texts)) + "\n}\n").encode()
-    if len(written) > _MOST_BYTES:
+
+
+def _require_room(size: int) -> None:
+    if size > _MOST_BYTES:
         raise ValueError(
-            f"the fit would take {len(written) // 10**6} MB, and a saved fit may take "
+            f"the fit would take {size // 10**6} MB, and a saved fit may take "
             f"{_MOST_BYTES // 10**6} MB at most"
         )
+
+
+def _texts_of_many(fits: Fits[Any]) -> dict[str, str]:
+    texts, size = [], 0
+    for index, fit in enumerate(fits):
+        parts = _parts(fit) | {"remarks": fits.remarks.get(index, ())}
+        texts.append(json.dumps(_plain(parts), sort_keys=True))
+        size += len(texts[-1])
+        _require_room(size * len(fits) // max(len(texts), min(_SAMPLE, len(fits))))
+        report("saving the series", len(texts), len(fits))
+    return _texts({"shape": fits.shape, "axis": fits.axis}) | {"series": f"[{', '.join(texts)}]"}
+
+
+def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "smoothsayer": metadata.version("smoothsayer"),
+        "method": f"{fit.method}-series" if isinstance(fit, Fits) else fit.method,
+    }
+    body = _texts_of_many(fit) if isinstance(fit, Fits) else _texts(_plain(_parts(fit)))
+    texts = _texts(head) | body
+    texts["sha256"] = json.dumps(_checksum(texts))
+    written = ("{\n" + ",\n".join(_members(texts)) + "\n}\n").encode()
+    _require_room(len(written))
     with atomic_writer(path) as stream:
         stream.write(written)
 
@@ -107,8 +133,8 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    MonotonicFit, SplineFit, ThinPlateFit, WpFit or LogOddsFit
-        A fit with the same bits in every attribute as the one that was saved.
+    Fit
+        A fit of the class of the one that was saved, with the same bits in every attribute.
 
     Raises
     ------
@@ -129,13 +155,34 @@ def load(path: str | os.PathLike[str]) -> Any:
         stated = content.pop("sha256", None)
         if stated != _checksum(_texts(content)):
             raise ValueError("its content does not match its checksum, sha256")
-        return _read(Section(content))
+        file = Section(content)
+        method = file.choice("method", (*_FOLDERS, *_MANY))
+        return _read_many(file, method) if method in _MANY else _read(file, method)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
 
 
-def _read(file: Section) -> Any:
-    form = _form(file.choice("method", tuple(_FOLDERS)))
+def _read_many(file: Section, name: str) -> Any:
+    method, stored = name.removesuffix("-series"), file["series"]
+    file.require(isinstance(stored, list) and stored, "series", "must be a list of fits")
+    shape = tuple(map(int, file.indices("shape", None, below=len(stored) + 1)))
+    file.require(shape and math.prod(shape) == len(stored), "shape", "does not suit the series")
+    outcomes = []
+    for index, content in enumerate(stored):
+        part = Section(content, f"series[{index}]")
+        remarks = part["remarks"]
+        texts = isinstance(remarks, list) and all(isinstance(text, str) for text in remarks)
+        part.require(texts, "remarks", "must be a list of texts")
+        outcomes.append((_read(part, method), remarks))
+        same = outcomes[-1][0].fitted.size == outcomes[0][0].fitted.size
+        part.require(same, "data", "has another length than that of the first series")
+        report("loading the series", index + 1, len(stored))
+    kind = getattr(import_module(f".{_FOLDERS[method]}", __package__), _MANY[name])
+    return kind._of(Layout(shape, file.integer("axis", 0, len(shape))), outcomes)
+
+
+def _read(file: Section, method: str) -> Any:
+    form = _form(method)
     origins, result = file["origins"], file.section("result")
     file.require(isinstance(origins, list) and origins, "origins", "must have one for each axis")
     axes = tuple(map(_axis, origins))
