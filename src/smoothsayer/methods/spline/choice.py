@@ -45,7 +45,7 @@ def choose(solver: LeastSquares | RobustProblem, options: dict[str, Any]) -> Cho
 
 def lam_for_df(solver: LeastSquares | RobustProblem, df: float) -> tuple[float, Landscape]:
     landscape = Landscape(solver.df)
-    if df == 2:
+    if df == solver.problem.order:
         return math.inf, landscape
     if df == solver.problem.sites.x.size:
         return 0.0, landscape

@@ -14,7 +14,7 @@ from ..common.landscape import Landscape, Valley
 from .huber import RobustProblem
 from .modern import LeastSquares
 
-# Past the ends of the grid, df is within about 1e-4 of the line's or the interpolant's.
+# Past the ends of the grid, df is within about 1e-4 of the polynomial's or the interpolant's.
 _STIFFER, _SLACKER = 1e2, 1e-4
 # Each component of the fit fades over about four units of log lam, and so does the score.
 _SPACING = 2.0

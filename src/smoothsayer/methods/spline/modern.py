@@ -17,10 +17,9 @@ _ALONE = 1e-8
 class LeastSquares:
     """The splines of one problem. Every lam and every sum is in the problem's units."""
 
-    order = 2  # Of the penalised derivative, and so the df of the stiffest fit.
-
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, problem.units
+        self.order = problem.order  # Also the df of the stiffest fit.
         self._sweep = partial(sweep, problem.gaps, problem.site_y, problem.site_variances)
         self._likelihood = partial(likelihood, problem.gaps, problem.site_y, problem.site_variances)
 
@@ -44,7 +43,7 @@ class LeastSquares:
         )
         return (
             math.sqrt(self.problem.y.size) * root_rss / freedom
-            if self.problem.y.size > 2
+            if self.problem.y.size > self.order
             else math.inf
         )
 
@@ -89,7 +88,7 @@ class LeastSquares:
         return df, swept.noise * (swept.noise * swept.squares)
 
     def left_out(self, lam: float) -> Floats:
-        """The value at each site of the spline of the others. It needs three sites."""
+        """The value at each site of the spline of the others. It needs m + 1 sites."""
         swept = self._sweep(lam, curve=False, left_out=True)
         return swept.left_out
 

@@ -19,7 +19,7 @@ class Solution:
     """A spline in its problem's units. Sums are kept as roots, whose range is twice as wide."""
 
     lam: float
-    taylor: Floats  # Row i holds f, f', f''/2 and f'''/6 just right of site i.
+    taylor: Floats  # Row i holds f, f', f''/2, ... up to degree 2m - 1, just right of site i.
     site_leverages: Floats
     site_variances: Floats  # Of the pooled y, if sigma is the standard deviation of y.
     leverages: Floats  # For each row.
@@ -36,17 +36,17 @@ class Solution:
 
 
 class Problem:
-    """Data, in `Units` that suit them."""
+    """Data, in `Units` that suit them, and the order m of the derivative to be penalised."""
 
-    def __init__(self, sites: Sites, y: Floats, sigma: Floats) -> None:
+    def __init__(self, sites: Sites, y: Floats, sigma: Floats, order: int = 2) -> None:
         least, greatest = int(sigma.argmin()), int(sigma.argmax())
         if sigma[greatest] / WIDEST_SIGMA_RATIO > sigma[least]:
             raise ValueError(
                 f"sigma[{greatest}] is {sigma[greatest]} and sigma[{least}] is {sigma[least]}: "
                 f"their ratio must be at most {WIDEST_SIGMA_RATIO}"
             )
-        self.sites = sites
-        self.units = units = Units.suiting(sites.x, y, sigma[[least, greatest]])
+        self.sites, self.order = sites, order
+        self.units = units = Units.suiting(sites.x, y, sigma[[least, greatest]], order)
         self.weights = 2.0**units.sigma / sigma
         self.weights *= self.weights
         self.gaps = units.gaps(sites.x)
@@ -72,6 +72,9 @@ class Problem:
         return math.sqrt(np.sum(self.weights * (self.y - self.sites.spread(site_values)) ** 2))
 
     def stiff_lam(self) -> float:
-        """A lam at which the spline has less than 1/48 of a degree of freedom beyond a line."""
+        """A lam at which the spline has at most about 1/48 of a df more than its polynomial."""
         ends = self.sites.x[[0, -1]] * 2.0**-self.units.x
-        return float(self.weights.sum() * (ends[1] - ends[0]) ** 3)
+        degree = 2 * self.order - 1
+        # How far a curve of unit penalty can leave its Taylor polynomial, squared; 1 for m = 2.
+        give = 24 / (2**degree * degree * math.factorial(self.order - 1) ** 2)
+        return float(give * self.weights.sum() * (ends[1] - ends[0]) ** degree)

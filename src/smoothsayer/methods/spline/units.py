@@ -17,9 +17,10 @@ class Units:
     y: int
     sigma: int
     level: float
+    order: int = 2  # Of the penalised derivative, on which the unit of lam depends.
 
     @classmethod
-    def suiting(cls, sites: Floats, y: Floats, sigma: Floats) -> "Units":
+    def suiting(cls, sites: Floats, y: Floats, sigma: Floats, order: int = 2) -> "Units":
         low, high = float(y.min()), float(y.max())
         level = exact_level(low, high)
         return cls(
@@ -27,11 +28,12 @@ class Units:
             exponent_of(max(high - level, level - low)),
             exponent_of(math.sqrt(sigma.min()) * math.sqrt(sigma.max())),
             level,
+            order,
         )
 
     @property
     def lam(self) -> int:
-        return 3 * self.x - 2 * self.sigma
+        return (2 * self.order - 1) * self.x - 2 * self.sigma
 
     @property
     def residual(self) -> int:
