@@ -4,6 +4,7 @@
 #   sources        Fortran files
 #   two_precisions optional: sources declare REAL and give _<name>_single and _<name>_double
 #   lapack         optional: link the shim that forwards to SciPy's BLAS and LAPACK
+#   flags          optional: more arguments for the Fortran compiler
 kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
