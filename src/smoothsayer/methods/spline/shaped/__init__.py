@@ -1,0 +1,1 @@
+"""Smoothing splines that rise, fall or bend one way everywhere."""
