@@ -9,6 +9,6 @@ kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
                   'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/wp',
-                  'modern/text']
+                  'modern/text', 'modern/shaped']
   subdir(folder)
 endforeach

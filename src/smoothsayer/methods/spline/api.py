@@ -1,5 +1,6 @@
 """`smoothing_spline`: check, choose, solve, wrap."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -14,6 +15,8 @@ from .huber import RobustProblem, estimated_scale
 from .modern import LeastSquares
 from .problem import Problem
 from .result import SplineFit, wrap
+from .shaped.choice import solve_with_shape
+from .shaped.shape import ShapeName
 
 
 def smoothing_spline(
@@ -25,6 +28,7 @@ def smoothing_spline(
     s: float | None = None,
     lam: float | Literal["auto", "gcv", "loo", "reml"] | None = None,
     df: float | None = None,
+    shape: ShapeName | Sequence[ShapeName] | None = None,
     huber: float | None = None,
     scale: float | Literal["auto"] | None = None,
     engine: Literal["modern", "faithful"] = "modern",
@@ -56,6 +60,9 @@ def smoothing_spline(
     df
         The degrees of freedom, from 2 for the line to the number of distinct x. Unlike ``lam``,
         they do not depend on the units.
+    shape
+        ``"increasing"``, ``"decreasing"``, ``"convex"`` or ``"concave"``, or a list of a direction
+        and a bend. The fit is the best spline with these knots that has the shape at every x.
     huber
         A threshold c. Each term r^2 of the sum becomes 2c|r| - c^2 where |r| > c, which limits the
         pull of outliers (Mächler 1995, Corollary 5). 1.345 is usual if sigma is the standard
@@ -94,7 +101,7 @@ def smoothing_spline(
     """
     call, sites = check(
         x, y, sigma=sigma, weights=weights, s=s, lam=lam, df=df, huber=huber, scale=scale,
-        engine=engine,
+        engine=engine, shape=shape,
     )  # fmt: skip
     options = call.options
     problem = Problem(sites, call.data["y"], sigma_of(call.data))
@@ -109,6 +116,8 @@ def smoothing_spline(
         search = None if df is None else choose(solver, options).search
         solution = solve_as_published(call, problem, search.chosen if search else options["lam"])
         remarks = list(solution.remarks)
+    elif options["shape"]:
+        search, solution, remarks = solve_with_shape(call, solver)
     else:
         choice = choose(solver, options)
         search, solution = choice.search, solver.solve(choice.lam)
@@ -116,6 +125,9 @@ def smoothing_spline(
         remarks += remarks_on_choice(solver, solution, choice)
     fit = wrap(call, problem, solution, search, unit)
     if df is not None:
-        remarks += df_remarks(options["df"], fit.df, "df jumps as rows are clipped or set free")
+        cause = "df jumps as rows are clipped or set free"
+        if options["shape"]:
+            cause = "a shape limits df, and makes it jump"
+        remarks += df_remarks(options["df"], fit.df, cause)
     warn_of(remarks)
     return fit

@@ -1,5 +1,7 @@
 """The arguments of `smoothing_spline`, checked."""
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Sites, as_abscissae
@@ -14,6 +16,7 @@ from ..common.arguments import (
 from ..common.fit import Call
 from .problem import WIDEST_SIGMA_RATIO
 from .rules import RULES
+from .shaped.shape import as_shape
 
 
 def _as_scale(scale: float | str | None, huber: float | None) -> float | str | None:
@@ -40,8 +43,10 @@ def check(
     huber: float | None,
     scale: float | str | None,
     engine: str,
+    shape: str | Sequence[str] | None = None,
 ) -> tuple[Call, Sites]:
     engine = as_engine(engine)
+    shape = as_shape(shape, engine)
     require_one_at_most("or neither for cross-validation", s=s, lam=lam, df=df)
     s = None if s is None else as_number("s", s, at_least=0, infinite=True)
     lam = as_lam_or_rule(lam, RULES)
@@ -63,4 +68,4 @@ def check(
     uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
     df = as_df(df, 2, sites.x.size)
     options = {"s": s, "lam": lam, "df": df, "huber": huber, "scale": scale, "engine": engine}
-    return Call((axis,), data | uncertainties, options), sites
+    return Call((axis,), data | uncertainties, options | {"shape": shape}), sites
