@@ -40,7 +40,7 @@ foreach kernel : kernels
       module,
       [glue, kernel['sources'], kernel.get('lapack', false) ? files('lapack/shim.c') : []],
       c_args: c_flags,
-      fortran_args: precision[1],
+      fortran_args: precision[1] + kernel.get('flags', []),
       link_with: [fortranobject, kernel['kind'] == 'modern' ? modern_common : []],
       link_args: link_flags,
       link_language: 'fortran',
