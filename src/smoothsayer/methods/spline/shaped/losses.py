@@ -36,6 +36,10 @@ class Squares:
         """The part of `value` that no outlier inflates."""
         return self.value()
 
+    def typical(self, miss: float) -> float:
+        """The loss if every row had the median weight, and were missed by ``miss``."""
+        return float(np.median(self._weights)) * self._weights.size * miss**2
+
     def residuals(self) -> Floats:
         """(y - f)/sigma for each row."""
         problem = self._problem
@@ -89,6 +93,10 @@ class Huber:
 
     def size(self) -> float:
         return float(np.sum(np.clip(self._residuals, -self._c, self._c) ** 2)) / 2
+
+    def typical(self, miss: float) -> float:
+        residual = float(np.median(self._roots)) * miss
+        return self._roots.size * residual * min(residual, self._c)
 
     def residuals(self) -> Floats:
         return self._residuals

@@ -1,7 +1,8 @@
 """Mehrotra's predictor-corrector method for a cubic spline that rises, or one that is convex.
 
-Every iterate has the shape strictly, so the shape never rests on convergence. The gap, which is the
-sum of the products of slacks and multipliers, bounds the distance from the least objective.
+Every iterate has the shape strictly, so the shape never rests on convergence. Once the forces
+balance, the gap, which is the sum of the products of slacks and multipliers, bounds how far the
+objective is above the least.
 """
 
 import math
@@ -19,10 +20,13 @@ from .inequalities import Inequalities
 from .losses import Huber, Squares
 from .shape import Shape
 
+_EPSILON = sys.float_info.epsilon
 _MOST_STEPS = 400
-_TO_BOUNDARY = 0.99
-_AIM, _ENOUGH = 1e-11, 1e-8  # The gap, as a share of the objective.
-_PATIENCE = 8
+# The gap to end at, as a share of the objective; and the one that will do if it stops halving.
+_AIM, _ENOUGH, _PATIENCE = 1e-11, 1e-8, 8
+_FINEST = 1e-19  # Below this share of the objective, a gap is lost in the rounding of the forces.
+_BALANCED = 1e-12  # What may be left of the first imbalance of the forces, as a share of the gap.
+_DAMPING = 0.1
 
 
 class Path:
@@ -36,90 +40,98 @@ class Path:
         free: Curve,
         loss_of: Callable[[Floats], Squares | Huber],
     ) -> None:
-        self._gaps, self._lam = gaps, _ = problem.gaps, lam
-        self._system = NewtonSystem(gaps, lam)
-        extent = max(float(np.ptp(free.values)), sys.float_info.epsilon * np.abs(free.values).max())
+        self._sites, self._gaps, self._lam = problem.sites, problem.gaps, lam
+        self._system = NewtonSystem(self._gaps, lam)
+        self.extent = max(float(np.ptp(free.values)), _EPSILON * float(np.abs(free.values).max()))
         if shape.bend:
-            start = convex_start(gaps, free, extent, shape)
+            start = convex_start(self._gaps, free, self.extent, shape)
         else:
-            start, middles = rising_start(gaps, free, extent)
-        start.values[:] += np.average(
-            free.values - start.values, weights=1 / problem.site_variances
-        )
+            start, middles = rising_start(self._gaps, free, self.extent)
+        weights = 1 / problem.site_variances
+        start.values[:] += np.average(free.values - start.values, weights=weights)
         self.curve, self.loss = start, loss_of(start.values)
+        # The cost of changing the curve by its whole extent, where no row is heavier than most.
+        self.typical = self.loss.typical(self.extent) + lam * self.extent**2
 
         # A bend gives linear inequalities: on every f'', and on the slope at the flatter end.
-        self._knots = start.bends.size if shape.bend else 0
-        self._end_signs = np.array([shape.direction > 0, -int(shape.direction < 0)]) * shape.bend
+        self._knots = start.bends.size * shape.bend
+        self._end_signs = np.array([max(shape.direction, 0), min(shape.direction, 0)]) * shape.bend
         slacks = self._slacks(start.slopes, start.bends)
-        cone_count = 0 if shape.bend else 3 * gaps.size
-        self._count = cone_count + slacks.size + self.loss.count
+        self._count = (slacks.size or 3 * self._gaps.size) + self.loss.count
 
-        least = loss_of(free.values).value() + lam * free.roughness(gaps) / 2
-        excess = max(self.objective() - least, 1e-6 * self._size())
-        product = excess / self._count
+        least = loss_of(free.values).value() + lam * free.roughness(self._gaps) / 2
+        self._gap = self._imbalance = max(self.objective() - least, 1e-6 * self.size())
+        product = self._gap / self._count
         self._linear = Inequalities(slacks, product)
         self.loss.open(product)
-        if cone_count:
+        if not shape.bend:
             self._system.open_cones(start.slopes, middles, product)
-        self._gap = self._imbalance = excess
-        # Heavy rows that cannot be met must not hide how well the light ones are.
-        self._lightest = problem.weights.min() * problem.y.size * extent**2
 
     def objective(self) -> float:
-        """Half of it, without the scatter within ties."""
+        """Half of it, and without the scatter within ties if the loss is of squares."""
         return self.loss.value() + self._lam * self.curve.roughness(self._gaps) / 2
 
-    def _size(self) -> float:
+    def size(self) -> float:
+        """The part of the objective that no outlier inflates."""
         return self.loss.size() + self._lam * self.curve.roughness(self._gaps) / 2
 
     def follow(self) -> None:
         """Go to the minimum, or raise RuntimeError."""
-        errors = [math.inf] * _PATIENCE
+        gaps = [math.inf] * _PATIENCE
         for step in range(_MOST_STEPS):
             report("giving the spline its shape", step)
-            size = self._size() + self._lightest * sys.float_info.epsilon**2
-            errors.append(max(self._gap, self._imbalance))
-            stalled = errors[-1] > errors[-1 - _PATIENCE] / 2
-            if errors[-1] <= (_ENOUGH * size if stalled else _AIM * min(size, self._lightest)):
+            size = self.size() + self.typical * _EPSILON**2
+            if self._gap > gaps[-_PATIENCE] / 2:
+                close = self._gap <= _ENOUGH * size
+            else:  # Heavy rows that cannot be met must not hide how well the others are.
+                close = self._gap <= max(_AIM * min(size, self.typical), _FINEST * size)
+            if close and self._imbalance <= _BALANCED * self._gap:
                 return
-            if not self._step():
+            gaps.append(self._gap)
+            if not self._step(only_centre=close):
                 break
-        if not errors[-1] <= _ENOUGH * size:
+        if not max(self._gap, self._imbalance) <= _ENOUGH * size:
             raise RuntimeError(
-                f"the spline of this shape was not found: after {step + 1} steps its objective "
-                f"may still be {errors[-1] / size:.1g} of itself above the least"
+                f"the spline of this shape was not found in {step + 1} steps: smooth more, or "
+                "merge the closest x"
             )
 
-    def leverages(self, spread: Callable[[Floats], Floats]) -> Floats:
+    def leverages(self) -> Floats:
         """The derivative of each row's fitted value by its own y."""
-        self._factor()
-        return np.minimum(self.loss.row_stiffness() * spread(self._system.variances()), 1)
+        self._factor(0.0)
+        variances = self._sites.spread(self._system.variances())
+        return np.minimum(self.loss.row_stiffness() * variances, 1)
 
-    def _step(self) -> bool:
+    def _step(self, *, only_centre: bool) -> bool:
         """Whether a step could be taken."""
-        self._factor()
-        _, fall, second_order = self._direction(0.0, 0.0)
-        reach = 1 / max(fall, 1)
-        centring = min(1 - reach + reach**2 * second_order / self._gap, 1) ** 3
-        change, fall, second_order = self._direction(centring * self._gap / self._count, 1.0)
+        product = self._gap / self._count
+        # A large gap would push light rows far out, and their rounding there would never leave.
+        self._factor(_DAMPING * product / self.extent**2)
+        reach, centring = 0.0, 1.0
+        if not only_centre:
+            _, fall, second_order = self._direction(0.0, 0.0)
+            reach = 1 / max(fall, 1)
+            centring = min(1 - reach + reach**2 * second_order / self._gap, 1) ** 3
+        # The second-order term of a step that could hardly be begun would only mislead.
+        change, fall, second_order = self._direction(centring * product, min(5 * reach, 1))
         if not math.isfinite(fall + second_order):
             return False
-        length = _TO_BOUNDARY / max(fall, _TO_BOUNDARY)
+        to_boundary = 0.9 + 0.09 / max(fall, 1)
+        length = to_boundary / max(fall, to_boundary)
         for part, its_change in zip(self.curve, change.T, strict=True):
             part += length * its_change
         self._linear.advance(length)
         self.loss.advance(length)
         self._gap = self._system.advance(length) + self._linear.gap() + self.loss.gap()
-        # The forces do not balance at the start, and each step takes its share of that away.
         self._imbalance *= 1 - length
         return True
 
-    def _factor(self) -> None:
+    def _factor(self, damping: float) -> None:
         firmness, tilt = self._placed(self._linear.stiffness)
-        self._system.factor(self.loss.stiffness(), firmness, np.abs(tilt))
+        self._system.factor(self.loss.stiffness() + damping, firmness, np.abs(tilt))
 
     def _direction(self, target: float, share: float) -> tuple[Floats, float, float]:
+        """Newton's change towards products of ``target``, its steepest fall and second order."""
         change, *cones = self._system.solve(
             self.curve.bends,
             self.loss.forces(target, share),

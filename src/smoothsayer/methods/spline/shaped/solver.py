@@ -97,7 +97,11 @@ class ShapedProblem:
 
     def _cubic(self, lam: float, free: Solution) -> _Shaped:
         problem, line = self.problem, self._stiffest
-        if np.abs(line.taylor[:, 0] - free.values).max() <= _ROUNDING * np.abs(free.values).max():
+        if (
+            problem.gaps.size == 1
+            or np.abs(line.taylor[:, 0] - free.values).max()
+            <= _ROUNDING * np.abs(free.values).max()
+        ):
             return line
         lam = max(lam, self._least_lam)
         # Turning y over makes every shape convex, or plainly increasing.
@@ -121,7 +125,7 @@ class ShapedProblem:
         return _Shaped(
             sign * curve.taylor(problem.gaps),
             sign * path.loss.residuals(),
-            path.leverages(problem.sites.spread),
+            path.leverages(),
         )
 
 
