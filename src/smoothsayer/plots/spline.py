@@ -10,9 +10,10 @@ from . import style
 Points = tuple[NDArray[Any], NDArray[Any]]
 
 
-def draw_spline(ax: Axes | None, data: Points, curve: Points, df: float) -> Axes:
+def draw_spline(ax: Axes | None, data: Points, curve: Points, df: float, m: int = 2) -> Axes:
     ax = style.axes_or_new(ax)
     style.draw_data(ax, *data)
-    ax.plot(*curve, color=style.FIT, linewidth=1.4, label=f"smoothing spline, df = {df:.1f}")
+    name = "smoothing spline" if m == 2 else f"smoothing spline, m = {m}"
+    ax.plot(*curve, color=style.FIT, linewidth=1.4, label=f"{name}, df = {df:.1f}")
     style.draw_legend(ax)
     return ax

@@ -1,4 +1,4 @@
-"""The cubic smoothing spline."""
+"""The smoothing spline, of any order from 1 to 4."""
 
 from .api import smoothing_spline
 from .result import SplineFit

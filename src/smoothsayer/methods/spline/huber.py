@@ -1,4 +1,4 @@
-"""The spline under Huber's loss: Corollary 5 of Mächler (1995), with m = 2.
+"""The spline under Huber's loss: Corollary 5 of Mächler (1995).
 
 With r = (y - f)/sigma, the loss is r^2 up to |r| = c and 2c|r| - c^2 beyond. Once it is known which
 rows are clipped, and on which side, the spline is one linear solve. Newton's method guesses those
@@ -13,11 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Swept, sweep
+from ...wrappers.modern.spline import Swept
 from ..common.noise import noise_scale
 from ..common.scaling import times_power_of_two
 from .interior_point import InteriorPoint
 from .modern import LeastSquares
+from .orders import least_squares, sweep
 from .problem import Problem, Solution
 
 # Newton's method gives a clipped row no weight, only a pull. A trace of weight keeps the system
@@ -64,8 +65,8 @@ class RobustProblem:
     def __init__(self, problem: Problem, huber: float, scale: float = 1.0) -> None:
         self.problem = problem
         self.units = problem.units
-        self.least_squares = LeastSquares(problem)
-        self._c = huber * times_power_of_two(scale, -problem.units.residual)
+        self.least_squares = least_squares(problem)
+        self.c = huber * times_power_of_two(scale, -problem.units.residual)
         self._root_weights = np.sqrt(problem.weights)
         self._median = float(np.median(problem.y))
         self._deviations = (problem.y - self._median) * self._root_weights
@@ -75,7 +76,7 @@ class RobustProblem:
             _LEAST_OF_TYPICAL * float(np.median(np.abs(problem.y) * self._root_weights)),
             _LEAST_OF_LARGEST * self._largest,
         )
-        if self._c < least:
+        if self.c < least:
             raise ValueError(
                 f"huber is {huber}: beside these y/sigma it is lost in rounding; it must be at "
                 f"least {times_power_of_two(1.01 * least, problem.units.residual) / scale:.3g}"
@@ -88,7 +89,7 @@ class RobustProblem:
     def slack_lam(self) -> float:
         # The loss discounts a row by the factor c/|r|, which acts like a greater lam.
         return self.least_squares.slack_lam() * (
-            self._c / self._largest if self._largest > self._c else 1
+            self.c / self._largest if self._largest > self.c else 1
         )
 
     def root_loss(self, lam: float) -> float:
@@ -114,7 +115,7 @@ class RobustProblem:
             root_rss=math.sqrt(np.sum(step.residuals**2)),
             root_loss=root_loss,
             root_gcv=math.sqrt(leverages.size) * root_loss / spare if spare else math.inf,
-            scatter=self._scatter(step.residuals, spare) if spare else math.nan,
+            scatter=self.scatter(step.residuals, spare) if spare else math.nan,
         )
 
     def pseudo_data(self, lam: float) -> tuple[LeastSquares, float]:
@@ -127,11 +128,11 @@ class RobustProblem:
             return self.least_squares, 1.0
         # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
         sizes = np.abs(step.residuals)
-        window = max(self._c, float(np.median(sizes)))
-        share = float(np.mean(sizes <= window)) * self._c / window
+        window = max(self.c, float(np.median(sizes)))
+        share = float(np.mean(sizes <= window)) * self.c / window
         values = self.problem.sites.spread(step.swept.taylor[:, 0])
         y = values + self._pulls(step.residuals) / (share * self._root_weights)
-        return LeastSquares(self.problem.with_y(y)), share
+        return least_squares(self.problem.with_y(y)), share
 
     def has_outliers(self, lam: float) -> bool:
         """Whether least squares, with a site left out, misses one of its rows by more than c."""
@@ -157,21 +158,21 @@ class RobustProblem:
         return float(excess.sum())
 
     def _pulls(self, residuals: Floats) -> Floats:
-        return np.clip(residuals, -self._c, self._c)
+        return np.clip(residuals, -self.c, self.c)
 
     def _sides(self, residuals: Floats) -> Floats:
-        return np.asarray(np.sign(residuals) * (np.abs(residuals) > self._c))
+        return np.asarray(np.sign(residuals) * (np.abs(residuals) > self.c))
 
     def _loss(self, residuals: Floats) -> Floats:
         pulls = self._pulls(residuals)
         return pulls * (2 * residuals - pulls)
 
-    def _scatter(self, residuals: Floats, spare: float) -> float:
+    def scatter(self, residuals: Floats, spare: float) -> float:
         """The root of sum(pull^2)/(unclipped rows - df), where ``spare`` is all rows less df."""
         # If few rows are unclipped, their count is erratic. Scale down that of a wider window.
         sizes = np.sort(np.abs(residuals))
-        window = max(self._c, float(sizes[-math.ceil(spare / 2)]))
-        freedom = (spare - np.count_nonzero(sizes > window)) * self._c / window
+        window = max(self.c, float(sizes[-math.ceil(spare / 2)]))
+        freedom = (spare - np.count_nonzero(sizes > window)) * self.c / window
         return math.sqrt(np.sum(self._pulls(residuals) ** 2) / freedom)
 
     def _weighted(self, lam: float, shares: Floats, pulls: Floats) -> _Step:
@@ -181,7 +182,8 @@ class RobustProblem:
         variances = 1 / problem.sites.total(weights)
         # Pooling by differences from one row would lose all digits if that row is an outlier.
         site_y = problem.sites.total(weights * problem.y + pulls * self._root_weights) * variances
-        swept = sweep(problem.gaps, site_y, variances, lam, left_out=site_y.size > 2)
+        order = problem.order
+        swept = sweep(order, problem.gaps, site_y, variances, lam, left_out=site_y.size > order)
         residuals = (problem.y - problem.sites.spread(swept.taylor[:, 0])) * self._root_weights
         return _Step(shares, swept, variances, residuals)
 
@@ -200,7 +202,7 @@ class RobustProblem:
         for _ in range(_NEWTON_STEPS):
             clipped = sides != 0
             shares = np.ones(sides.size)
-            shares[clipped] = _TRACE * self._c / np.abs(residuals[clipped])
+            shares[clipped] = _TRACE * self.c / np.abs(residuals[clipped])
             step = self._weighted(lam, shares, clipped * self._pulls(residuals) * (1 - _TRACE))
             new_sides = self._sides(step.residuals)
             before, changes = changes, int(np.count_nonzero(new_sides != sides))
@@ -213,7 +215,7 @@ class RobustProblem:
         return None
 
     def _from_the_interior(self, lam: float) -> _Step:
-        path = InteriorPoint(self._deviations, self._c)
+        path = InteriorPoint(self._deviations, self.c)
         guess = self._sides(self._deviations)
         gaps = [math.inf] * _PATIENCE
         for _ in range(_INTERIOR_STEPS):
@@ -227,6 +229,6 @@ class RobustProblem:
             gaps.append(path.gap())
             sizes = np.abs(self.problem.sites.spread(step.swept.taylor[:, 0])) * self._root_weights
             size = sizes.max() if gaps[-1] > gaps[-_PATIENCE] / 2 else np.median(sizes)
-            if gaps[-1] <= sys.float_info.epsilon * self._c * (self._c + size):
+            if gaps[-1] <= sys.float_info.epsilon * self.c * (self.c + size):
                 return step
         raise RuntimeError(f"the robust spline did not converge in {_INTERIOR_STEPS} steps")

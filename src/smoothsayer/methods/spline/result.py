@@ -13,7 +13,7 @@ from ...core.validation import Floats, as_integer, as_number, refuse_where
 from ..common.fit import Call, CrossValidated, Fit, by_parameter
 from ..common.scaling import times_power_of_two
 from ..common.search import Search
-from .pieces import evaluate
+from .pieces import evaluate, penalty
 from .problem import Problem, Solution
 from .uncertainty import Uncertainty
 from .units import Units
@@ -32,9 +32,10 @@ class SplineFit(Fit, CrossValidated):
     fitted, residuals, searches
         As for every `Fit`.
     objective
-        ``loss + lam * integral(f''^2)``; at infinite lam, ``loss``.
+        ``loss`` plus lam times the integral of the squared m-th derivative; at infinite lam,
+        ``loss``.
     lam
-        The weight of the integral of f''^2, as given or chosen.
+        The weight of that integral, as given or chosen.
     rss
         The sum of ((y - fitted)/sigma)^2.
     loss
@@ -45,6 +46,8 @@ class SplineFit(Fit, CrossValidated):
         The generalised cross-validation score n * loss/(n - df)^2.
     leverages
         The derivative of each fitted value by its own y.
+    shape
+        The names of the shape as a tuple, with the direction first; or None.
     huber, engine
         As they were given.
     scale
@@ -62,6 +65,7 @@ class SplineFit(Fit, CrossValidated):
     huber: float | None
     scale: float | None
     engine: str
+    shape: tuple[str, ...] | None = None
     _sites: Sites
     # The rest is in `_units`, so that no derivative overflows whatever the caller's units are.
     _units: Units
@@ -70,10 +74,17 @@ class SplineFit(Fit, CrossValidated):
 
     def __repr__(self) -> str:
         robust = "" if self.huber is None else f", huber={self.huber:.6g}"
+        shape = f", shape={self.shape}" if self.shape else ""
+        order = "" if self.m == 2 else f", m={self.m}"
         return (
-            f"SplineFit(n={self.fitted.size}, lam={self.lam:.6g}, df={self.df:.6g}, "
-            f"rss={self.rss:.6g}{robust})"
+            f"SplineFit(n={self.fitted.size}{order}, lam={self.lam:.6g}, df={self.df:.6g}, "
+            f"rss={self.rss:.6g}{shape}{robust})"
         )
+
+    @property
+    def m(self) -> int:
+        """The order of the penalised derivative. The pieces have the degree 2m - 1."""
+        return self._units.order
 
     @property
     def p(self) -> float:
@@ -87,20 +98,21 @@ class SplineFit(Fit, CrossValidated):
 
     @property
     def ppoly(self) -> "PPoly":
-        """The cubic pieces between the distinct x, as a new SciPy `PPoly`.
+        """The polynomial pieces between the distinct x, as a new SciPy `PPoly`.
 
-        Outside the data SciPy continues the end cubics, whereas calling the fit gives the
-        straight lines of the natural spline.
+        Outside the data SciPy continues the end pieces, whereas calling the fit gives the
+        polynomials of degree m - 1 of the natural spline.
         """
         from scipy.interpolate import PPoly
 
-        exponents = self._units.y - self._units.x * np.arange(4)
+        powers = self._units.x * np.arange(2 * self.m)
+        exponents = self._units.y - powers
         with np.errstate(over="ignore"):
             pieces = np.ldexp(self._taylor[:-1], exponents)
         lost = np.abs(np.ldexp(pieces, -exponents) - self._taylor[:-1]).max()
-        if not lost <= np.finfo(float).eps or np.abs(3 * self._units.x) > 1000:
+        if not lost <= np.finfo(float).eps or abs(powers[-1]) > 1000:
             raise ValueError(
-                "in these units of x and y the cubic pieces leave the range of double precision: "
+                "in these units of x and y the pieces leave the range of double precision: "
                 "call the fit instead, or change the units"
             )
         pieces[:, 0] += self._units.level
@@ -109,8 +121,9 @@ class SplineFit(Fit, CrossValidated):
     def __call__(self, x: ArrayLike, nu: int = 0) -> Floats:
         """The spline, or its derivative of order ``nu``, at ``x`` of any shape.
 
-        Outside the data the spline is a straight line. The third derivative, which jumps at the
-        knots, is taken from the right, but from the left at the last knot.
+        Outside the data the spline is a polynomial of degree m - 1: for m = 2, a straight line.
+        Derivative 2m - 1, which jumps at the knots, is taken from the right, but from the left at
+        the last knot.
         """
         return self._at(self._call.axes[0].coordinates("x", x), as_integer("nu", nu, at_least=0))
 
@@ -135,24 +148,44 @@ class SplineFit(Fit, CrossValidated):
         ndarray
             One for each row, or in the shape of ``at``.
         """
+        return self._errors(scale, None if at is None else self._call.axes[0].coordinates("at", at))
+
+    def _errors(self, scale: float | None, points: Floats | None) -> Floats:
         if scale is not None:
             factor, exponent = as_number("scale", scale, above=0), self._units.sigma
         elif math.isnan(self._uncertainty.scatter):
             raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
         else:
             factor, exponent = self._uncertainty.scatter, self._units.y
-        if at is None:
+        if points is None:
             variances = self._sites.spread(self._uncertainty.fit)
         else:
-            points = self._call.axes[0].coordinates("at", at)
             variances = self._uncertainty.variances(self._sites.x, self._units, points)
         with np.errstate(over="ignore"):
             return np.asarray(np.ldexp(factor * np.sqrt(variances), exponent))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the data and the spline, on ``ax`` or in a new figure."""
+    def plot(self, ax: "Axes | None" = None, *, band: bool | float = False) -> "Axes":
+        """Draw the data and the spline.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default a new figure is made.
+        band
+            A level between 0 and 1, or True for 0.95. The spline is then drawn in a band of so
+            many `standard_errors` as hold that share of a normal distribution: 1.96 for 0.95.
+
+        Returns
+        -------
+        Axes
+            Those that were drawn on.
+        """
+        from ...plots.band import as_level, draw_band
         from ...plots.spline import draw_spline
 
+        level = as_level(band)
+        if level and math.isnan(self._uncertainty.scatter):
+            raise ValueError("band is given, but an interpolant has no residuals to size it by")
         knots = self._sites.x
         # The even grid fills long gaps; the one that follows the knots resolves clusters.
         ranks = np.linspace(0, knots.size - 1, min(8 * knots.size - 7, 20001))
@@ -160,20 +193,17 @@ class SplineFit(Fit, CrossValidated):
             np.linspace(knots[0], knots[-1], 501), np.interp(ranks, np.arange(knots.size), knots)
         )
         positions = self._call.axes[0].positions
-        data = positions(self._x), self._y
-        return draw_spline(ax, data, (positions(grid), self._at(grid, 0)), self.df)
+        places, curve = positions(grid), self._at(grid, 0)
+        errors = self._errors(None, grid) if level else None
+        ax = draw_spline(ax, (positions(self._x), self._y), (places, curve), self.df, self.m)
+        if errors is not None:
+            draw_band(ax, places, curve, errors, level)
+        return ax
 
 
 def _objective(lam: float, root_loss: float, knots: Floats, taylor: Floats, units: Units) -> float:
-    penalty = 0.0
-    if 0 < lam < math.inf:
-        # f'' is linear on each piece. The root of lam goes in first, so that no square overflows.
-        gaps = units.gaps(knots)
-        left, right = (
-            2 * math.sqrt(lam) * np.sqrt(gaps) * end for end in (taylor[:-1, 2], taylor[1:, 2])
-        )
-        penalty = float(np.sum(left * left + left * right + right * right)) / 3
-    return units.sum_of_squares(math.hypot(root_loss, math.sqrt(penalty)))
+    roughness = penalty(units.gaps(knots), taylor, lam) if 0 < lam < math.inf else 0.0
+    return units.sum_of_squares(math.hypot(root_loss, math.sqrt(roughness)))
 
 
 def wrap(
@@ -197,6 +227,7 @@ def wrap(
         huber=call.options["huber"],
         scale=scale,
         engine=call.options["engine"],
+        shape=call.options.get("shape"),
         _call=call,
         _objective=partial(
             _objective, solution.lam, solution.root_loss, sites.x, solution.taylor, units

@@ -8,7 +8,9 @@ from ...core.abscissae import Sites
 from ..common.arguments import ENGINES
 from ..common.scaling import LARGEST_EXPONENT
 from ..common.section import Section
+from .orders import HIGHEST_ORDER
 from .result import SplineFit
+from .shaped.shape import as_shape
 from .uncertainty import Uncertainty
 from .units import Units
 
@@ -17,7 +19,7 @@ _NUMBERS = ("lam", "rss", "loss", "df", "gcv")
 
 def write(fit: SplineFit) -> tuple[dict[str, Any], dict[str, Any]]:
     units = fit._units
-    names = (*_NUMBERS, "leverages", "huber", "scale", "engine")
+    names = (*_NUMBERS, "leverages", "huber", "scale", "engine", "shape", "m")
     return {name: getattr(fit, name) for name in names}, {
         "knots": fit._sites.x,
         "coefficients": fit._taylor,
@@ -46,15 +48,17 @@ def read(result: Section, function: Section, **shared: Any) -> SplineFit:
         for name in ("x", "y", "sigma")
     )
     numbers: dict[str, Any] = {name: result.number(name, finite=False) for name in _NUMBERS}
+    order = result.integer("m", 1, HIGHEST_ORDER) if "m" in result.content else 2
     errors = function.section("uncertainty")
     return SplineFit(
         leverages=result.array("leverages", shared["fitted"].size),
         huber=result.optional_number("huber"),
         scale=result.optional_number("scale"),
         engine=result.choice("engine", ENGINES),
+        shape=as_shape(result.content.get("shape")),
         _sites=sites,
-        _units=Units(x, y, sigma, function.number("level")),
-        _taylor=function.array("coefficients", sites.x.size, 4),
+        _units=Units(x, y, sigma, function.number("level"), order),
+        _taylor=function.array("coefficients", sites.x.size, 2 * order),
         _uncertainty=Uncertainty(
             errors.number("lam", finite=False),
             errors.positive("data", sites.x.size),

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...core.results import Frozen
 from ...core.validation import Floats, refuse_where
-from ...wrappers.modern.spline import sweep
+from .orders import sweep
 from .units import Units
 
 _NO_WEIGHT = 1e90  # The variance of a point that is only asked about.
+_MOST_GROWTH = 1e60  # Of the variance, which goes with the power 2m - 1 of the distance.
 _MOST_LEVERAGE = 1e-12  # Such a point with more would bear on the answer.
 
 
@@ -31,9 +32,11 @@ class Uncertainty(Frozen):
         leverages = np.zeros(places.size)
         if places.size > knots.size:
             with np.errstate(over="ignore"):
-                far = np.abs(points * 2.0**-units.x - knots[0] * 2.0**-units.x) > 1e20
+                distances = np.abs(points * 2.0**-units.x - knots[0] * 2.0**-units.x)
+            far = distances > _MOST_GROWTH ** (1 / (2 * units.order - 1))
             refuse_where("at", points, far, "it is too far from the data")
-            leverages = sweep(units.gaps(places), np.zeros(places.size), found, self.lam).leverage
+            gaps, y = units.gaps(places), np.zeros(places.size)
+            leverages = sweep(units.order, gaps, y, found, self.lam).leverage
         found *= leverages
         found[own], leverages[own] = self.fit, 0
         asked = np.searchsorted(places, points)

@@ -35,7 +35,7 @@ class ShapedProblem:
     def __init__(self, free: LeastSquares | RobustProblem, shape: Shape) -> None:
         self.free, self.shape = free, shape
         self.problem, self.units = free.problem, free.units
-        self._c = free._c if isinstance(free, RobustProblem) else math.inf
+        self._c = free.c if isinstance(free, RobustProblem) else math.inf
 
     def root_loss(self, lam: float) -> float:
         return self.solve(lam).root_loss
@@ -58,7 +58,7 @@ class ShapedProblem:
         if not spare:
             scatter = math.nan
         elif isinstance(self.free, RobustProblem):
-            scatter = self.free._scatter(residuals, spare)
+            scatter = self.free.scatter(residuals, spare)
         else:
             scatter = root_loss / math.sqrt(spare)
         return replace(
