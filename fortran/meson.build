@@ -8,7 +8,8 @@
 kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
-                  'modern/monotonic', 'modern/spline', 'modern/thin_plate', 'modern/thin_plate_low_rank', 'modern/wp',
+                  'modern/monotonic', 'modern/spline', 'modern/orders',
+                  'modern/thin_plate', 'modern/thin_plate_low_rank', 'modern/wp',
                   'modern/text', 'modern/shaped']
   subdir(folder)
 endforeach

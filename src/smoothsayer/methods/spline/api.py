@@ -13,6 +13,7 @@ from .diagnosis import remarks_on_choice, remarks_on_huber
 from .faithful import solve_as_published
 from .huber import RobustProblem, estimated_scale
 from .modern import LeastSquares
+from .orders import least_squares
 from .problem import Problem
 from .result import SplineFit, wrap
 from .shaped.choice import solve_with_shape
@@ -28,6 +29,7 @@ def smoothing_spline(
     s: float | None = None,
     lam: float | Literal["auto", "gcv", "loo", "reml"] | None = None,
     df: float | None = None,
+    m: int = 2,
     shape: ShapeName | Sequence[ShapeName] | None = None,
     huber: float | None = None,
     scale: float | Literal["auto"] | None = None,
@@ -35,14 +37,16 @@ def smoothing_spline(
 ) -> SplineFit:
     """The function f that minimises sum(((y - f(x))/sigma)^2) + lam * integral(f''^2).
 
-    It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV). Give one of
-    ``lam``, ``s`` and ``df``; ``lam="auto"`` suits most data. With none of them, lam is chosen as
-    by ``"gcv"``. After sorting, time and memory are linear in the number of points.
+    It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV), unless ``m``
+    asks for another derivative. Give one of ``lam``, ``s`` and ``df``; ``lam="auto"`` suits most
+    data. With none of them, lam is chosen as by ``"gcv"``. After sorting, time and memory are
+    linear in the number of points.
 
     Parameters
     ----------
     x
-        Numbers or dates in any order, at least two of them distinct. Dates count in days.
+        Numbers or dates in any order, at least two and at least m of them distinct. Dates count
+        in days.
     y
         One value for each x.
     sigma
@@ -58,8 +62,11 @@ def smoothing_spline(
         independent errors: ``"gcv"`` (generalised cross-validation), ``"loo"`` (leave-one-out)
         or ``"reml"`` (restricted likelihood).
     df
-        The degrees of freedom, from 2 for the line to the number of distinct x. Unlike ``lam``,
-        they do not depend on the units.
+        The degrees of freedom, from m for the polynomial to the number of distinct x. Unlike
+        ``lam``, they do not depend on the units.
+    m
+        The order of the penalised derivative, from 1 to 4 (Mächler 1995, Corollary 5). The pieces
+        have the degree 2m - 1, and infinite lam gives a polynomial of degree m - 1.
     shape
         ``"increasing"``, ``"decreasing"``, ``"convex"`` or ``"concave"``, or a list of a direction
         and a bend. The fit is the best spline with these knots that has the shape at every x.
@@ -101,14 +108,14 @@ def smoothing_spline(
     """
     call, sites = check(
         x, y, sigma=sigma, weights=weights, s=s, lam=lam, df=df, huber=huber, scale=scale,
-        engine=engine, shape=shape,
+        engine=engine, shape=shape, m=m,
     )  # fmt: skip
     options = call.options
-    problem = Problem(sites, call.data["y"], sigma_of(call.data))
+    problem = Problem(sites, call.data["y"], sigma_of(call.data), options["m"])
     unit = estimated_scale(problem) if options["scale"] == "auto" else options["scale"]
     solver: LeastSquares | RobustProblem
     if huber is None or unit == 0:  # Data without errors have nothing to clip.
-        solver = LeastSquares(problem)
+        solver = least_squares(problem)
     else:
         solver = RobustProblem(problem, options["huber"], unit or 1.0)
     if engine == "faithful":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Sites, as_abscissae
-from ...core.validation import as_number, as_vector
+from ...core.validation import as_integer, as_number, as_vector
 from ..common.arguments import (
     as_df,
     as_engine,
@@ -14,6 +14,7 @@ from ..common.arguments import (
     require_one_at_most,
 )
 from ..common.fit import Call
+from .orders import HIGHEST_ORDER
 from .problem import WIDEST_SIGMA_RATIO
 from .rules import RULES
 from .shaped.shape import as_shape
@@ -44,9 +45,16 @@ def check(
     scale: float | str | None,
     engine: str,
     shape: str | Sequence[str] | None = None,
+    m: int = 2,
 ) -> tuple[Call, Sites]:
     engine = as_engine(engine)
-    shape = as_shape(shape, engine)
+    m = as_integer("m", m, at_least=1, at_most=HIGHEST_ORDER)
+    shape = as_shape(shape, engine, m)
+    if engine == "faithful" and m != 2:
+        raise ValueError(
+            f'm is {m}, but engine is "faithful", and de Boor\'s routines fit cubic splines only: '
+            'use m=2 or engine="modern"'
+        )
     require_one_at_most("or neither for cross-validation", s=s, lam=lam, df=df)
     s = None if s is None else as_number("s", s, at_least=0, infinite=True)
     lam = as_lam_or_rule(lam, RULES)
@@ -65,7 +73,12 @@ def check(
     sites = Sites.of(coordinates)
     if sites.x.size < 2:
         raise ValueError("x has only one distinct value: at least two distinct values are needed")
+    if sites.x.size < m:
+        raise ValueError(
+            f"x has only {sites.x.size} distinct values: m={m} needs at least {m}, to fix the "
+            f"polynomial of degree {m - 1} that it does not penalise"
+        )
     uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
-    df = as_df(df, 2, sites.x.size)
+    df = as_df(df, m, sites.x.size)
     options = {"s": s, "lam": lam, "df": df, "huber": huber, "scale": scale, "engine": engine}
-    return Call((axis,), data | uncertainties, options | {"shape": shape}), sites
+    return Call((axis,), data | uncertainties, options | {"shape": shape, "m": m}), sites
