@@ -42,8 +42,8 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
     integer(c_int), parameter :: imprecise = 1
     real(wp), allocatable :: sides(:, :)  ! the points after i, as seen from x(i)
     type(side) :: passed, before, after, both
-    real(wp) :: own, mean, spread, uncancelled, total, force, kept, unexplained, pulls(m)
-    real(wp) :: squares, slack, objective, logs, most_growth, coefficients(2*m)
+    real(wp) :: own, mean, spread, gross_mean, gross_spread, total, fitted, force, pulls(m)
+    real(wp) :: squares, slack, objective, logs, kept, unexplained, most_growth, coefficients(2*m)
     integer :: n, i, stat
 
     n = size(y)
@@ -51,7 +51,7 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
     status = allocation(stat)
     if (status /= done) return
     status = imprecise
-    most_growth = (tolerance/epsilon(own))**2
+    most_growth = tolerance/epsilon(own)
 
     ! The determinant is taken as the product of all pivots, which needs no m points to start from.
     objective = 0
@@ -89,9 +89,11 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
         end if
         ! The residual and 1 - leverage come from the forecast: taken as differences, they would
         ! cancel when the spline almost interpolates.
-        call forecast(both, mean, spread, uncancelled)
-        if (uncancelled/most_growth > spread) return
+        call forecast(both, mean, spread, gross_mean, gross_spread)
         total = own + spread
+        fitted = (spread/total)*y(i) + own*(mean/total)
+        if (gross_spread/most_growth**2 > spread) return
+        if (own*(gross_mean/total) > most_growth*max(abs(fitted), 1.0_wp)) return
         if (spread < huge(own)) then
             force = (y(i) - mean)/total
             squares = squares + (variance(i)*force)*force
@@ -110,7 +112,7 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
             coefficients(m + 1:) = 0
         end if
         coefficients(:m) = best_state(both)
-        coefficients(1) = (spread/total)*y(i) + own*(mean/total)
+        coefficients(1) = fitted
         taylor(i, :) = real(coefficients/factorial(:2*m - 1), dp)
         leverage(i) = real(spread/total, dp)
     end do
@@ -301,35 +303,36 @@ pure type(side) function mirrored(it)
     end do
 end function mirrored
 
-! The value of f that the equations give, and its variance: `huge` if they give none. The
-! variance is also formed with no term allowed to cancel another. The root of the ratio of the two
-! is the factor by which rounding errors grow.
-pure subroutine forecast(it, mean, spread, uncancelled)
+! The value of f that the equations give, and its variance: `huge` if they give none. Both are
+! also formed gross, with no term allowed to cancel another, which shows how rounding errors grow.
+pure subroutine forecast(it, mean, spread, gross_mean, gross_spread)
     type(side), intent(in) :: it
-    real(wp), intent(out) :: mean, spread, uncancelled
+    real(wp), intent(out) :: mean, spread, gross_mean, gross_spread
     real(wp) :: row(m + 1), sizes(m + 1)
     integer :: j, k
 
     row = it%row(:, 1)
     sizes = abs(row)
     spread = it%spread
-    uncancelled = spread
+    gross_spread = spread
     do k = 2, m
         if (it%weight(k) < least) then
             mean = 0
+            gross_mean = 0
             spread = huge(spread)
             return
         end if
         spread = spread + row(k)*(row(k)/it%weight(k))
-        uncancelled = uncancelled + sizes(k)*(sizes(k)/it%weight(k))
+        gross_spread = gross_spread + sizes(k)*(sizes(k)/it%weight(k))
         do j = k + 1, m + 1
             row(j) = row(j) - row(k)*it%row(j, k)
             sizes(j) = sizes(j) + sizes(k)*abs(it%row(j, k))
         end do
     end do
     mean = row(m + 1)
+    gross_mean = sizes(m + 1)
     spread = min(spread, huge(spread))
-    uncancelled = min(uncancelled, huge(spread))
+    gross_spread = min(gross_spread, huge(spread))
 end subroutine forecast
 
 pure function best_state(it) result(state)
