@@ -54,6 +54,22 @@ def test_an_optimum_holds_to_its_printed_digits_and_no_further(method, family, i
     assert 5 in {condition.row for condition in misprint.violated}
 
 
+@pytest.mark.parametrize("m", [1, 3, 4])
+def test_a_spline_is_certified_under_its_own_order_alone(m):
+    random = np.random.default_rng(m)
+    x = np.sort(random.uniform(0, 6, 25))
+    problem = {"x": x, "y": np.sin(2 * x) + random.normal(0, 0.2, 25), "advise": False}
+    fit = ss.smoothing_spline(x, problem["y"], m=m, df=7)
+    printed = fit.fitted.round(4)
+    certificate = certify("spline", printed, m=m, decimals=4, **problem)
+    assert certificate
+    assert certificate.inferred["lam"] == pytest.approx(fit.lam, rel=0.01)  # From four decimals.
+    assert not certify("spline", printed, decimals=4, **problem)
+    assert "continuity" in violated(certify("spline", fit.fitted, m=m, df=7.1, **problem))
+    printed[5] += 3e-4
+    assert not certify("spline", printed, m=m, decimals=4, **problem)
+
+
 def test_the_tables_of_the_guide_are_certified_from_their_columns_alone():
     for case in suite("monotonic", families=["published"]):
         certificate = certify(

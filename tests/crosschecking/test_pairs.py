@@ -158,7 +158,11 @@ def test_no_new_key_or_kind_of_value_is_sent_unasked(method):
 
 @pytest.mark.parametrize(
     ("method", "key"),
-    [*product(("spline", "thin-plate"), ("weights", "df")), ("thin-plate", "standardize")],
+    [
+        *product(("spline", "thin-plate"), ("weights", "df")),
+        ("thin-plate", "standardize"),
+        ("spline", "m"),
+    ],
 )
 def test_our_engines_pass_the_cases_with_a_new_key(method, key):
     added = suite(method, families=["tiny"], new_keys=[key])

@@ -212,3 +212,39 @@ def test_certify_reads_files_as_fit_does(tmp_path, capsys):
     words = "--x x --y y --fitted f -k 1 --missing -99 --footer 1"
     assert main(["certify", "monotonic", str(path), *words.split()]) == 0
     assert "'y' starts 1  4  2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [
+        ("--m 3 --huber 0.1", {"m": 3, "huber": 0.1}),
+        ("--shape decreasing", {"shape": "decreasing"}),
+        ("--shape decreasing,concave", {"shape": ["decreasing", "concave"]}),
+        ("--shape concave --shape decreasing", {"shape": ["decreasing", "concave"]}),
+    ],
+)
+def test_the_order_and_the_shape_of_a_spline(run, words, options):
+    out = run("spline --x x --y y --lam 0.1", words)
+    assert_array_equal(column(out), ss.smoothing_spline(X, Y, lam=0.1, **options).fitted)
+
+
+def test_a_band_is_drawn_on_request(run):
+    run("spline --x x --y y --lam 0.1 --plot fit.svg --band 0.9")
+    assert "90% band" in Path("fit.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        ("spline --shape rising", "'rising' is not one of increasing, "),
+        ("spline --shape convex concave", "convex"),
+        ("spline --shape convex --engine faithful --lam 1", "modern"),
+        ("spline --band", "give --plot too"),
+        ("spline --band 95 --plot fit.png", "between 0 and 1"),
+    ],
+)
+def test_a_bad_combination_is_named(fit, words, complaint):
+    method, *options = words.split()
+    status, out, err = fit(method, "data.csv", "--x", "x", "--y", "y", *options, text=DATA)
+    assert (status, out) == (2, "")
+    assert complaint in err

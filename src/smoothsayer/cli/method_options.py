@@ -44,6 +44,22 @@ def _or_word(kind: Callable[[str], Any], *words: str, help: str) -> dict[str, An
     return {"type": read, "help": help}
 
 
+class _Words(argparse.Action):
+    """Gathers values that are parted by blanks or commas, from every use of the option."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        words = [word.strip() for value in values for word in value.split(",")]
+        if unknown := [word for word in words if word not in self.const]:
+            choices = ", ".join(self.const)
+            raise argparse.ArgumentError(self, f"{unknown[0]!r} is not one of {choices}")
+        before = getattr(namespace, self.dest) or []
+        setattr(namespace, self.dest, [*before, *(self.const[word] for word in words)])
+
+
+def _some_of(meanings: dict[str, Any], metavar: str, help: str) -> dict[str, Any]:
+    return {"action": _Words, "nargs": "+", "const": meanings, "metavar": metavar, "help": help}
+
+
 _WEIGHTS = {"metavar": "COL", "help": "the weight of each row"}
 _SIGMA = {"metavar": "COL|NUMBER", "help": "the standard deviation of each row, or of all"}
 _DF = _number("DF", "the degrees of freedom, in place of --lam")
@@ -75,6 +91,12 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
             "which stands up to correlated errors",
         ),
         "df": _DF,
+        "m": _integer("{1,2,3,4}", "the derivative in the penalty (default: 2, the cubic spline)"),
+        "shape": _some_of(
+            {word: word for word in ("increasing", "decreasing", "convex", "concave")},
+            "SHAPE",
+            "increasing, decreasing, convex or concave at every x, or a pair: increasing,concave",
+        ),
         "huber": _HUBER,
         "scale": _or_word(float, "auto", help="the scale of the residuals for --huber, or auto"),
     },

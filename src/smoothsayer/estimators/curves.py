@@ -2,6 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -113,7 +114,7 @@ class SmoothingSplineRegressor(_CurveRegressor):
 
     Parameters
     ----------
-    lam, s, df, huber, scale
+    lam, s, df, m, shape, huber, scale
         As for the function.
     feature
         The index or name of the column of X that is x. None expects only one.
@@ -137,6 +138,8 @@ class SmoothingSplineRegressor(_CurveRegressor):
         lam: float | str | None = None,
         s: float | None = None,
         df: float | None = None,
+        m: int = 2,
+        shape: str | Sequence[str] | None = None,
         huber: float | None = None,
         scale: float | str | None = None,
         feature: int | str | None = None,
@@ -144,6 +147,8 @@ class SmoothingSplineRegressor(_CurveRegressor):
         self.lam = lam
         self.s = s
         self.df = df
+        self.m = m
+        self.shape = shape
         self.huber = huber
         self.scale = scale
         self.feature = feature

@@ -4,6 +4,7 @@ import argparse
 from importlib import import_module
 from typing import Any
 
+from ...tables.numerals import is_number
 from ..method_options import FUNCTIONS, add_method_options
 from ..points import is_file
 from ..problem import Problem, load_problems
@@ -15,7 +16,7 @@ from .quantities import orders, refuse_what_the_method_lacks
 _MOST_PANELS = 32
 _SUMMARIES = {
     "monotonic": "least squares in at most k rising and falling sections (Demetriou)",
-    "spline": "the cubic smoothing spline (de Boor)",
+    "spline": "the smoothing spline (de Boor), of any order or shape",
     "thin-plate": "a surface over several x, with bounds if wanted (Villalobos)",
     "wp": "a smooth curve with a given number of inflection points (Maechler)",
 }
@@ -30,6 +31,12 @@ _EXAMPLES = {
 
 def _example(method: str) -> str:
     return f"  smoothsayer fit {method} {_EXAMPLES[method]}"
+
+
+def _level(text: str) -> float:
+    if not (is_number(text) and 0 < float(text) < 1):
+        raise argparse.ArgumentTypeError("give a level between 0 and 1, such as 0.9")
+    return float(text)
 
 
 def _add_result_options(command: argparse.ArgumentParser, method: str) -> None:
@@ -53,6 +60,15 @@ def _add_result_options(command: argparse.ArgumentParser, method: str) -> None:
     )
     add("--grid", metavar="N", help="tabulate the fit at N even steps along each x instead")
     add("--points", metavar="FILE", help="tabulate the fit at the x in this file instead")
+    if method == "spline":
+        add(
+            "--band",
+            nargs="?",
+            type=_level,
+            const=0.95,
+            metavar="LEVEL",
+            help="in --plot, draw a band of standard errors at this level (default: 0.95)",
+        )
     if method == "monotonic":
         add("--peaks", action="store_true", help="print the table of peaks instead")
         add("--prominences", action="store_true", help="as --peaks, with prominence and width")
@@ -72,6 +88,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             epilog=f"example:\n{_example(method)}",
             formatter_class=parser.formatter_class,
         )
+        command.set_defaults(band=None)
         _add_result_options(command, method)
         add = command.add_argument_group("solving").add_argument
         add(
@@ -98,6 +115,8 @@ def _refuse_clashes(arguments: argparse.Namespace) -> None:
     for name in clashing:
         if arguments.peaks and not arguments.out:
             raise ValueError(f"--peaks takes standard output, so --{name} needs --out")
+    if arguments.band and arguments.plot is None:
+        raise ValueError("--band is drawn in a picture: give --plot too, or --standard-errors")
     if arguments.save == "-":
         raise ValueError("--save is '-': it must name a file")
 
@@ -155,7 +174,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.plot is not None:
             from .picture import write_picture  # Matplotlib is slow to import.
 
-            write_picture(arguments.plot, fits)
+            write_picture(arguments.plot, fits, {"band": arguments.band} if arguments.band else {})
         for path, (problem, fit) in zip(saved, fits, strict=False):
             fit.save(path)
             if problem.prefix:

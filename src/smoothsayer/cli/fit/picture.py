@@ -33,9 +33,9 @@ def _show_days_as_dates(axis: Axis, origin: np.datetime64) -> None:
     axis.set_ticks(np.array(ticks) - offset, formatter.format_ticks(ticks))
 
 
-def _draw(figure: Figure | SubFigure, problem: Problem, fit: Any) -> None:
+def _draw(figure: Figure | SubFigure, problem: Problem, fit: Any, style: dict[str, Any]) -> None:
     ax = figure.add_subplot()
-    fit.plot(ax)
+    fit.plot(ax, **style)
     if problem.prefix:
         ax.set_title(_label(problem.prefix.removesuffix(": ")), parse_math=False)
     x, y = problem.x, problem.y
@@ -51,13 +51,13 @@ def _draw(figure: Figure | SubFigure, problem: Problem, fit: Any) -> None:
                 _show_days_as_dates(axis, variable.values[problem.rows].min())
 
 
-def write_picture(path: str, fits: Sequence[tuple[Problem, Any]]) -> None:
-    """One panel for each fit."""
+def write_picture(path: str, fits: Sequence[tuple[Problem, Any]], style: dict[str, Any]) -> None:
+    """One panel for each fit. ``style`` has the keywords of their ``plot``."""
     across = math.ceil(math.sqrt(len(fits) / 2))
     down = math.ceil(len(fits) / across)
     figure = Figure(figsize=(2 + 6 * across, 1 + 3.5 * down), layout="constrained")
     panels = [figure] if len(fits) == 1 else figure.subfigures(down, across, squeeze=False).flat
     for panel, (problem, fit) in zip(panels, fits, strict=False):
-        _draw(panel, problem, fit)
+        _draw(panel, problem, fit, style)
     with atomic_writer(path) as stream:
         figure.savefig(stream, format=picture_format(path), dpi=150)

@@ -31,6 +31,8 @@ _ORIGIN = "Reinsch's equations in 40 or more decimal digits, independent of the 
 
 
 def _with_curve(problem: Problem, answer: Reference) -> Reference:
+    if problem.m != 2:
+        return answer
     return replace(answer, curve=probes(problem.rows.sites, answer.fitted[problem.rows.first]))
 
 

@@ -47,6 +47,7 @@ DESIGN = Design(
 
 def _draw(random: RandomState, setting: Setting) -> Arguments | Solved:
     n, units, light = setting["size"], Units(setting), setting["smoothing"] == "light"
+    m = setting.get("m", 2)
     rows = Layout.of(random, n, setting)
     x, weights = spaced(random, n, setting["spacing"])[rows.site], rows.weights(random, 3)
     # Light smoothing suits a quickening wave, which makes GCV choose it too.
@@ -56,12 +57,15 @@ def _draw(random: RandomState, setting: Setting) -> Arguments | Solved:
         noise[rows.draw % 9 == 3] *= 12
     y += noise / np.sqrt(weights)
     arguments: Arguments = {"x": units.x(x), "y": units.y(short(y))}
+    arguments |= {"m": m} if "m" in setting else {}
     arguments |= units.weighting("sigma", weights)
     if setting["huber"]:
         unit = setting["y unit"] * setting["weight unit"] ** 0.5
         arguments["huber"] = short(setting["huber"] * unit * (1 if unit == 1 else 0.3))
     width = 0.9 if light else min(n / 5, 9)
-    lam = short(width**4 / n**3 * setting["x unit"] ** 3 * setting["weight unit"], 3)
+    power = 2 * m - 1
+    lam = width ** (2 * m) / n**power * setting["x unit"] ** power * setting["weight unit"]
+    lam = short(lam, 3)
     if setting["choice"] == "s":  # The bound that this lam meets, which spares a search.
         solution = at_lam(problem := pose(**arguments), lam)
         return Solved(arguments | {"s": solution.misfit}, as_reference(problem, solution))
@@ -84,6 +88,12 @@ LATER = {
         "key-df",
         partial(with_df, _draw, lambda case: Spectrum.of_spline(pose(**case))),
         _SHORT.plain_in("choice", "huber").settings(),
+        needs_double=True,
+    ),
+    "m": Family(
+        "key-m",
+        _draw,
+        _SHORT.only(m=(1, 3, 4), choice=("lam", "s", "lam = 0", "slack s")).settings(),
         needs_double=True,
     ),
 }
