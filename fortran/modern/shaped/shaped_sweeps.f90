@@ -9,7 +9,7 @@
 ! is therefore kept as three weighted squares, which Gentleman's rotations update.
 module shaped_sweeps
     use common_kinds, only: dp, c_int
-    use shaped_cones, only: cone, move, stiffness, force, respond
+    use shaped_cones, only: lanes, cones, moves, stiffness, force, respond
     implicit none
     private
     public :: shaped_factor, shaped_solve, shaped_variances
@@ -29,18 +29,18 @@ contains
     ! Factors the matrix of
     !     sum(weight*f**2 + firmness*a**2) + sum(tilt*s([1, n])**2) + lam*integral(a**2)
     ! and of the cones' squares.
-    subroutine shaped_factor(n, k, gap, lam, weight, firmness, tilt, cones, choices, whole) bind(c)
+    subroutine shaped_factor(n, k, gap, lam, weight, firmness, tilt, cone, choices, whole) bind(c)
         integer(c_int), value :: n            ! at least 2
-        integer(c_int), value :: k            ! n - 1 if the spline must not fall, else 0
+        integer(c_int), value :: k            ! the batches of cones; 0 if the spline may fall
         real(dp), intent(in) :: gap(n - 1), weight(n), firmness(n), tilt(2)
         real(dp), value :: lam                ! positive
-        type(cone), intent(in) :: cones(k)
+        type(cones), intent(in) :: cone(k)
         type(choice), intent(out) :: choices(n - 1)
         type(squares), intent(out) :: whole   ! the cost as seen from the first knot
         type(squares) :: far, near
         real(dp) :: h, half, pivot, by_f, by_s, by_a, kept, taken, lead, on_s, on_a
-        real(dp) :: weights(3), middle(2), last(3)
-        integer :: i
+        real(dp) :: weights(lanes, 3), middle(lanes, 2), last(lanes, 3)
+        integer :: i, j
 
         far = squares(weight(n), 0, 0, tilt(2), 0, firmness(n))
         do i = n - 1, 1, -1
@@ -52,14 +52,15 @@ contains
             by_a = 0.5_dp
             near = squares(0, 0, 0, 0, 0, firmness(i) + lam*h/4)
             if (k > 0) then
-                call stiffness(cones(i), weights, middle, last)
-                near%of_s = weights(1)
-                call add_square(near, weights(2), middle(1) + middle(2), middle(2)*half)
-                lead = last(3)*half
-                on_s = last(1) + last(2) + last(3)
-                on_a = (last(2) + last(3))*half
-                call rotate(pivot, weights(3), lead, kept, taken)
-                call add_square(near, kept*weights(3), on_s, on_a - lead*by_a)
+                j = lane(i)
+                if (j == lanes .or. i == n - 1) call stiffness(cone(batch(i)), weights, middle, last)
+                near%of_s = weights(j, 1)
+                call add_square(near, weights(j, 2), middle(j, 1) + middle(j, 2), middle(j, 2)*half)
+                lead = last(j, 3)*half
+                on_s = last(j, 1) + last(j, 2) + last(j, 3)
+                on_a = (last(j, 2) + last(j, 3))*half
+                call rotate(pivot, weights(j, 3), lead, kept, taken)
+                call add_square(near, kept*weights(j, 3), on_s, on_a - lead*by_a)
                 by_s = taken*on_s
                 by_a = kept*by_a + taken*on_a
             end if
@@ -97,22 +98,22 @@ contains
 
     ! The change of the spline under the forces `pull` on each f, `push` on each a and `lift` on the
     ! first and last s, together with those of the penalty and the cones; and the cones' moves.
-    subroutine shaped_solve(n, k, gap, lam, a, pull, push, lift, cones, choices, whole, target, &
-                            share, change, moves, fall, excess) bind(c)
+    subroutine shaped_solve(n, k, gap, lam, a, pull, push, lift, cone, choices, whole, target, &
+                            share, change, move, fall, excess) bind(c)
         integer(c_int), value :: n, k
         real(dp), intent(in) :: gap(n - 1), a(n), pull(n), push(n), lift(2)
         real(dp), value :: lam
-        type(cone), intent(in) :: cones(k)
+        type(cones), intent(in) :: cone(k)
         type(choice), intent(in) :: choices(n - 1)
         type(squares), intent(in) :: whole
         real(dp), value :: target             ! for the product of each slack and its multiplier
         real(dp), value :: share              ! of the second-order term of the last moves
         real(dp), intent(out) :: change(n, 3) ! of f, s and a
-        type(move), intent(inout) :: moves(k)
+        type(moves), intent(inout) :: move(k)
         real(dp), intent(out) :: fall         ! the share 1/fall of the moves stays in the cones
         real(dp), intent(out) :: excess       ! the sum of the moves' second-order terms
-        real(dp) :: h, half, on_f, on_s, on_a, on_next, spring, b(3), f, s, now, next
-        integer :: i
+        real(dp) :: h, half, on_f, on_s, on_a, on_next, spring, b(lanes, 3), f, s, now, next
+        integer :: i, j
 
         on_f = pull(n)
         on_s = lift(2)
@@ -122,13 +123,15 @@ contains
             h = gap(i)
             half = h/2
             spring = lam*h*(1.0_dp/6)
-            if (k > 0) b = force(cones(i), target, share, moves(i))
-            on_s = on_s + b(3)
+            j = lane(i)
+            if (k > 0 .and. target + share > 0 .and. (j == lanes .or. i == n - 1)) &
+                call force(cone(batch(i)), target, share, move(batch(i)), b)
+            on_s = on_s + b(j, 3)
             on_next = (on_a - spring*(a(i) + 2*a(i + 1))) + half*on_s + h*h*(1.0_dp/6)*on_f
             change(i + 1, 3) = on_next*choices(i)%give
-            on_a = (push(i) - spring*(2*a(i) + a(i + 1))) + half*(on_s + b(2)) &
+            on_a = (push(i) - spring*(2*a(i) + a(i + 1))) + half*(on_s + b(j, 2)) &
                    + h*h*(1.0_dp/3)*on_f - choices(i)%by_a*on_next
-            on_s = on_s + (b(1) + b(2)) + h*on_f - choices(i)%by_s*on_next
+            on_s = on_s + (b(j, 1) + b(j, 2)) + h*on_f - choices(i)%by_s*on_next
             on_f = on_f + pull(i) - choices(i)%by_f*on_next
         end do
 
@@ -143,14 +146,17 @@ contains
             h = gap(i)
             half = h/2
             next = change(i + 1, 3) - choices(i)%by_f*f - choices(i)%by_s*s - choices(i)%by_a*now
-            b(1) = s
-            b(2) = s + half*now
-            b(3) = b(2) + half*next
-            f = f + h*(1.0_dp/3)*(b(1) + b(2) + b(3))
-            s = b(3)
+            j = lane(i)
+            b(j, 1) = s
+            b(j, 2) = s + half*now
+            b(j, 3) = b(j, 2) + half*next
+            f = f + h*(1.0_dp/3)*(b(j, 1) + b(j, 2) + b(j, 3))
+            s = b(j, 3)
             now = next
             change(i + 1, :) = [f, s, now]
-            if (k > 0) call respond(cones(i), target, share, b, moves(i), fall, excess)
+            if (i == n - 1) b(j + 1:, :) = 0
+            if (k > 0 .and. (j == lanes .or. i == n - 1)) &
+                call respond(cone(batch(i)), target, share, b, move(batch(i)), fall, excess)
         end do
     end subroutine shaped_solve
 
@@ -202,6 +208,18 @@ contains
         end subroutine add_state
 
     end subroutine shaped_variances
+
+    pure integer function batch(interval)
+        integer, intent(in) :: interval
+
+        batch = (interval - 1)/lanes + 1
+    end function batch
+
+    pure integer function lane(interval)
+        integer, intent(in) :: interval
+
+        lane = mod(interval - 1, lanes) + 1
+    end function lane
 
     ! pivot*(x + p)**2 + weight*(lead*x + q)**2 is, with the new pivot,
     !     pivot*(x + kept*p + taken*q)**2 + kept*weight*(q - lead*p)**2.

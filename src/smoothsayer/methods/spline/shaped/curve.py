@@ -29,7 +29,7 @@ class Curve(NamedTuple):
     def roughness(self, gaps: Floats) -> float:
         """The integral of f''^2."""
         left, right = self.bends[:-1], self.bends[1:]
-        return float(gaps @ (left * (left + right) + right * right)) / 3
+        return float((gaps * left) @ (left + right) + (gaps * right) @ right) / 3
 
 
 def _integral(steps: Floats) -> Floats:

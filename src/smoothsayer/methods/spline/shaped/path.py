@@ -41,7 +41,7 @@ class Path:
         loss_of: Callable[[Floats], Squares | Huber],
     ) -> None:
         self._sites, self._gaps, self._lam = problem.sites, problem.gaps, lam
-        self._system = NewtonSystem(self._gaps, lam)
+        self._system = NewtonSystem(self._gaps, lam, rising=not shape.bend)
         self.extent = max(float(np.ptp(free.values)), _EPSILON * float(np.abs(free.values).max()))
         if shape.bend:
             start = convex_start(self._gaps, free, self.extent, shape)
@@ -57,7 +57,8 @@ class Path:
         self._knots = start.bends.size * shape.bend
         self._end_signs = np.array([max(shape.direction, 0), min(shape.direction, 0)]) * shape.bend
         slacks = self._slacks(start.slopes, start.bends)
-        self._count = (slacks.size or 3 * self._gaps.size) + self.loss.count
+        self._count = slacks.size + self._system.count + self.loss.count
+        self._zeros = np.zeros(start.bends.size)
 
         least = loss_of(free.values).value() + lam * free.roughness(self._gaps) / 2
         self._gap = self._imbalance = max(self.objective() - least, 1e-6 * self.size())
@@ -78,13 +79,15 @@ class Path:
     def follow(self) -> None:
         """Go to the minimum, or raise RuntimeError."""
         gaps = [math.inf] * _PATIENCE
+        # The objective grows with the number of rows, but what matters of it does not.
+        aim = _AIM * min(max(self._gaps.size / 1000, 1), 100)
         for step in range(_MOST_STEPS):
             report("giving the spline its shape", step)
             size = self.size() + self.typical * _EPSILON**2
             if self._gap > gaps[-_PATIENCE] / 2:
                 close = self._gap <= _ENOUGH * size
             else:  # Heavy rows that cannot be met must not hide how well the others are.
-                close = self._gap <= max(_AIM * min(size, self.typical), _FINEST * size)
+                close = self._gap <= max(aim * min(size, self.typical), _FINEST * size)
             if close and self._imbalance <= _BALANCED * self._gap:
                 return
             gaps.append(self._gap)
@@ -149,5 +152,5 @@ class Path:
 
     def _placed(self, numbers: Floats) -> tuple[Floats, Floats]:
         """Numbers of the linear inequalities, as they act on each f'' and on the end slopes."""
-        on_bends = numbers[: self._knots] if self._knots else np.zeros(self._gaps.size + 1)
+        on_bends = numbers[: self._knots] if self._knots else self._zeros
         return on_bends, self._end_signs * numbers[self._knots :].sum()
