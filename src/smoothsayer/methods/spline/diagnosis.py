@@ -22,7 +22,10 @@ _TOO_ROUGH = 2.5  # The ratio of df that chance seldom reaches with independent 
 def remarks_on_choice(
     solver: LeastSquares | RobustProblem, solution: Solution, choice: Choice
 ) -> list[str]:
-    """At most one remark on the ``solution`` that a rule has chosen."""
+    """At most one remark on the ``solution`` that a rule has chosen.
+
+    `Stack.suspects` must pick out every series that could earn one.
+    """
     if choice.rule is None or choice.search is None:
         return []
     plain, share = (
@@ -49,10 +52,15 @@ def remarks_on_choice(
     )
 
 
+def most_df_above_suspicion(sites: int) -> float:
+    """Correlated errors draw a rule for independent ones to a larger share of the sites."""
+    return 10 + sites / 10
+
+
 def _follows_errors(solver: LeastSquares, lam: float, df: float) -> list[str]:
     """A remark if a rule for independent errors is much rougher than "auto" would be."""
-    # Correlated errors draw such a rule to a large share of the sites; other fits need not pay.
-    if df <= 10 + solver.problem.site_y.size / 10 and not rounding_step(solver.problem):
+    problem = solver.problem
+    if df <= most_df_above_suspicion(problem.site_y.size) and not rounding_step(problem):
         return []
     found = beyond_gcv(solver, lam)
     if found is None or df <= _TOO_ROUGH * (enough := solver.df(found.lam)):

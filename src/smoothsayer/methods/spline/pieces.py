@@ -9,8 +9,11 @@ from .units import Units
 
 
 def evaluate(knots: Floats, taylor: Floats, units: Units, points: Floats, nu: int = 0) -> Floats:
-    """Derivative ``nu`` at ``points``, in the caller's units. It is not finite if it overflows."""
-    order, degree = taylor.shape[1] // 2, taylor.shape[1] - 1
+    """Derivative ``nu`` at ``points``, in the caller's units. It is not finite if it overflows.
+
+    ``taylor`` may have a first axis for many series, whose units of y are then columns.
+    """
+    order, degree = taylor.shape[-1] // 2, taylor.shape[-1] - 1
     last = knots.size - (2 if nu == degree else 1)
     piece = np.clip(np.searchsorted(knots, points, side="right") - 1, 0, last)
     inside = (knots[0] <= points) & (points <= knots[-1])
@@ -18,7 +21,7 @@ def evaluate(knots: Floats, taylor: Floats, units: Units, points: Floats, nu: in
         offsets = points * 2.0**-units.x - knots[piece] * 2.0**-units.x
         total = np.zeros(points.shape)
         for power in range(degree, nu - 1, -1):
-            terms = math.perm(power, nu) * taylor[piece, power]
+            terms = math.perm(power, nu) * taylor[..., piece, power]
             total = total * offsets + (terms if power < order else terms * inside)
         values = np.ldexp(total, units.y - min(nu, degree) * units.x) + (0 if nu else units.level)
     return np.asarray(values)

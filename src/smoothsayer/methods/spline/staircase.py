@@ -16,7 +16,7 @@ from .pieces import evaluate
 from .problem import Problem
 
 # With shorter treads, or with noise of more steps than this, rounding errors are independent.
-_LEAST_LEVEL_SHARE = 0.3
+LEAST_LEVEL_SHARE = 0.3
 _MOST_NOISE = 0.45
 _FEWEST_CROSSINGS = 5
 
@@ -26,7 +26,7 @@ def rounding_step(problem: Problem) -> float:
     y = problem.y
     if problem.sites.of_row is not None:
         y = y[np.lexsort((y, problem.sites.of_row))]
-    if np.count_nonzero(y[1:] == y[:-1]) < _LEAST_LEVEL_SHARE * y.size:
+    if np.count_nonzero(y[1:] == y[:-1]) < LEAST_LEVEL_SHARE * y.size:
         return 0.0
     return Noise.of(None, y).step
 
