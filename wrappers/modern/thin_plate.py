@@ -10,6 +10,7 @@ from ..extensions import kernel
 from .status import checked
 
 Integers = NDArray[np.intc]
+Sides = NDArray[np.intc]  # For each constraint: 1 at its lower bound, -1 at its upper, 0 if free.
 _compiled = kernel("thin_plate")
 
 
@@ -85,6 +86,10 @@ class Forces(NamedTuple):
     @property
     def force(self) -> Floats:
         return -self.mix[0, :-1]
+
+    def responses(self, w: Floats) -> tuple[Floats, float]:
+        """``w Z`` for a ``w`` with the data's column last, and the sum of the squares of P Z."""
+        return w @ self.mix[1:].T, self.leverage
 
 
 def forces(

@@ -20,9 +20,11 @@ def errors(dual: Dual, trial: Trial, surface: Surface) -> tuple[float, float]:
     # The sites are in order of weight, so an even sample holds the heaviest and the lightest.
     checked = count if data.graded else min(count, _SITES_CHECKED)
     some = np.arange(checked) * (count - 1) // (checked - 1)
-    found = surface.unscaled(np.vstack([dual.points, data.sites[some]]))
-    at_points, at_sites = found[: len(dual.points)], found[len(dual.points) :]
-    size = max(1.0, float(np.abs(found).max()))
+    at_points, at_sites = (
+        dual.constraints.rows(surface.unscaled),
+        surface.unscaled(data.sites[some]),
+    )
+    size = max(float(np.abs(at_points).max(initial=1.0)), float(np.abs(at_sites).max()))
     weights = data.weights[some]
     residuals = trial.shift * dual.coefficients(trial)[some] / weights
     misses = np.abs(data.means[some] - at_sites - residuals)
@@ -36,11 +38,15 @@ def errors(dual: Dual, trial: Trial, surface: Surface) -> tuple[float, float]:
 def _off_bounds(dual: Dual, trial: Trial, values: Floats) -> float:
     if trial.forces is None:
         return 0.0
-    side, above, below = trial.forces.side, values - dual.upper, dual.lower - values
+    side, above, below = (
+        trial.side,
+        values - dual.constraints.upper,
+        dual.constraints.lower - values,
+    )
     misses = np.maximum(
         np.where(side < 0, abs(above), above), np.where(side > 0, abs(below), below)
     )
-    return float(misses.max())
+    return float((misses - np.where(side == 0, dual.slack, 0.0)).max())
 
 
 def accuracy_remarks(off_equations: float, off_bounds: float) -> list[str]:

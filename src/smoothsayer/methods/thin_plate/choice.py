@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...core.validation import Floats, Indices
+from ...wrappers.modern.thin_plate import Sides
 from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
 from .dual import Dual, Trial
 from .factors import Reduction
@@ -20,7 +21,7 @@ STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 st
 WINDOW = range(10, -16, -1)  # unconstrained choice to 10 above it.
 _MARGIN = 5  # The grid grows until its minimum is this many steps from each end.
 NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the interpolant.
-_MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
+MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
 _PLAINLY_BETTER = 10
 _FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error.
 _ON_BOUND = 1e-4  # A value this close to a bound, in half ranges of the data, lies on it.
@@ -63,7 +64,7 @@ def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choic
     minima = bottoms_by_slope(shifts, STEP, slopes - _FLAT, slope)
     lows, _, their_freedom = curve(np.array(minima))
 
-    least_freedom = (1 - _MOST_DF) * len(system.data.sites) if rule == "gcv" else 0.0
+    least_freedom = (1 - MOST_DF) * len(system.data.sites) if rule == "gcv" else 0.0
     trusted = their_freedom >= least_freedom
     if trusted.any() and not system.data.two_valued:
         # Data with hardly any noise does call for interpolation. Then the score is already far
@@ -86,7 +87,7 @@ class Scan:
         self._dual = dual
         self._seen: dict[float, tuple[float, bytes]] = {}
         self._least = math.inf
-        self._last: Trial | None = None
+        self._last: Sides | None = None
         self.best: Trial | None = None
 
     def visit(self, shift: float) -> float:
@@ -95,7 +96,7 @@ class Scan:
         if trial is None or trial.forces is None:
             return math.inf
         value, df = score(self._dual.system.data, trial)
-        self._seen[trial.shift], self._last = (value, trial.forces.side.tobytes()), trial
+        self._seen[trial.shift], self._last = (value, trial.side.tobytes()), trial.side
         if value < self._least * (1 - _FLAT):
             self._least, self.best = value, trial
         return df
@@ -123,7 +124,7 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
     The score jumps wherever the active set changes, so it is not refined between grid points.
     """
     data = dual.system.data
-    most_df = _MOST_DF * len(data.sites)
+    most_df = MOST_DF * len(data.sites)
     lowest, highest = float(start.shifts[0]), float(start.shifts[-1])
     scan = Scan(dual)
 
@@ -165,15 +166,16 @@ def values_held(data: Observations, bounds: Bounds, active: Indices) -> int:
     return min(_values_on_bounds(data, bounds), int(np.count_nonzero(active)))
 
 
-def misleads_gcv(data: Observations, bounds: Bounds) -> bool:
+def misleads_gcv(data: Observations, bounds: Bounds, *, everywhere: bool = False) -> bool:
     """Whether so many values lie on the bounds that the constrained score favours interpolation.
 
     A bound that holds the fit at such a value leaves no residual there and costs no degree of
     freedom. The score takes that for a perfect prediction, and falls to 0 as lam does.
 
-    Labels with bounds on a grid are the report's own problem, for which its rule is kept.
+    Labels with bounds on a grid are the report's own problem, for which its rule is kept,
+    unless the bounds hold ``everywhere``.
     """
-    if data.two_valued:
+    if data.two_valued and not everywhere:
         bounded, _ = twins(data.sites, data.space.scaled(bounds.at))
         if 2 * len(bounded) < len(data.sites):
             return False
@@ -189,12 +191,12 @@ def choose_for_df(dual: Dual, df: float) -> tuple[float, Landscape]:
         nonlocal last
         if (trial := dual.solve(shift, last)) is None:
             return sites  # The shift is lost in rounding, as if it were 0.
-        last = trial
+        last = trial.side
         return score(system.data, trial)[1]
 
     reached = Landscape(freedom)
     if df == sites:
         return 0.0, reached
-    if df == system.polynomial_count and not len(dual.points):
+    if df == system.polynomial_count and not dual.constraints:
         return math.inf, reached
     return reached.meeting(lambda found: df - found, system.trace / sites), reached

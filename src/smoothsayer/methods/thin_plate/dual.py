@@ -7,7 +7,8 @@ Forces b at the constraint points move the values there from those of the uncons
 where the columns of P reproduce each point's polynomials from the data, W is the kernel between
 the data and what that leaves of the point, and S0 is the same between the points themselves.
 `system` defines B. Unlike the report's Hessian, which squares the kernel matrix, this is well
-conditioned, and only its middle term has to be formed again for a new shift.
+conditioned, and only its middle term has to be formed again for a new shift. A constraint on the
+difference of two values has the difference of their columns.
 """
 
 import math
@@ -16,11 +17,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas
 
-from ...core.validation import Floats, refuse_where
+from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
-from ...wrappers.modern.thin_plate import Forces
+from ...wrappers.modern.thin_plate import Forces, Sides
+from .constraints import Constraints, Given
 from .factors import Factor, Reduction
-from .points import twins
+from .pivoting import BlockForces, block_forces
+from .points import distinct_rows, twins
 from .problem import Bounds, refuse_too_many
 from .space import EPSILON, Surface
 from .system import System
@@ -31,7 +34,8 @@ _LEAST_SHIFT, _GREATEST_SHIFT = 1e-60, 1e100
 # as its root; or as the shift itself, if the active points are in line. These multiples of the
 # kernel's size balance the two.
 _STIFFEST, _STIFFEST_IN_LINE = 1e12, 1e7
-_FARTHEST = 1e6  # Diameters of the data; beyond this the kernel's cancellation leaves no digit.
+_MOST_CUTS_ONE_BY_ONE = 150
+_MOST_SHIFT_IN_BLOCKS = 1e3  # Of the kernel's size; beyond it, adding P'P rounds the rest away.
 
 
 @dataclass(frozen=True)
@@ -42,54 +46,79 @@ class Trial:
     factor: Factor
     bent: Floats  # The weighted residuals are shift * Q [-tilt; bent].
     tilt: Floats  # P b
-    forces: Forces | None = None
-    lost_freedom: float = 0.0  # What the active bounds add to tr(I - A), over the shift.
+    forces: Forces | BlockForces | None = None
+    w: Floats | None = None  # C^-1 W, for the factor C, and then C^-1 times the data's tail.
+
+    @property
+    def side(self) -> Sides:
+        return np.empty(0, np.intc) if self.forces is None else self.forces.side
+
+    @property
+    def force(self) -> Floats:
+        return np.empty(0) if self.forces is None else self.forces.force
 
     def residual_freedom(self) -> float:
         """tr(I - A) over the distinct sites."""
-        return self.shift * (self.factor.inverse_trace() + self.lost_freedom)
+        lost = 0.0  # What the active bounds add, over the shift.
+        if self.forces is not None and self.w is not None and self.forces.side.any():
+            responses, leverage = self.forces.responses(self.w)
+            entries = self.factor.backward(responses).ravel("K")
+            lost = blas.ddot(entries, entries) + leverage / self.shift
+        return self.shift * (self.factor.inverse_trace() + lost)
 
     def residual_squares(self) -> float:
         return self.shift**2 * float(self.bent @ self.bent + self.tilt @ self.tilt)
 
 
 class Dual:
-    """A system with bounds, of which there may be none."""
+    """A system with bounds, of which there may be none.
 
-    def __init__(self, system: System[Reduction], bounds: Bounds) -> None:
-        self.system, self.bounds = system, bounds
+    The ``cuts`` of a shape follow them in `constraints`. An idle cut may be missed by ``slack``.
+    """
+
+    def __init__(
+        self,
+        system: System[Reduction],
+        bounds: Bounds,
+        cuts: Constraints | None = None,
+        slack: float = 0.0,
+    ) -> None:
+        self.system, self.bounds, self.cuts = system, bounds, cuts
         data = system.data
         refuse_too_many(len(data.sites), len(bounds.at))
-        at = data.space.scaled(bounds.at)
-        cause = f"it is more than {_FARTHEST:g} times the data's width away from x"
-        refuse_where("at", bounds.at, np.abs(at) > _FARTHEST, cause)
-        self.lower_rows, self.upper_rows = bounds.tightest(at)
-        self.points = at[self.lower_rows]
+        self.given = Given.of(data, bounds)
+        self.constraints = self.given.constraints
+        self.slack = np.zeros(len(self.constraints))
+        if cuts:
+            self.constraints += cuts
+            self.slack = np.append(self.slack, np.full(len(cuts), slack))
         self._stiffest = _GREATEST_SHIFT
-        if len(at):
-            with np.errstate(over="ignore"):
-                self.lower = (bounds.lower[self.lower_rows] - data.level) / data.scale
-                self.upper = (bounds.upper[self.upper_rows] - data.level) / data.scale
+        if self.constraints:
             self._project_points()
 
     def _project_points(self) -> None:
-        system, data = self.system, self.system.data
-        polynomials = data.space.polynomials(self.points).T
+        system, data, constraints = self.system, self.system.data, self.constraints
+        kernel, paired = data.space.kernel, constraints.paired
+        polynomials = constraints.rows(data.space.polynomials).T
         p = self._p = blas.dtrsm(1.0, system.triangle, polynomials, trans_a=True)
-        head, tail = system.split((data.space.kernel(self.points, data.sites) * data.weights).T)
+        to_sites = constraints.rows(lambda points: kernel(points, data.sites))
+        head, tail = system.split((to_sites * data.weights).T)
         self._head = head
         # With the data's tail beside W and a border on S0, the product that `solve` forms for the
         # middle term also gives minus the values of the unconstrained fit.
-        self._w = np.empty((len(tail), len(self.points) + 1))
+        self._w = np.empty((len(tail), len(constraints) + 1))
         self._w[:, :-1], self._w[:, -1] = tail - system.coupling @ p, system.tail
         self._treat_points_on_sites()
         half = head - system.corner @ p / 2
-        s0 = data.space.kernel(self.points, self.points).T
+        s0 = constraints.rows(lambda one: constraints.rows(lambda other: kernel(other, one)).T)
         s0 = blas.dsyr2k(-1.0, p, half, 1.0, s0, trans=True, overwrite_c=True)
         self._s0 = np.zeros((len(s0) + 1, len(s0) + 1), order="F")
         self._s0[:-1, :-1], self._s0[:-1, -1] = s0, -system.head @ p
         self._rounding = EPSILON * (1 + 2 * np.abs(p * half).sum(axis=0) + np.abs(s0.diagonal()))
-        stiffness = np.delete((s0.diagonal() - self._rounding) / (p * p).sum(axis=0), self._on_site)
+        self._rounding[paired] *= 4  # A difference of differences has four terms.
+        plain = np.ones(len(constraints), dtype=bool)
+        plain[self._on_site] = plain[paired] = False
+        stiffness = (s0.diagonal() - self._rounding)[plain] / (p * p).sum(axis=0)[plain]
         heaviest = system.trace * (data.weights[0] / data.weights[len(p)]) ** 2
         self._stiffest = _STIFFEST * float(stiffness.max(initial=heaviest))
 
@@ -99,19 +128,24 @@ class Dual:
         The general formula would lose that row to cancellation when the shift is small.
         """
         system, data = self.system, self.system.data
-        on_site, sites = twins(self.points, data.sites)
+        on_site, sites = twins(self.constraints.points, data.sites)
+        single = np.isnan(self.constraints.bases[on_site, 0])
+        on_site, sites = on_site[single], sites[single]
         self._on_site, self._site_variances = on_site, data.weights[sites] ** -2
         if on_site.size:
             self._p[:, on_site], self._v = system.unit_columns(sites)
             self._w[:, on_site] = system.form.multiply(self._v)
 
-    def solve(self, shift: float, guess: Trial | None = None) -> Trial | None:
-        """The solution at ``shift``, or None if rounding error hides so small a shift."""
+    def solve(self, shift: float, guess: Sides | None = None) -> Trial | None:
+        """The solution at ``shift``, or None if rounding error hides so small a shift.
+
+        ``guess`` is like `Trial.side`, and only saves time.
+        """
         shift = min(max(shift, _LEAST_SHIFT), self._stiffest)
         factor = self.system.form.factor(shift)
         if factor is None:
             return None
-        if not len(self.points):
+        if not self.constraints:
             bent = factor.backward(factor.forward(self.system.tail[:, None]))[:, 0]
             return Trial(shift, factor, bent, np.zeros_like(self.system.head))
 
@@ -120,31 +154,40 @@ class Dual:
         in_line_limit = self._stiffest * _STIFFEST_IN_LINE / _STIFFEST
         if shift > in_line_limit and self._in_line(forces):
             return self.solve(in_line_limit, guess)
-        columns = factor.backward(blas.dgemm(1.0, forces.mix, w.T).T)
-        bent, columns[:, 0] = columns[:, 0].copy(), 0
-        lost = blas.ddot(entries := columns.ravel("K"), entries) + forces.leverage / shift
-        return Trial(shift, factor, bent, forces.tilt / math.sqrt(shift), forces, lost)
+        bent = factor.backward((w[:, -1] - w[:, :-1] @ forces.force)[:, None])[:, 0]
+        return Trial(shift, factor, bent, forces.tilt / math.sqrt(shift), forces, w)
 
-    def _in_line(self, forces: Forces) -> bool:
+    def _in_line(self, forces: Forces | BlockForces) -> bool:
         """Whether the active points determine fewer polynomials than as many others would."""
         if not forces.side.any():
             return False
-        polynomials = self.system.data.space.polynomials(self.points[forces.side != 0])
+        polynomials = self.constraints[forces.side != 0].rows(self.system.data.space.polynomials)
         return bool(np.linalg.matrix_rank(polynomials, tol=1e-12) < min(polynomials.shape))
 
-    def _find_forces(self, shift: float, factor: Factor, w: Floats, guess: Trial | None) -> Forces:
+    def _find_forces(
+        self, shift: float, factor: Factor, w: Floats, guess: Sides | None
+    ) -> Forces | BlockForces:
         matrix, ridge = blas.dsyrk(-1.0, w.T, 1.0, self._s0), self._rounding
         if self._on_site.size:
             on_site, ridge = self._on_site, ridge.copy()
             rows = factor.forward(shift * self._v).T @ w[:, :-1]
             matrix[on_site, :-1], matrix[:-1, on_site] = rows, rows.T
             ridge[on_site] = np.minimum(ridge[on_site], EPSILON * shift * self._site_variances)
-        side = guess.forces.side if guess and guess.forces else np.zeros(len(ridge), np.intc)
+        side = np.zeros(len(ridge), np.intc) if guess is None else guess
+        if (
+            self.cuts
+            and len(self.cuts) > _MOST_CUTS_ONE_BY_ONE
+            and shift < _MOST_SHIFT_IN_BLOCKS * self.system.trace
+        ):
+            trend = math.sqrt(shift) * self._p
+            if found := block_forces(matrix, ridge, trend, self.constraints, self.slack, side):
+                return found
+        limits = self.constraints.lower, self.constraints.upper
         # Crowded points make the matrix singular to working precision. A ridge the size of its
         # rounding error restores convexity; the finished surface is checked against the bounds.
         for _ in range(10):
             forces = thin_plate_kernel.forces(
-                matrix, ridge, self._p, math.sqrt(shift), self.lower, self.upper, side
+                matrix, ridge, self._p, math.sqrt(shift), *limits, side
             )
             if forces is not None:
                 return forces
@@ -162,7 +205,7 @@ class Dual:
         knots, radial = data.sites, coefficients * data.weights
         tilt, bent, pull = trial.tilt, trial.bent, np.zeros_like(trial.tilt)
         if trial.forces is not None:
-            force = trial.forces.force
+            force = trial.force.copy()
             if force[self._on_site].any():
                 # A force on a site nearly cancels that site's coefficient: solve for their sum.
                 pressed = shift * (self._v @ force[self._on_site])
@@ -172,8 +215,11 @@ class Dual:
                 tilt = self._p @ force
                 radial = system.join(-tilt[:, None], bent[:, None])[:, 0] * data.weights
             pull = self._head @ force
-            knots = np.vstack([knots, self.points[force != 0]])
-            radial = np.concatenate([radial, force[force != 0]])
+            points, pushes = self.constraints.pushes(force)
+            knots, radial = np.vstack([knots, points]), np.concatenate([radial, pushes])
+            if self.cuts:  # They often share their ends, with each other and with the sites.
+                first, of_row = distinct_rows(knots)
+                knots, radial = knots[first], np.bincount(of_row, radial).astype(float)
         rest = (
             system.head + shift * trial.tilt + system.corner @ tilt - bent @ system.coupling - pull
         )

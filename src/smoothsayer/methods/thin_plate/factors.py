@@ -34,6 +34,7 @@ class Cholesky:
 
     def __init__(self, matrix: Floats) -> None:
         self._matrix = matrix
+        self._last: tuple[float, CholeskyFactor | None] | None = None
 
     def rotate(self, columns: Floats) -> Floats:
         return columns
@@ -45,10 +46,22 @@ class Cholesky:
         return np.asarray(blas.dsymm(1.0, self._matrix, columns, lower=True))
 
     def factor(self, shift: float) -> "CholeskyFactor | None":
+        """The last factor is kept, since a shape is enforced by many fits at one shift."""
+        if self._last is None or self._last[0] != shift:
+            self._last = None  # Frees its memory first.
+            self._last = shift, self._factor(shift)
+        return self._last[1]
+
+    def _factor(self, shift: float) -> "CholeskyFactor | None":
         shifted = self._matrix.copy(order="F")
         shifted[np.diag_indices_from(shifted)] += shift
-        lower, failed = lapack.dpotrf(shifted, lower=True, overwrite_a=True, clean=False)
-        return None if failed else CholeskyFactor(lower)
+        return cholesky(shifted)
+
+
+def cholesky(matrix: Floats) -> "CholeskyFactor | None":
+    """It overwrites the lower triangle of the Fortran-ordered ``matrix``."""
+    lower, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
+    return None if failed else CholeskyFactor(lower)
 
 
 class CholeskyFactor:

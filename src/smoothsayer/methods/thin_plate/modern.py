@@ -1,12 +1,11 @@
 """The modern engine: choose lam, solve, check the surface, and return to the caller's units."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...core.validation import Floats
+from ...wrappers.modern.thin_plate import Sides
 from ..common.arguments import df_remarks
 from ..common.fit import Known, by_parameter
 from ..common.search import Search
@@ -38,10 +37,10 @@ _BEST = {"gcv": "cross-validation is least", "reml": "the restricted likelihood 
 REMEDIES = {"gcv": 'try lam="reml", or give lam', "reml": "give lam"}  # For too rough a fit.
 
 
-def solve_or_stiffen(dual: Dual, shift: float) -> Trial:
+def solve_or_stiffen(dual: Dual, shift: float, guess: Sides | None = None) -> Trial:
     """The solution at ``shift``, or at the first larger one that rounding error leaves solvable."""
     for attempt in [shift, *(max(shift, dual.system.resolution) * 100.0**i for i in range(40))]:
-        if (trial := dual.solve(attempt)) is not None:
+        if (trial := dual.solve(attempt, guess)) is not None:
             return trial
     raise RuntimeError("the kernel matrix of x could not be factorised for any lam")
 
@@ -52,7 +51,7 @@ class Engine:
     def __init__(
         self, data: Observations, lam: float | str | None, df: float | None = None
     ) -> None:
-        self.data, self._lam, self._df = data, lam, df
+        self.data, self.lam, self.df = data, lam, df
         searching = lam is None or isinstance(lam, str)
         self.system: System[Reduction] = (
             System(data, Tridiagonal) if searching and not data.graded else System(data, Cholesky)
@@ -63,53 +62,55 @@ class Engine:
 
     def fit(self, bounds: Bounds) -> Solution:
         dual = Dual(self.system, bounds)
-        if self._df is not None:
-            return _at_given_df(dual, self._df)
-        if self.start is None:
-            return self._at_given_lam(dual)
+        if self.df is not None:
+            shift, reached = choose_for_df(dual, self.df)
+            trial = solve_or_stiffen(dual, shift)
+            return solution_for_df(dual, trial, self.df, shift, *reached.curve())
+        if isinstance(self.lam, float):
+            trial = solve_or_stiffen(dual, self.data.shift(self.lam))
+            return solution_for_lam(dual, trial, self.lam)
+        return chosen_solution(dual, self.choose(dual))
+
+    def choose(self, dual: Dual) -> Choice:
+        assert self.start is not None
         as_if_free = (
-            not len(bounds.at)
-            or self._lam == "reml"
-            or (self._lam is None and misleads_gcv(self.data, bounds))
+            not dual.constraints
+            or self.lam == "reml"
+            or (self.lam is None and misleads_gcv(self.data, dual.bounds))
         )
-        choice = self.start if as_if_free else choose_constrained(dual, self.start)
-        return chosen_solution(dual, choice)
-
-    def _at_given_lam(self, dual: Dual) -> Solution:
-        assert isinstance(self._lam, float)
-        lam, remarks = self._lam, []
-        shift = self.data.shift(lam)
-        trial = solve_or_stiffen(dual, shift)
-        if trial.shift > shift and trial.shift >= self.system.resolution:
-            lam = float(self.data.lams(trial.shift))
-            remarks.append(
-                f"lam = {self._lam:g} is too small for double precision with points this close "
-                f"together: {lam:.3g} was used"
-            )
-        scored = len(self.data.sites) <= _MOST_SITES_SCORED_AT_ONCE
-        return _solution(dual, trial, lam, None, remarks, scored)
+        return self.start if as_if_free else choose_constrained(dual, self.start)
 
 
-def _at_given_df(dual: Dual, df: float) -> Solution:
+def solution_for_lam(dual: Dual, trial: Trial, lam: float) -> Solution:
+    """The solution of a ``trial`` at the given ``lam``, or at a larger one if it had to be."""
+    data, remarks = dual.system.data, []
+    if trial.shift > data.shift(lam) and trial.shift >= dual.system.resolution:
+        given, lam = lam, float(data.lams(trial.shift))
+        cause = "these constraints" if dual.cuts else "points this close together"
+        remarks.append(
+            f"lam = {given:g} is too small for double precision with {cause}: {lam:.3g} was used"
+        )
+    return _solution(dual, trial, lam, None, remarks, len(data.sites) <= _MOST_SITES_SCORED_AT_ONCE)
+
+
+def solution_for_df(
+    dual: Dual, trial: Trial, df: float, shift: float, shifts: Floats, dfs: Floats
+) -> Solution:
+    """The solution of a ``trial`` at the ``shift`` that was found for ``df`` among ``shifts``."""
     data = dual.system.data
-    shift, reached = choose_for_df(dual, df)
-    trial = solve_or_stiffen(dual, shift)
     lam = float(data.lams(shift if shift in (0, math.inf) else trial.shift))
-    shifts, dfs = reached.curve()
     search = Search("lam", "df", data.lams(shifts), dfs, lam)
     cause = "points nearly coincide"
-    if len(dual.points):
-        cause = "each active bound takes up to one degree of freedom away"
+    if dual.constraints:
+        kind = "constraint" if dual.cuts else "bound"
+        cause = f"each active {kind} takes up to one degree of freedom away"
     remarks = df_remarks(df, score(data, trial)[1], cause)
     return _solution(dual, trial, lam, search, remarks, scored=True)
 
 
-def chosen_solution(dual: Dual, choice: Choice) -> Solution:
-    """The solution at a shift chosen from the data."""
-    data = dual.system.data
-    trial = choice.trial or solve_or_stiffen(dual, choice.shift)
-    lam = float(data.lams(trial.shift))
-    exact = not (trial.bent.any() or trial.tilt.any())  # Then every lam gives this fit.
+def search_of(data: Observations, choice: Choice, exact: bool) -> tuple[Search, list[str]]:
+    """The record of ``choice``, and remarks on it. Every lam gives the same ``exact`` fit."""
+    lam = float(data.lams(choice.shift))
     remarks = []
     if choice.edge and not exact:
         words = {"best": _BEST[choice.rule], "remedy": REMEDIES[choice.rule]}
@@ -117,8 +118,15 @@ def chosen_solution(dual: Dual, choice: Choice) -> Solution:
     if not 0 < lam < math.inf:
         remarks.append(f"the fit holds, but in these units its lam rounds to {lam}: rescale x")
     scores = data.in_gcv_units(choice.scores)
-    search = Search("lam", choice.rule, data.lams(choice.shifts), scores, lam)
-    return _solution(dual, trial, lam, search, remarks, scored=True)
+    return Search("lam", choice.rule, data.lams(choice.shifts), scores, lam), remarks
+
+
+def chosen_solution(dual: Dual, choice: Choice) -> Solution:
+    """The solution at a shift chosen from the data."""
+    trial = choice.trial or solve_or_stiffen(dual, choice.shift)
+    exact = not (trial.bent.any() or trial.tilt.any())
+    search, remarks = search_of(dual.system.data, replace(choice, shift=trial.shift), exact)
+    return _solution(dual, trial, search.chosen, search, remarks, scored=True)
 
 
 def _solution(
@@ -137,9 +145,11 @@ def _solution(
         direct = Dual(System(data, Cholesky), dual.bounds)
         if (again := direct.solve(trial.shift)) is not None:
             return _solution(direct, again, lam, search, remarks, scored)
-    active, multipliers = _active_and_multipliers(dual, trial)
+    active, multipliers = dual.given.active_and_multipliers(trial.side, trial.shift * trial.force)
     gcv_and_df = partial(_score_afresh, data, dual.bounds, trial.shift)
     squares = trial.residual_squares() + data.scatter
+    # A shape alone is promised to 1e-3, and its own check of the rounding error suits that.
+    rough = accuracy_remarks(*misses) if dual.given.count or not dual.cuts else []
     stiff = lam == math.inf and (search is None or search.criterion == "df")
     return Solution(
         surface=surface,
@@ -148,8 +158,8 @@ def _solution(
         active=active,
         multipliers=multipliers,
         searches=by_parameter(search),
-        remarks=(*remarks, *accuracy_remarks(*misses)),
-        gcv_and_df=Known(_score(data, trial)) if scored else gcv_and_df,
+        remarks=(*remarks, *rough),
+        gcv_and_df=Known(_score(data, trial)) if scored or dual.cuts else gcv_and_df,
         objective=partial(_objective, data, squares, surface, 0.0 if stiff else trial.shift),
     )
 
@@ -165,20 +175,3 @@ def _score_afresh(data: Observations, bounds: Bounds, shift: float) -> tuple[flo
 
 def _objective(data: Observations, squares: float, surface: Surface, shift: float) -> float:
     return float(data.in_gcv_units((squares + shift * surface.bending()) / data.rows))
-
-
-def _active_and_multipliers(dual: Dual, trial: Trial) -> tuple[NDArray[np.intp], Floats]:
-    """Of several bounds at one point, the first of the tightest takes the whole force."""
-    data, count = dual.system.data, len(dual.bounds.at)
-    active, multipliers = np.zeros(count, np.intp), np.zeros(count)
-    if trial.forces is not None:
-        held = np.flatnonzero(trial.forces.side)
-        force = trial.forces.force[held]
-        equality = dual.lower[held] == dual.upper[held]
-        at_lower = np.where(equality, force >= 0, trial.forces.side[held] > 0)
-        rows = np.where(at_lower, dual.lower_rows[held], dual.upper_rows[held])
-        active[rows] = np.where(at_lower, 1, 2)
-        unit = 2 / data.rows * data.scale / data.sigma_unit / data.sigma_unit
-        with np.errstate(over="ignore", invalid="ignore"):
-            multipliers[rows] = trial.shift * force * unit
-    return active, multipliers

@@ -13,6 +13,7 @@ from ...core.validation import Floats, Indices, as_number
 from ..common.fit import Call, CrossValidated, Fit
 from ..common.search import Search
 from .derivatives import Orders, as_orders
+from .exchange import Enforced
 from .points import values_at
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class Solution(Frozen, CrossValidated):
     # These can cost as much as a large fit itself, so they wait until they are read.
     gcv_and_df: Callable[[], tuple[float, float]]
     objective: Callable[[], float]
+    enforced: Enforced | None = None
 
     @property
     def gcv(self) -> float:
@@ -85,6 +87,17 @@ class ThinPlateFit(Fit, CrossValidated):
     engine: str
     _surface: Function
     _gcv_and_df: Callable[[], tuple[float, float]]
+    _enforced: Enforced | None = None
+
+    @property
+    def fall(self) -> float | None:
+        """The most that the surface goes against ``monotone`` in the box of x; None without it."""
+        return self._enforced.fall if self._enforced else None
+
+    @property
+    def overshoot(self) -> float | None:
+        """The most that the surface passes the bounds of ``at="box"``; None without them."""
+        return self._enforced.overshoot if self._enforced else None
 
     @cached_property
     def _scores(self) -> tuple[float, float]:
@@ -191,4 +204,5 @@ def wrap(call: Call, solution: Solution) -> ThinPlateFit:
         _objective=solution.objective,
         _surface=solution.surface,
         _gcv_and_df=solution.gcv_and_df,
+        _enforced=solution.enforced,
     )

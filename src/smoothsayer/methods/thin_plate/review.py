@@ -79,6 +79,8 @@ def review(call: Call, data: Observations, bounds: Bounds, solution: Solution) -
         x, weights = data.sites[data.of_row], (sigma.min() / sigma) ** 2
         return structure_left(x, call.data["z"], fit.fitted, weights, advice)
 
+    if solution.enforced and (solution.enforced.points.size or solution.enforced.pairs.size):
+        return remarks  # A shape that binds leaves structure, and may rightly have raised lam.
     left = left_by(solution)
     # Bounds that contradict the data leave structure at any lam, and that is what they are for.
     if left and solution.active.any():

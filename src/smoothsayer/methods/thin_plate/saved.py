@@ -7,6 +7,7 @@ import numpy as np
 from ..common.arguments import ENGINES
 from ..common.fit import Known
 from ..common.section import Section
+from .exchange import Enforced
 from .faithful import DscompSurface
 from .problem import MOST_POINTS
 from .result import Function, ThinPlateFit
@@ -55,7 +56,20 @@ def _read_dscomp_surface(function: Section, d: int) -> DscompSurface:
 
 def write(fit: ThinPlateFit) -> tuple[dict[str, Any], dict[str, Any]]:
     names = ("lam", "m", "df", "gcv", "active", "multipliers", "engine")
-    return {name: getattr(fit, name) for name in names}, write_surface(fit._surface)
+    result = {name: getattr(fit, name) for name in names}
+    if (enforced := fit._enforced) is not None:
+        pairs = enforced.pairs.reshape(-1, 2 * enforced.points.shape[1])
+        result["enforced"] = vars(enforced) | {"pairs": pairs}
+    return result, write_surface(fit._surface)
+
+
+def _read_enforced(enforced: Section, d: int) -> Enforced:
+    return Enforced(
+        enforced.optional_number("fall"),
+        enforced.optional_number("overshoot"),
+        enforced.array("points", None, d),
+        enforced.array("pairs", None, 2 * d).reshape(-1, 2, d),
+    )
 
 
 def read_data(data: Section, axes: int) -> dict[str, Any]:
@@ -80,5 +94,8 @@ def read(result: Section, function: Section, **shared: Any) -> ThinPlateFit:
         if engine == "modern"
         else _read_dscomp_surface(function, d),
         _gcv_and_df=Known((result.number("gcv", finite=False), result.number("df", finite=False))),
+        _enforced=_read_enforced(result.section("enforced"), d)
+        if "enforced" in result.content
+        else None,
         **shared,
     )

@@ -82,6 +82,10 @@ class Space(Frozen):
         with np.errstate(over="ignore"):
             return np.asarray((coordinates - self.centre) / self.units / self.diameter)
 
+    def coordinates(self, points: Floats) -> Floats:
+        """The inverse of `scaled`."""
+        return points * self.diameter * self.units + self.centre
+
     def kernel(self, rows: Floats, columns: Floats) -> Floats:
         """Signed r^(2m-d), times log r^2 for even d, between two sets of scaled points."""
         squares = cdist(rows, columns, "sqeuclidean")
