@@ -1,5 +1,6 @@
 """`thin_plate_spline`: check, choose, solve, wrap."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -7,11 +8,11 @@ from numpy.typing import ArrayLike
 from ..common.arguments import sigma_of
 from ..common.fit import warn_of
 from .arguments import check
-from .modern import Engine
 from .problem import Observations
 from .result import ThinPlateFit, wrap
 from .review import review
 from .scores import RULES
+from .shaped import solve
 
 
 def thin_plate_spline(
@@ -21,9 +22,10 @@ def thin_plate_spline(
     m: int = 2,
     sigma: ArrayLike | None = None,
     weights: ArrayLike | None = None,
-    at: ArrayLike | None = None,
+    at: ArrayLike | Literal["box"] | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
+    monotone: int | Sequence[int] | None = None,
     lam: float | Literal["gcv", "reml"] | None = None,
     df: float | None = None,
     standardize: bool = False,
@@ -48,9 +50,15 @@ def thin_plate_spline(
     weights
         1/sigma^2, in place of ``sigma``.
     at
-        (k, d) points at which the bounds hold. They may coincide with points of x.
+        (k, d) points at which the bounds hold. They may coincide with points of x. ``"box"``
+        makes them hold in the whole box of x, to 1e-3 of the range of z; ``fit.overshoot`` is what
+        remains.
     lower, upper
         One number or (k,). None or an infinity leaves a side open; equal bounds fix the value.
+    monotone
+        For each of up to four coordinates: 1 if the surface must rise along it, -1 if it must
+        fall, and 0 if it is free. That holds in the whole box of x, to 1e-3 of the range of z;
+        ``fit.fall`` is what remains.
     lam
         From 0 (interpolation) to infinity (a polynomial), or the rule that chooses it: ``"gcv"``
         for the report's generalised cross-validation, or ``"reml"`` for the restricted likelihood
@@ -81,7 +89,7 @@ def thin_plate_spline(
     """
     call, design, bounds = check(
         x, z, m=m, sigma=sigma, weights=weights, at=at, lower=lower, upper=upper, lam=lam, df=df,
-        standardize=standardize, engine=engine,
+        monotone=monotone, standardize=standardize, engine=engine,
     )  # fmt: skip
     data = Observations.of(design, call.data["z"], sigma_of(call.data), bounds)
     chosen = df is None and call.options["lam"] in (None, *RULES)
@@ -90,6 +98,6 @@ def thin_plate_spline(
 
         solution = solve_as_published(call, data, bounds)
     else:
-        solution = Engine(data, call.options["lam"], call.options["df"]).fit(bounds)
+        solution = solve(call, data, bounds)
     warn_of([*solution.remarks, *(review(call, data, bounds, solution) if chosen else [])])
     return wrap(call, solution)

@@ -1,5 +1,7 @@
 """The arguments of `thin_plate_spline`, checked."""
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from ...core.validation import as_vector
@@ -14,6 +16,7 @@ from ..common.fit import Call
 from .points import read_sites
 from .problem import WIDEST_SIGMA_RATIO, Bounds, Design, refuse_too_many
 from .scores import RULES
+from .shape import Shape, is_word, read_box, read_monotone, require_possible
 from .space import polynomial_count
 
 
@@ -27,6 +30,7 @@ def check(
     at: ArrayLike | None,
     lower: ArrayLike | None,
     upper: ArrayLike | None,
+    monotone: int | Sequence[int] | None,
     lam: float | str | None,
     df: float | None,
     standardize: bool,
@@ -38,11 +42,15 @@ def check(
     like = ("x", len(sites))
     data = {"x": sites, "z": as_vector("z", z, like)}
     uncertainties = as_uncertainties(sigma, weights, like, WIDEST_SIGMA_RATIO)
-    bounds = Bounds.read(at, lower, upper, axes)
+    box = read_box(at, lower, upper) if is_word(at) else None
+    bounds = Bounds.none(len(axes)) if box else Bounds.read(at, lower, upper, axes)
+    asked = {"monotone": read_monotone(monotone, len(axes)), "box": box}
+    if shape := Shape.of(asked):
+        require_possible(shape, sites, bounds, engine)
     lam = as_lam_or_rule(lam, RULES)
     design = Design.of(sites, m, standardize)
     refuse_too_many(len(design.sites), len(bounds.at))
     m = design.space.m
     df = as_df(df, polynomial_count(m, len(axes)), len(design.sites))
     options = {"m": m, "lam": lam, "df": df, "standardize": bool(standardize), "engine": engine}
-    return Call(axes, data | uncertainties | vars(bounds), options), design, bounds
+    return Call(axes, data | uncertainties | vars(bounds), options | asked), design, bounds
