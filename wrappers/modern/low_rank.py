@@ -19,11 +19,10 @@ def split(
     ends: Integers,
     corners: Floats,
 ) -> tuple[Integers, Floats, Floats]:
-    """Halve the boxes ``points[start:end]``, by rearranging the rows and their ``tags`` in place.
+    """Halve the boxes ``points[start:end]``, in place, and keep ``tags`` and ``weights`` in step.
 
-    ``corners`` holds their (count, 2, d) bounding boxes, and ``weights[tag]`` is a row's weight.
-    The result is where each box was cut, and the corners and total weights of all the first
-    halves followed by all the second.
+    ``corners`` holds their (count, 2, d) bounding boxes. The result is where each box was cut,
+    and the corners and total weights of all the first halves followed by all the second.
     """
     cuts, halves, totals = _compiled.low_rank_split(
         points.T, tags, weights, starts, ends, corners.T

@@ -7,32 +7,29 @@ module low_rank_boxes
 
 contains
 
-    ! Halve each box, whose columns are starts + 1 to ends. The first half ends at cuts. The halves
-    ! get their corners, and the sum of their weights, which stay in the order of the tags.
+    ! Halve each box, whose columns are starts + 1 to ends, and rearrange the tags and weights with
+    ! the points. The first half ends at cuts. The halves get their corners and total weights.
     pure subroutine low_rank_split(d, n, count, points, tags, weights, starts, ends, corners, &
                                    cuts, halves, totals) bind(c)
         integer(c_int), intent(in) :: d, n, count, starts(count), ends(count)
-        real(dp), intent(inout) :: points(d, n)
+        real(dp), intent(inout) :: points(d, n), weights(n)
         integer(c_int), intent(inout) :: tags(n)
-        real(dp), intent(in) :: weights(0:n - 1), corners(d, 2, count)
+        real(dp), intent(in) :: corners(d, 2, count)
         integer(c_int), intent(out) :: cuts(count)
         real(dp), intent(out) :: halves(d, 2, count, 2), totals(count, 2)
-        integer :: box, side, edges(0:2), first, last, i
+        integer :: box, side, edges(0:2), first, last
 
         do box = 1, count
             first = starts(box) + 1
             call halve(d, ends(box) - starts(box), points(:, first:), tags(first:), &
-                       corners(:, :, box), cuts(box))
+                       corners(:, :, box), cuts(box), weights(first:ends(box)))
             cuts(box) = starts(box) + cuts(box)
             edges = [starts(box), cuts(box), ends(box)]
             do side = 1, 2
                 first = edges(side - 1) + 1
                 last = edges(side)
                 halves(:, :, box, side) = bounding_box(d, last - first + 1, points(:, first:last))
-                totals(box, side) = 0
-                do i = first, last
-                    totals(box, side) = totals(box, side) + weights(tags(i))
-                end do
+                totals(box, side) = sum(weights(first:last))
             end do
         end do
     end subroutine low_rank_split
@@ -57,38 +54,43 @@ contains
 
     ! Bring the cut points below the middle of the longest side to the front. If corners is their
     ! bounding box, and is more than a point, neither part is empty.
-    pure subroutine halve(d, n, points, tags, corners, cut)
+    pure subroutine halve(d, n, points, tags, corners, cut, weights)
         integer, intent(in) :: d, n
         real(dp), intent(inout) :: points(d, n)
         integer(c_int), intent(inout) :: tags(n)
         real(dp), intent(in) :: corners(d, 2)
         integer(c_int), intent(out) :: cut
-        real(dp) :: middle, held
-        integer :: longest, axis, last, tag
+        real(dp), intent(inout), optional :: weights(n)
+        real(dp) :: middle
+        integer :: longest, axis, i, tag, below, next
 
         longest = maxloc(corners(:, 2) - corners(:, 1), 1)
         middle = (corners(longest, 1) + corners(longest, 2))/2
         if (middle <= corners(longest, 1)) middle = corners(longest, 2)
-        cut = 0
-        last = n
-        do while (cut < last)
-            if (points(longest, cut + 1) < middle) then
-                cut = cut + 1
-            else if (points(longest, last) >= middle) then
-                last = last - 1
-            else
-                cut = cut + 1
-                do axis = 1, d
-                    held = points(axis, cut)
-                    points(axis, cut) = points(axis, last)
-                    points(axis, last) = held
-                end do
-                tag = tags(cut)
-                tags(cut) = tags(last)
-                tags(last) = tag
-                last = last - 1
-            end if
+        ! Swapping every point is quicker than a branch that cannot be predicted.
+        next = 1
+        do i = 1, n
+            below = merge(1, 0, points(longest, i) < middle)
+            do axis = 1, d
+                call swap(points(axis, :), i, next)
+            end do
+            if (present(weights)) call swap(weights, i, next)
+            tag = tags(i)
+            tags(i) = tags(next)
+            tags(next) = tag
+            next = next + below
         end do
+        cut = next - 1
     end subroutine halve
+
+    pure subroutine swap(values, i, j)
+        real(dp), intent(inout) :: values(:)
+        integer, intent(in) :: i, j
+        real(dp) :: held
+
+        held = values(i)
+        values(i) = values(j)
+        values(j) = held
+    end subroutine swap
 
 end module low_rank_boxes

@@ -13,8 +13,13 @@ module low_rank_sums
     private
     public :: low_rank_radial_sums
 
-    integer, parameter :: nodes = 14  ! Along each axis, and even. Each one gains a factor of 4 or more.
+    integer, parameter :: nodes = 14  ! Along each axis. Each one gains a factor of 4 or more.
     integer, parameter :: deepest = 120, few_knots = 4
+    ! Chebyshev's nodes on [0, 1], and 1 over the product of the differences of each from the rest.
+    integer, parameter :: counting(nodes) = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]
+    real(dp), parameter :: angle(nodes) = 2*atan(1.0_dp)*(2*counting - 1)/nodes
+    real(dp), parameter :: node(nodes) = (1 + cos(angle))/2
+    real(dp), parameter :: scaling(nodes) = (-1)**(counting - 1)*sin(angle)*4**(nodes - 1)/nodes
 
 contains
 
@@ -82,15 +87,11 @@ contains
         end do
     end subroutine bring_near
 
-    ! Chebyshev's nodes between the two ends.
     pure function spaced(ends)
         real(dp), intent(in) :: ends(2)
         real(dp) :: spaced(nodes)
-        integer :: i
-        real(dp), parameter :: pi = 4*atan(1.0_dp)
-        real(dp), parameter :: share(nodes) = [(sin(pi*(2*i - 1)/(4*nodes))**2, i=1, nodes)]
 
-        spaced = ends(1) + (ends(2) - ends(1))*share
+        spaced = ends(1) + (ends(2) - ends(1))*node
     end function spaced
 
     ! The first axis runs fastest.
@@ -112,21 +113,18 @@ contains
     ! Lagrange's polynomials for the nodes between the two ends, at x.
     pure function cardinals(ends, x)
         real(dp), intent(in) :: ends(2), x(lanes)
-        real(dp) :: cardinals(lanes, nodes), t(lanes), running(lanes), node(nodes), at_own(nodes)
+        real(dp) :: cardinals(lanes, nodes), t(lanes), running(lanes)
         integer :: i
 
-        node = spaced([0.0_dp, 1.0_dp])
         t = min(max((x - ends(1))/max(ends(2) - ends(1), tiny(t)), 0.0_dp), 1.0_dp)
         running = 1
-        at_own = 1
         do i = 1, nodes
             cardinals(:, i) = running
             running = running*(t - node(i))
-            at_own = at_own*merge(1.0_dp, node - node(i), node == node(i))
         end do
         running = 1
         do i = nodes, 1, -1
-            cardinals(:, i) = cardinals(:, i)*running*(1/at_own(i))
+            cardinals(:, i) = cardinals(:, i)*running*scaling(i)
             running = running*(t - node(i))
         end do
     end function cardinals
@@ -162,8 +160,8 @@ contains
         real(dp), intent(in) :: points(d, p), box(d, 2)
         real(dp), intent(in) :: field(nodes, nodes**min(d - 1, 1), nodes**max(d - 2, 0))
         real(dp), intent(inout) :: sums(p)
-        real(dp) :: weights(lanes, nodes, 3), x(lanes), line(lanes), plane(lanes), total(lanes)
-        integer :: first, last, axis, i, j, l
+        real(dp) :: weights(lanes, nodes, 3), x(lanes), line, plane(lanes), total(lanes)
+        integer :: first, last, axis, lane, i, j, l
 
         weights(:, 1, :) = 1
         do first = 1, p, lanes
@@ -177,12 +175,14 @@ contains
             do l = 1, size(field, 3)
                 plane = 0
                 do j = 1, size(field, 2)
-                    line = 0
-                    do i = 1, nodes, 2
-                        line = line + (weights(:, i, 1)*field(i, j, l) &
-                                       + weights(:, i + 1, 1)*field(i + 1, j, l))
+                    do lane = 1, lanes
+                        line = weights(lane, 1, 1)*field(1, j, l)
+                        !GCC$ unroll 14
+                        do i = 2, nodes
+                            line = line + weights(lane, i, 1)*field(i, j, l)
+                        end do
+                        plane(lane) = plane(lane) + weights(lane, j, 2)*line
                     end do
-                    plane = plane + weights(:, j, 2)*line
                 end do
                 total = total + weights(:, l, 3)*plane
             end do

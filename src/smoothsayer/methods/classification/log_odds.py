@@ -12,7 +12,7 @@ from ...core.validation import Floats, as_number
 from ..common.fit import Call, Fit, Known, by_parameter, warn_of
 from ..common.search import Search
 from ..thin_plate.points import read_sites, values_at
-from ..thin_plate.problem import Design
+from ..thin_plate.problem import Design, refuse_too_many
 from ..thin_plate.review import unequal_units
 from ..thin_plate.space import Surface, lowest_smooth_order
 from .labels import read_labels
@@ -143,6 +143,7 @@ def log_odds_spline(
     lam = None if lam is None else as_number("lam", lam, above=0, infinite=True)
     m = lowest_smooth_order(len(axes)) if m is None else m
     design = Design.of(sites, m, standardize)
+    refuse_too_many(len(design.sites))
     if separating_margin(design, labels) > LEAST_MARGIN:
         raise ValueError(
             f"the classes in z are separable by a polynomial of degree below m = {m}, so no "

@@ -1,0 +1,148 @@
+"""The low-rank engine: choose the knots and lam, meet the constraints, and return to user units."""
+
+import math
+
+import numpy as np
+
+from ....core.progress import interruptibly
+from ....core.validation import Floats
+from ....wrappers.modern.thin_plate import Sides
+from ...common.arguments import df_remarks
+from ...common.fit import Call, Known, by_parameter
+from ...common.landscape import Landscape
+from ...common.search import Search
+from ..accuracy import accuracy_remarks
+from ..constraints import Constraints, Given
+from ..exchange import Watch, settle
+from ..modern import search_of
+from ..problem import Bounds, Observations
+from ..result import Solution
+from ..shape import Shape
+from ..space import EPSILON, Surface
+from .bounded import FEW, UNMET, Bounded, UnmetError, breaches
+from .cells import values_at_many
+from .choice import Smoothing, choose, shift_for_df
+from .knots import farthest_first
+from .regression import Regression
+from .request import MOST_KNOTS, WIDEST_PINNING, Knots
+from .sample import Sample
+
+
+def solve_low_rank(call: Call, data: Observations, bounds: Bounds, knots: Knots) -> Solution:
+    """The fit on these knots, with the shape that ``call`` asks for, if any."""
+    watch = None
+    if shape := Shape.of(call.options):
+        low, high, z = data.sites.min(axis=0), data.sites.max(axis=0), call.data["z"]
+        watch = Watch(shape, data.space, low, high, float(z.max()) - float(z.min()))
+    return LowRankEngine(data, call.options["lam"], call.options["df"], knots).fit(bounds, watch)
+
+
+class LowRankEngine:
+    """One choice of knots and lam, which serves any number of sets of bounds."""
+
+    def __init__(
+        self, data: Observations, lam: float | str | None, df: float | None, knots: Knots
+    ) -> None:
+        if data.weights[0] > WIDEST_PINNING * data.weights[len(data.weights) // 2]:
+            raise ValueError(
+                f"the least sigma is more than {WIDEST_PINNING:g} times below the median, which a "
+                "low-rank fit cannot resolve: fix such values by equal bounds instead"
+            )
+        self.data, self._lam = data, lam
+        shift = data.shift(lam) if isinstance(lam, float) else None
+        self._smoothing = Smoothing(shift, df, "reml" if lam == "reml" else "gcv")
+        self._sample = interruptibly(Sample, data)
+        self._free, self._remarks = interruptibly(choose, self._sample, knots, self._smoothing)
+
+    def fit(self, bounds: Bounds, watch: Watch | None = None) -> Solution:
+        return interruptibly(self._fit, Given.of(self.data, bounds), watch)
+
+    def _fit(self, given: Given, watch: Watch | None) -> Solution:
+        """A constant is a spline on any knots. Bounds that admit none may need more knots."""
+        limits, regression = given.constraints, self._free.regression
+        needy = bool(limits) and limits.lower.max() >= limits.upper.min()
+        more = max(FEW, int(np.count_nonzero(limits.lower == limits.upper))) if needy else 0
+        while True:
+            knots = self._knots_with(limits, more) if more else regression.knots
+            if len(knots) > len(regression.knots):
+                pooled = self._sample.for_knots(len(knots), self._free.fitted)
+                regression = Regression(pooled, knots)
+            try:
+                return self._solution(regression, given, watch)
+            except UnmetError:
+                if not needy or len(knots) < self._free.count + more:
+                    raise RuntimeError(
+                        f"the bounds could not be met by a spline on {len(knots)} knots: they are "
+                        "too many or too tight, or points of at with conflicting bounds are too "
+                        "close to each other"
+                    ) from None
+                more *= 2
+
+    def _knots_with(self, limits: Constraints, more: int) -> Floats:
+        """Up to ``more`` points of the bounds join the knots, first those that are broken."""
+        knots = self._free.regression.knots
+        most = min(len(knots) + more, MOST_KNOTS)
+        broken = breaches(limits, values_at_many(self._free.fitted.surface, limits.points)) >= 0
+        for points in (limits.points[broken], limits.points[~broken]):
+            if len(points) and broken.any():
+                joining = farthest_first(points, most - len(knots), taken=knots)
+                knots = np.vstack([knots, points[joining]])
+        return knots
+
+    def _solution(self, regression: Regression, given: Given, watch: Watch | None) -> Solution:
+        data, bounded = self.data, Bounded(regression, given.constraints)
+        shift, lam, search, remarks = self._settle_lam(regression, bounded)
+        held, enforced = bounded.solve(shift), None
+
+        def solve(cuts: Constraints, guess: Sides) -> tuple[Surface, Sides]:
+            nonlocal held
+            # New cuts can outnumber the knots, so only those that were met are taken as active.
+            met = np.abs(breaches(cuts, cuts.rows(held.surface.unscaled))) < UNMET
+            held = bounded.solve(shift, cuts, guess * met)
+            return held.surface, held.cut_side
+
+        if watch is not None:
+            settled = settle(solve, watch)
+            enforced, remarks = settled.enforced, [*remarks, *settled.remarks]
+        if (df := self._smoothing.df) is not None:
+            cause = "each active bound takes up to one degree of freedom away"
+            remarks += df_remarks(df, held.df, cause if held.constrained else "knots are crowded")
+
+        free = regression is self._free.regression and not held.constrained
+        fitted = self._free.fitted if free else self._sample.against(held.surface)
+        active, multipliers = given.active_and_multipliers(held.side, held.force)
+        cancellation = EPSILON * float(np.abs(held.surface.radial).sum())
+        penalty = 0.0 if shift == math.inf else shift * held.penalty
+        gcv = float(data.in_gcv_units(self._sample.gcv(fitted, held.df)))
+        return Solution(
+            surface=held.surface,
+            fitted=self._sample.at_rows(fitted),
+            lam=lam,
+            active=active,
+            multipliers=multipliers,
+            searches=by_parameter(search),
+            remarks=(*self._remarks, *remarks, *accuracy_remarks(cancellation, 0.0)),
+            gcv_and_df=Known((gcv, held.df)),
+            objective=Known(float(data.in_gcv_units((fitted.squares + penalty) / data.rows))),
+            enforced=enforced,
+            knots=data.space.coordinates(regression.knots),
+        )
+
+    def _settle_lam(
+        self, regression: Regression, bounded: Bounded
+    ) -> tuple[float, float, Search | None, list[str]]:
+        """The shift, its lam, the search that found it, and remarks on that."""
+        data, free = self.data, self._free
+        if isinstance(self._lam, float):
+            return free.shift, self._lam, None, []
+        if free.choice is not None:
+            # At the lower edge the knots do the smoothing, and too few can cause the upper edge.
+            quiet = free.choice.edge == "lower" or bool(self._remarks)
+            quiet = quiet or self._sample.is_negligible(free.fitted)
+            search, remarks = search_of(data, free.choice, quiet)
+            return free.shift, search.chosen, search, remarks
+        assert self._smoothing.df is not None
+        reached = Landscape(lambda shift: bounded.solve(shift).df)
+        shift = shift_for_df(regression, reached, self._smoothing.df)
+        lam, (shifts, dfs) = float(data.lams(shift)), reached.curve()
+        return shift, lam, Search("lam", "df", data.lams(shifts), dfs, lam), []
