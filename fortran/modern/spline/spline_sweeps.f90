@@ -13,23 +13,10 @@
 ! ordinary cases. Callers scale the data: gaps sum to about 1, and |y| and variance are near 1.
 module spline_sweeps
     use common_kinds, only: dp, c_int
+    use spline_sides, only: side, forecast
     implicit none
     private
     public :: spline_solve, spline_likelihood
-
-    ! The least cost of one side, given the value f and the slope s towards that side, is
-    !     (f + reach*s - level)**2 / spread  +  inertia*s**2 - 2*torque*s  +  a constant.
-    ! For a straight line these are the running sums of a regression: `reach` is the distance to the
-    ! centre of the data, `level` their mean, and torque/inertia their slope.
-    type :: side
-        real(dp) :: spread, reach, inertia, level, torque
-    end type side
-
-    ! What all other points predict at a point: mean/scale, with the variance spread/scale.
-    ! A scale of zero is no prediction at all, as when there is only one other point.
-    type :: forecast
-        real(dp) :: mean, spread, scale
-    end type forecast
 
 contains
 
@@ -52,7 +39,7 @@ contains
         real(dp), intent(out) :: slack        ! sum(1 - leverage) / noise
         type(side) :: passed, before, after
         type(forecast) :: others
-        real(dp) :: own, total, force
+        real(dp) :: own
         integer :: direction, first, last, i
 
         squares = 0
@@ -82,17 +69,12 @@ contains
                 else
                     others = from_both_sides(before, after)
                 end if
-                ! The residual and 1 - leverage come from the forecast: taken as differences, they
-                ! would cancel when the spline almost interpolates.
-                total = own*others%scale + others%spread
-                force = (y(i)*others%scale - others%mean)/total
-                squares = squares + (variance(i)*force)*force
-                slack = slack + variance(i)*(others%scale/total)
+                squares = squares + square_at(others, y(i), variance(i), noise)
+                slack = slack + slack_at(others, variance(i), noise)
                 if (k > 0) left_out(i) = others%mean/others%scale
                 if (curve == 0) cycle
 
-                table(i, 5) = others%spread/total
-                table(i, 1) = table(i, 5)*y(i) + own*(others%mean/total)
+                call settle(others, y(i), variance(i), noise, table(i, 1), table(i, 5))
                 if (i < n) then
                     call derivatives(passed, after, bend, table(i, 2), table(i, 3), table(i, 4))
                 else
@@ -128,83 +110,7 @@ contains
         end do
     end subroutine spline_likelihood
 
-    ! The same data seen from h further away, with the curve free to bend in between.
-    pure type(side) function across_gap(near, h, bend) result(far)
-        type(side), intent(in) :: near
-        real(dp), intent(in) :: h, bend
-        real(dp) :: give, kept, arm
-
-        give = bend*h
-        kept = 1/(1 + give*near%inertia)
-        arm = near%reach + h/2
-        far%spread = (near%spread + give*h*h*(1.0_dp/12)) + kept*(give*arm*arm)
-        far%reach = h/2 + kept*arm
-        far%inertia = kept*near%inertia
-        far%torque = kept*near%torque
-        far%level = near%level - give*arm*far%torque
-    end function across_gap
-
-    ! The side with one more observation, at the place from which it is seen. The new level is a
-    ! weighted mean, not a correction, so a huge y of tiny weight does no harm.
-    pure type(side) function with_point(old, y, variance) result(new)
-        type(side), intent(in) :: old
-        real(dp), intent(in) :: y, variance
-        real(dp) :: weight, kept
-
-        weight = 1/(old%spread + variance)
-        kept = variance*weight
-        new%spread = kept*old%spread
-        new%reach = kept*old%reach
-        new%inertia = old%inertia + weight*(old%reach*old%reach)
-        new%torque = old%torque + weight*(old%reach*(old%level - y))
-        new%level = kept*old%level + (weight*old%spread)*y
-    end function with_point
-
-    pure type(forecast) function from_one_side(only) result(others)
-        type(side), intent(in) :: only
-
-        others%scale = only%inertia
-        others%spread = only%inertia*only%spread + only%reach**2
-        others%mean = only%inertia*only%level - only%reach*only%torque
-    end function from_one_side
-
-    pure type(forecast) function from_both_sides(left, right) result(others)
-        type(side), intent(in) :: left, right
-        real(dp) :: inertia, span, left_share, right_share
-
-        inertia = left%inertia + right%inertia
-        span = left%reach + right%reach
-        left_share = inertia*right%spread + span*right%reach
-        right_share = inertia*left%spread + span*left%reach
-        others%scale = left_share + right_share
-        others%spread = left%spread*(inertia*right%spread + right%reach**2) &
-                        + right%spread*left%reach**2
-        others%mean = left_share*left%level + right_share*right%level &
-                      + (right%torque - left%torque) &
-                      *(right%spread*left%reach - left%spread*right%reach)
-    end function from_both_sides
-
-    ! f', f''/2 and f'''/6 between two sides. The last two are the moment and the shear that one
-    ! side exerts on the other, so neither is a difference quotient over a gap.
-    pure subroutine derivatives(left, right, bend, linear, quadratic, cubic)
-        type(side), intent(in) :: left, right
-        real(dp), intent(in) :: bend
-        real(dp), intent(out) :: linear, quadratic, cubic
-        real(dp) :: spread, inertia, torque, span, rise, weight, shear, moment
-
-        spread = left%spread + right%spread
-        inertia = left%inertia + right%inertia
-        torque = right%torque - left%torque
-        span = left%reach + right%reach
-        rise = right%level - left%level
-        weight = 1/(inertia*spread + span**2)
-        shear = weight*(rise*inertia - span*torque)
-        moment = weight*((spread*left%inertia)*right%torque + (spread*right%inertia)*left%torque &
-                         + rise*(right%reach*left%inertia - left%reach*right%inertia) &
-                         + span*(right%reach*left%torque + left%reach*right%torque))
-        linear = weight*(torque*spread + span*rise)
-        quadratic = bend*moment/2
-        cubic = -bend*shear*(1.0_dp/6)
-    end subroutine derivatives
+    include 'spline_steps.inc'
+    include 'spline_derivatives.inc'
 
 end module spline_sweeps
