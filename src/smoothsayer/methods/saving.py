@@ -104,7 +104,9 @@ def _texts_of_many(fits: Fits[Any]) -> dict[str, str]:
         size += len(texts[-1])
         _require_room(size * len(fits) // max(len(texts), min(_SAMPLE, len(fits))))
         report("saving the series", len(texts), len(fits))
-    return _texts({"shape": fits.shape, "axis": fits.axis}) | {"series": f"[{', '.join(texts)}]"}
+    return _texts({"shape": fits.series_shape, "axis": fits.axis}) | {
+        "series": f"[{', '.join(texts)}]"
+    }
 
 
 def save(fit: Fit, path: str | os.PathLike[str]) -> None:

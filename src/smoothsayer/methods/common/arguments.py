@@ -11,7 +11,7 @@ from ...core.validation import Floats, as_choice, as_number, as_positive_vector,
 Engine = Literal["modern", "faithful"]
 ENGINES: tuple[Engine, ...] = ("modern", "faithful")
 
-_DF_TOLERANCE = 1e-3
+DF_TOLERANCE = 1e-3
 
 
 def as_engine(engine: Any) -> Engine:
@@ -81,6 +81,6 @@ def as_df(df: float | None, polynomials: int, sites: int) -> float | None:
 
 def df_remarks(asked: float, reached: float, cause: str) -> list[str]:
     """A remark if a search for ``asked`` degrees of freedom ended elsewhere."""
-    if abs(reached - asked) <= _DF_TOLERANCE:
+    if abs(reached - asked) <= DF_TOLERANCE:
         return []
     return [f"df is {reached:.6g}, not {asked:g}: no lam was found that gives that, since {cause}"]

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.abscissae import Sites
 from ...core.validation import Floats
@@ -56,6 +57,15 @@ def likeness(first: Floats, second: Floats) -> tuple[float, float]:
         return 0.0, 0.0
     total = float(products.sum())
     return 2 * total / float(first @ first + second @ second), total / math.sqrt(squares)
+
+
+def may_be_alike(residuals: Floats) -> NDArray[np.bool_]:
+    """The rows that `structure_left` might remark on, of ordered residuals at unit weight."""
+    products = residuals[:, :-1] * residuals[:, 1:]
+    inner = residuals[:, 1:-1]
+    total, squares = products.sum(axis=1), np.einsum("ij,ij->i", inner, inner)
+    errors = np.sqrt(np.einsum("ij,ij->i", products, products))
+    return np.asarray(1.01 * total >= np.maximum(_SIGNIFICANT * errors, _PLAIN * squares))
 
 
 def autocorrelations(values: Floats) -> Floats:

@@ -23,6 +23,16 @@ _MOST_DRAWN = 12
 _NUMBERS = re.compile(r"[-+]?\d[\d.,e+-]*")
 
 
+def gathered(name: str) -> property:
+    """For a subclass of `Fits`: an attribute of the single fits, as an array over the series."""
+    return property(lambda fits: fits._gathered(name), doc=f"The ``{name}`` of each series.")
+
+
+def alike(name: str) -> property:
+    """The same for an attribute that all series share."""
+    return property(lambda fits: getattr(fits._curve(0), name), doc=f"The ``{name}`` of all.")
+
+
 @dataclass(frozen=True)
 class Refitted(Generic[Single]):
     """The single fits of series that were solved together. Each is made when it is asked for."""
@@ -101,7 +111,7 @@ class Fits(Fit, Generic[Single]):
         return cls._of(series.layout, outcomes, series.workers)
 
     @property
-    def shape(self) -> tuple[int, ...]:
+    def series_shape(self) -> tuple[int, ...]:
         """How the series are arranged: the shape of y without `axis`."""
         return self._layout.shape
 
@@ -128,17 +138,19 @@ class Fits(Fit, Generic[Single]):
     def __getitem__(self, key: int | tuple[int, ...] | slice) -> Single | list[Single]:
         if isinstance(key, slice):
             return [self._single(index) for index in range(len(self))[key]]
-        place, shape = (key, self.shape) if isinstance(key, tuple) else ((key,), (len(self),))
+        place, shape = (
+            (key, self.series_shape) if isinstance(key, tuple) else ((key,), (len(self),))
+        )
         if len(place) != len(shape) or not all(
             isinstance(at, int | np.integer) and -length <= at < length
             for at, length in zip(place, shape, strict=True)
         ):
-            raise IndexError(f"there is no series {key!r} among those of shape {self.shape}")
+            raise IndexError(f"there is no series {key!r} among those of shape {self.series_shape}")
         return self._single(int(np.ravel_multi_index(place, shape, mode="wrap")))
 
     def __repr__(self) -> str:
         n = self.fitted.shape[self.axis]
-        return f"{type(self).__name__}(n={n}, shape={self.shape}, axis={self.axis})"
+        return f"{type(self).__name__}(n={n}, series_shape={self.series_shape}, axis={self.axis})"
 
     def _curve(self, index: int) -> Single:
         """A single fit whose searches are not needed."""

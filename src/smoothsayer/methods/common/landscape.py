@@ -81,7 +81,9 @@ class Landscape(dict[float, float]):
             return lam * math.exp(_STENCIL * (below - above) / (2 * curvature))
         return lam
 
-    def meeting(self, excess: Callable[[float], float], start: float) -> float:
+    def meeting(
+        self, excess: Callable[[float], float], start: float, tolerance: float = 1e-12
+    ) -> float:
         """The lam at which ``excess`` of the score, which rises with lam, passes through zero.
 
         It is 0 or infinity if there is none. Steps of doubling length from ``start`` soon cross.
@@ -96,7 +98,7 @@ class Landscape(dict[float, float]):
         while True:
             far = max(-_LARGEST_LOG_LAM, min(near + step, _LARGEST_LOG_LAM))
             if (miss(far) > 0) != (miss(near) > 0):
-                return math.exp(brentq(miss, near, far, xtol=1e-12, maxiter=500))
+                return math.exp(brentq(miss, near, far, xtol=tolerance, maxiter=500))
             if abs(far) == _LARGEST_LOG_LAM:
                 return math.inf if step > 0 else 0.0
             near, step = far, 2 * step

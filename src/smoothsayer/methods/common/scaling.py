@@ -4,6 +4,7 @@ import math
 from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...core.validation import Floats
 
@@ -22,6 +23,18 @@ def exact_level(low: float, high: float) -> float:
     An offset does so only if it exceeds the range, and then the subtraction is exact.
     """
     return low if 0 < high <= 2 * low else high if 2 * high <= low < 0 else 0.0
+
+
+def exponents_of(sizes: Floats) -> NDArray[np.intc]:
+    """`exponent_of` for each of the ``sizes``."""
+    return np.asarray(np.clip(np.frexp(sizes)[1], -LARGEST_EXPONENT, LARGEST_EXPONENT))
+
+
+def exact_levels(low: Floats, high: Floats) -> Floats:
+    """`exact_level` for each pair."""
+    with np.errstate(over="ignore"):
+        above, below = (high > 0) & (high <= 2 * low), (2 * high <= low) & (low < 0)
+    return np.where(above, low, np.where(below, high, 0.0))
 
 
 @overload

@@ -49,12 +49,13 @@ class Layout:
         return f"y[{', '.join(place)}]"
 
     @contextmanager
-    def blaming(self, index: int) -> Iterator[None]:
-        """Name the series in an error of the block."""
+    def blaming(self, index: int | None) -> Iterator[None]:
+        """Name the series, if one is given, in an error of the block."""
         try:
             yield
         except (ValueError, RuntimeError) as error:
-            error.args = (f"in the series {self.name(index)}, {error}",)
+            if index is not None:
+                error.args = (f"in the series {self.name(index)}, {error}",)
             raise
 
 

@@ -6,6 +6,7 @@ import sys
 from ..common.landscape import Landscape
 from ..common.scaling import times_power_of_two
 from .huber import RobustProblem
+from .meeting import quick_meeting, root_rss
 from .modern import LeastSquares
 
 # A caller's own sum for the least misfit may differ from ours by this much through rounding.
@@ -26,6 +27,10 @@ def lam_for_bound(solver: LeastSquares | RobustProblem, s: float) -> tuple[float
     goal = times_power_of_two(math.sqrt(s), -solver.units.residual)
     least = solver.root_loss(0.0)
     require_reachable(s, solver.units.sum_of_squares(least))
+    if isinstance(solver, LeastSquares) and goal > least * (1 + _ROUNDING):
+        lam = quick_meeting(solver, roots, root_rss, goal)
+        if lam is not None:
+            return lam, roots
     if s and solver.root_loss(math.inf) <= goal:
         return math.inf, roots
     if goal <= least * (1 + _ROUNDING):

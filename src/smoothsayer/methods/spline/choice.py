@@ -11,8 +11,10 @@ from ..common.search import Search
 from .bound import lam_for_bound
 from .cross_validation import Found
 from .huber import RobustProblem
+from .meeting import df_of, quick_meeting
 from .modern import LeastSquares
 from .rules import lam_by_rule
+from .units import Units
 
 
 class Choice(NamedTuple):
@@ -34,6 +36,11 @@ def choose(solver: LeastSquares | RobustProblem, options: dict[str, Any]) -> Cho
         found = lam_by_rule(solver, rule)
     if isinstance(solver, RobustProblem):
         solver.restart()
+    return recorded(found, units, rule)
+
+
+def recorded(found: Found, units: Units, rule: str | None = None) -> Choice:
+    """The choice that a search has made, with the search in the caller's units."""
     lams = np.array(sorted(found.scores))
     scores = np.array([found.scores[lam] for lam in lams])
     if found.criterion != "df":
@@ -49,4 +56,6 @@ def lam_for_df(solver: LeastSquares | RobustProblem, df: float) -> tuple[float, 
         return math.inf, landscape
     if df == solver.problem.sites.x.size:
         return 0.0, landscape
+    if isinstance(solver, LeastSquares) and (lam := quick_meeting(solver, landscape, df_of, df)):
+        return lam, landscape
     return landscape.meeting(lambda reached: df - reached, solver.problem.stiff_lam()), landscape

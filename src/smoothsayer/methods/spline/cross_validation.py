@@ -1,27 +1,21 @@
-"""The lam at which a score is least: generalised cross-validation (GCV), or any other.
-
-The search runs over log lam between limits that follow the data, so units do not affect it.
-"""
+"""The lam at which a score is least: generalised cross-validation (GCV), or any other."""
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...core.progress import report
+from ...core.validation import Floats, Indices
 from ..common.landscape import Landscape, Valley
 from .huber import RobustProblem
-from .modern import LeastSquares
+from .modern import LeastSquares, is_rough
+from .sketch import DOUBT, Sketch, worth_condensing
+from .survey import Mask, Survey, Valleys
 
-# Past the ends of the grid, df is within about 1e-4 of the polynomial's or the interpolant's.
-_STIFFER, _SLACKER = 1e2, 1e-4
-# Each component of the fit fades over about four units of log lam, and so does the score.
-_SPACING = 2.0
-_HALVED = 4
-_MOST_VALLEYS = 3
-# Scores that differ by less are equal but for rounding.
-_TIE = 1e-11
+STAGE = "choosing lam"
 
 
 class Found(NamedTuple):
@@ -35,27 +29,105 @@ class Found(NamedTuple):
 def lam_of_least(
     criterion: str, score: Callable[[float], float], solver: LeastSquares | RobustProblem
 ) -> Found:
-    """The lam in [0, infinity] at which ``score`` is least."""
-    landscape, valleys = _survey(score, solver)
-    return Found(criterion, _limit(_deepest(landscape, valleys), landscape), landscape)
+    """The lam in [0, infinity] at which ``score`` is least. It need not be smooth."""
+
+    def scored(lam: float) -> float:
+        report(STAGE, len(landscape))
+        return score(lam)
+
+    landscape = Landscape(scored)
+
+    def look_up(_: Indices, lams: Floats) -> Floats:
+        return np.array([[landscape[lam] for lam in row] for row in lams.tolist()])
+
+    def descend(valleys: Valleys) -> tuple[Floats, Floats]:
+        brackets = survey.lams(valleys.series, valleys.steps[:, ::-1]).tolist()
+        lams = [landscape.polished(landscape.bottom(Valley(*lams))) for lams in brackets]
+        return np.array(lams), np.array([landscape[lam] for lam in lams])
+
+    limits = np.array([[solver.problem.stiff_lam()], [solver.slack_lam()]])
+    survey = Survey(1, limits[0], limits[1], look_up)
+    lams, _ = survey.deepest(survey.series, survey.valleys, descend)
+    return Found(criterion, float(survey.with_limits(lams)[0]), landscape)
 
 
 def lam_by_gcv(solver: LeastSquares) -> Found:
+    """`lams_by_gcv` for one series."""
+    problem, tried = solver.problem, dict[float, float]()
+
+    def measure(_: Indices, lams: Floats) -> tuple[Floats, Floats]:
+        report(STAGE, len(tried))
+        scores, dfs = problem.gcv_and_df(solver.sums_at(lams.ravel()))
+        tried.update(zip(lams.ravel().tolist(), scores.tolist(), strict=True))
+        return scores.reshape(lams.shape), dfs.reshape(lams.shape)
+
+    gcv, stiff = Gcv(1, measure, lambda _: solver), np.array([problem.stiff_lam()])
+    if worth_condensing(solver):
+        sketch = Sketch(solver, tried)
+        slack = np.array([sketch.slack_lam])
+        survey = Survey(1, stiff, slack, partial(gcv.by, sketch.estimate), DOUBT)
+    else:
+        survey = Survey(1, stiff, np.array([solver.slack_lam()]), gcv)
+    lams, scores = _least_gcv(survey, gcv)
+    tried[float(lams[0])] = float(scores[0])
+    return Found("gcv", float(survey.with_limits(lams)[0]), tried)
+
+
+Measure = Callable[[Indices, Floats], tuple[Floats, Floats]]
+
+
+class Gcv:
+    """GCV as a `Score` of ``count`` series, which learns on the way where their fits turn rough.
+
+    ``measure`` is like a `Score`, but gives df too. ``solver`` gives that of one series.
+    """
+
+    def __init__(self, count: int, measure: Measure, solver: Callable[[int], LeastSquares]) -> None:
+        self._measure, self.solver = measure, solver
+        self._problem = solver(0).problem
+        self._rough, self._smooth = np.zeros(count), np.full(count, math.inf)
+
+    def __call__(self, series: Indices, lams: Floats) -> Floats:
+        return self.by(self._measure, series, lams)
+
+    def by(self, measure: Measure, series: Indices, lams: Floats) -> Floats:
+        scores, dfs = measure(series, lams)
+        rough = is_rough(dfs, self._problem)
+        np.maximum.at(self._rough, series, np.where(rough, lams, 0).max(axis=1))
+        np.minimum.at(self._smooth, series, np.where(rough, math.inf, lams).min(axis=1))
+        return scores
+
+    def are_rough(self, series: Indices, lams: Floats) -> Mask:
+        """For one lam of each of the ``series``."""
+        unknown = (self._rough[series] < lams) & (lams < self._smooth[series])
+        if unknown.any():
+            self(series[unknown], lams[unknown, None])
+        return np.asarray(lams <= self._rough[series])
+
+
+def lams_by_gcv(count: int, stiff_lams: Floats, slack_lams: Floats, gcv: Gcv) -> Floats:
     """GCV's minimum, unless that is rough and a smoother valley predicts left-out sites better.
 
     Near interpolation the score rests on the few closest x, and is often low by chance.
     """
-    landscape, valleys = _survey(solver.gcv, solver)
+    survey = Survey(count, stiff_lams, slack_lams, gcv)
+    return survey.with_limits(_least_gcv(survey, gcv)[0])
 
-    def is_rough(lam: float) -> bool:
-        return solver.df(lam) > max(solver.problem.site_y.size / 2, solver.order) + 0.5
 
-    best = _deepest(landscape, valleys)
-    if is_rough(best) and (smooth := [valley for valley in valleys if not is_rough(valley.lam)]):
-        rival = _deepest(landscape, smooth)
-        if _predicts_better(solver, rival, best):
-            best = rival
-    return Found("gcv", _limit(best, landscape), landscape)
+def _least_gcv(survey: Survey, gcv: Gcv) -> tuple[Floats, Floats]:
+    descend = partial(survey.by_windows, gcv)
+    lams, scores = survey.deepest(survey.series, survey.valleys, descend)
+    smooth = survey.valleys & gcv.are_rough(survey.series, lams)[:, None]
+    if not smooth.any():
+        return lams, scores
+    owners, columns = np.nonzero(smooth)
+    smooth[owners, columns] = ~gcv.are_rough(owners, survey.lams_of(owners, columns[:, None])[:, 0])
+    if (doubted := np.flatnonzero(smooth.any(axis=1))).size:
+        rivals = survey.deepest(doubted, smooth[doubted], descend)
+        for index, rival, score in zip(doubted, *rivals, strict=True):
+            if _predicts_better(gcv.solver(int(index)), float(rival), float(lams[index])):
+                lams[index], scores[index] = rival, score
+    return lams, scores
 
 
 def _predicts_better(solver: LeastSquares, lam: float, other: float) -> bool:
@@ -64,41 +136,3 @@ def _predicts_better(solver: LeastSquares, lam: float, other: float) -> bool:
     # One remote site, which both can only extrapolate to, must not decide.
     sums = np.minimum(squares, squares.max(axis=1).min()).sum(axis=1)
     return bool(sums[0] < sums[1])
-
-
-def _survey(
-    score: Callable[[float], float], solver: LeastSquares | RobustProblem
-) -> tuple[Landscape, list[Valley]]:
-    """The scores on a grid that spans all lam, and its local minima."""
-    landscape = Landscape(score)
-    high = math.log(solver.problem.stiff_lam() * _STIFFER)
-    low = math.log(solver.slack_lam() * _SLACKER)
-    coarse = [math.exp(at) for at in np.arange(high, low - _SPACING, -_SPACING)]
-    # Halving the spacing where the score is least separates valleys that almost merge.
-    lowest = sorted(pairwise(coarse), key=lambda ends: min(landscape[end] for end in ends))
-    for stiffer, _ in lowest[:_HALVED]:
-        landscape[stiffer * math.exp(-_SPACING / 2)]
-    if any(map(math.isnan, landscape.values())):
-        raise ValueError("x has too few values clearly apart to cross-validate: give s or lam")
-    valleys = landscape.valleys(_TIE * min(map(abs, landscape.values())))
-    line = Valley(coarse[0], math.inf, math.inf)
-    return landscape, [line if valley.edge == "upper" else valley for valley in valleys]
-
-
-def _deepest(landscape: Landscape, valleys: list[Valley]) -> float:
-    """The bottom of the deepest of ``valleys``."""
-    ranked = sorted(valleys, key=lambda valley: landscape[valley.lam])[:_MOST_VALLEYS]
-
-    def promising(valley: Valley) -> bool:
-        # A convex valley falls below a point by at most twice what it rises beside it.
-        rim = max(landscape[valley.below], landscape[valley.above])
-        return 3 * landscape[valley.lam] - 2 * rim <= landscape[ranked[0].lam]
-
-    inner = [valley for valley in ranked if not valley.edge and promising(valley)]
-    bottoms = [landscape.polished(landscape.bottom(valley)) for valley in inner]
-    return min(bottoms + [valley.lam for valley in ranked], key=landscape.__getitem__)
-
-
-def _limit(lam: float, landscape: Landscape) -> float:
-    """The end of the grid has stood in for lam = 0, where close x could overflow."""
-    return 0.0 if lam == min(landscape) else lam

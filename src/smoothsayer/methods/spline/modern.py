@@ -1,17 +1,30 @@
 """The modern engine: the least-squares spline for any lam, by the kernel's two sweeps."""
 
 import math
+import sys
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Swept, likelihood, sweep
+from ...wrappers.modern.spline import LANES, Sums, Swept, likelihood, sums_at, sweep
 from .problem import Problem, Solution
 
-_NEARLY_ZERO = 1e-100
+NEARLY_ZERO = 1e-100
 # A row with less than this left of 1 - leverage outweighs its ties, and is as good as alone.
 _ALONE = 1e-8
+_SAMPLE = 32
+
+
+def slack_lam_of(greatest_slack: float) -> float:
+    # A spline has lam * slack df less than the interpolant, and slack is greatest at lam = 0.
+    return max(1 / greatest_slack, NEARLY_ZERO)
+
+
+def is_rough(df: float | Floats, problem: Problem) -> Any:
+    """Whether a fit spends more than half of the degrees of freedom that the sites have."""
+    return df > max(problem.site_y.size / 2, problem.order) + 0.5
 
 
 class LeastSquares:
@@ -25,11 +38,29 @@ class LeastSquares:
 
     def slack_lam(self) -> float:
         """A lam at which the spline has at most one degree of freedom less than the interpolant."""
-        # Those degrees are lam * slack, and slack is greatest as lam goes to 0.
-        return max(1 / self.sums(_NEARLY_ZERO).slack, _NEARLY_ZERO)
+        return slack_lam_of(self.sums(NEARLY_ZERO).slack)
 
     def sums(self, lam: float) -> Swept:
         return self._sweep(lam, curve=False)
+
+    def sums_at(self, lams: Floats) -> Sums:
+        """The sums at several lam, with the bits that each has alone."""
+        problem = self.problem
+        if self.order == 2 and lams.size > LANES // 4:
+            return sums_at(problem.gaps, problem.site_y, problem.site_variances, lams)
+        found = [self.sums(lam) for lam in lams.tolist()]
+        return Sums(*np.array([(one.squares, one.slack, one.noise) for one in found]).T)
+
+    def is_polynomial(self) -> bool:
+        """Whether the stiffest fit meets all sites, but for rounding."""
+        y = self.problem.site_y
+        if y.size > _SAMPLE**2:  # A few sites, with equal weights, can show at once that it is not.
+            few = np.linspace(0, y.size - 1, _SAMPLE).astype(np.intp)
+            x = self.problem.sites.x[few] * 2.0**-self.units.x
+            powers = np.vander(x - x[0], self.order)
+            if np.abs(y[few] - powers @ np.linalg.lstsq(powers, y[few], 0)[0]).max() > 1e-6:
+                return False
+        return bool(np.abs(y - self.solve(math.inf).values).max() <= 16 * sys.float_info.epsilon)
 
     def misfit(self, swept: Swept) -> tuple[float, float]:
         """The root of rss, and n - df."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.abscissae import Sites
 from ...core.validation import Floats
+from ...wrappers.modern.spline import Sums
 from .units import Units
 
 # Products of three variances must stay within double precision.
@@ -33,6 +34,17 @@ class Solution:
     def values(self) -> Floats:
         """The spline at each site."""
         return self.taylor[:, 0]
+
+
+def gcv_and_df(sums: Sums, rows: int, sites: int, floor: float | Floats) -> tuple[Floats, Floats]:
+    """n rss/(n - df)^2, or its limit if lam is 0, and df. ``floor`` is the rss within sites."""
+    squares, slack, noise = sums
+    if rows > sites:
+        rss, freedom = floor + noise * (noise * squares), rows - sites + noise * slack
+    else:
+        rss, freedom = squares, slack
+    with np.errstate(all="ignore"):
+        return rss / freedom / freedom * rows, sites - noise * slack
 
 
 class Problem:
@@ -71,10 +83,16 @@ class Problem:
     def root_rss(self, site_values: Floats) -> float:
         return math.sqrt(np.sum(self.weights * (self.y - self.sites.spread(site_values)) ** 2))
 
-    def stiff_lam(self) -> float:
-        """A lam at which the spline has at most about 1/48 of a df more than its polynomial."""
+    def gcv_and_df(self, sums: Sums) -> tuple[Floats, Floats]:
+        return gcv_and_df(sums, self.y.size, self.site_y.size, self.root_floor * self.root_floor)
+
+    def stiff_lam(self, weight: float | None = None) -> float:
+        """A lam at which the spline has at most about 1/48 of a df more than its polynomial.
+
+        ``weight`` stands in for the total of the weights.
+        """
         ends = self.sites.x[[0, -1]] * 2.0**-self.units.x
         degree = 2 * self.order - 1
         # How far a curve of unit penalty can leave its Taylor polynomial, squared; 1 for m = 2.
         give = 24 / (2**degree * degree * math.factorial(self.order - 1) ** 2)
-        return float(give * self.weights.sum() * (ends[1] - ends[0]) ** degree)
+        return float(give * (weight or self.weights.sum()) * (ends[1] - ends[0]) ** degree)

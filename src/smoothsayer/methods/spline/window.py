@@ -1,0 +1,64 @@
+"""The polynomial through a score at eight even steps of log lam.
+
+Every sum of a least-squares spline is a sum of terms such as lam/(lam + d) with d >= 0. In log lam
+their poles lie pi from the real axis, whatever the data are. So with steps of 1/8, the polynomial
+has the sum to about nine digits of its variation, and the place of its minimum to seven.
+
+Rows are treated alike however many there are, and without BLAS, so that each keeps its bits.
+"""
+
+import numpy as np
+from numpy.polynomial.polynomial import polyfromroots
+
+from ...core.validation import Floats, Indices
+
+WIDTH = 8
+OFFSETS = np.arange(WIDTH) - (WIDTH - 1) / 2
+
+_OTHERS = [np.delete(OFFSETS, node) for node in range(WIDTH)]
+# Column j has the coefficients of Lagrange's polynomial for node j. Only the division rounds.
+_LAGRANGE = np.column_stack(
+    [polyfromroots(rest) / np.prod(at - rest) for at, rest in zip(OFFSETS, _OTHERS, strict=True)]
+)
+_NEWTON_STEPS = 3
+
+
+def _coefficients(values: Floats) -> Floats:
+    return np.asarray((_LAGRANGE * np.ascontiguousarray(values)[:, None]).sum(axis=-1))
+
+
+def _derived(coefficients: Floats) -> Floats:
+    return coefficients[:, 1:] * np.arange(1, coefficients.shape[1])
+
+
+def _at(coefficients: Floats, places: Floats) -> Floats:
+    powers = places[:, None].repeat(coefficients.shape[1] - 1, axis=1).cumprod(axis=1)
+    return np.asarray(coefficients[:, 0] + (coefficients[:, 1:] * powers).sum(axis=-1))
+
+
+def bottoms(scores: Floats, least: Indices) -> tuple[Floats, Floats]:
+    """For each row, the place of the minimum beside its ``least`` node, from node 0; its depth."""
+    floor = scores.min(axis=1)
+    curve = _coefficients(scores - floor[:, None])
+    slope = _derived(curve)
+    bend = _derived(slope)
+    places: Floats = OFFSETS[least]
+    low, high = np.maximum(places - 1, OFFSETS[0]), np.minimum(places + 1, OFFSETS[-1])
+    for _ in range(_NEWTON_STEPS):
+        curvature = _at(bend, places)
+        with np.errstate(over="ignore"):
+            step = _at(slope, places) / np.where(curvature > 0, curvature, np.inf)
+        places = np.minimum(np.maximum(places - step, low), high)
+    return places - OFFSETS[0], floor + _at(curve, places)
+
+
+def crossing(values: Floats) -> float:
+    """The offset from the middle at which rising ``values`` of both signs pass through zero."""
+    curve, above = _coefficients(values[None])[0].tolist(), int(np.argmax(values > 0))
+    low, high = float(OFFSETS[above - 1]), float(OFFSETS[above])
+    for _ in range(50):
+        middle, value = (low + high) / 2, 0.0
+        for coefficient in reversed(curve):
+            value = value * middle + coefficient
+        low, high = (low, middle) if value > 0 else (middle, high)
+    return low
