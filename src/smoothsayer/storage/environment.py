@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import platform
-from importlib import metadata
+from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +38,12 @@ def _reference_hashes() -> dict[str, str]:
 
 
 def environment() -> dict[str, Any]:
-    build = json.loads((Path(__file__).parents[1] / "build.json").read_text())
+    build = json.loads((resources.files("smoothsayer") / "build.json").read_text())
+    # An editable install runs the checkout as it is now, whatever commit it was built from.
+    editable = not (Path(__file__).parents[1] / "build.json").exists()
     return {
         "version": metadata.version("smoothsayer"),
-        "commit": build["commit"],
+        "commit": build["commit"] + ("-editable" if editable else ""),
         "compiler": build["compiler"].replace("gcc", "gfortran"),
         "flags": build["flags"],
         "blas": _blas(),

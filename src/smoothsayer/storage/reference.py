@@ -2,10 +2,12 @@
 
 import json
 import tomllib
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).parents[1] / "reference_outputs"
+# An editable install leaves the data in the checkout, and gives true paths only for files.
+ROOT = Path(str(files("smoothsayer") / "reference_outputs" / "record.json")).parent
 
 
 def recorded(name: str) -> dict[str, Any]:
