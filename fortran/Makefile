@@ -7,9 +7,12 @@ endif
 OUT ?= build
 OPTIMISE ?= -O2
 LAPACK ?= -llapack -lblas
+ifeq ($(findstring flang,$(FC)),)
 # `make WERROR=-Werror` is how CI builds. The algorithms compare reals exactly on purpose.
-FFLAGS := $(OPTIMISE) -ffp-contract=off -frecursive -fimplicit-none -fPIC \
-	-Wall -Wextra -Wno-compare-reals $(WERROR)
+GNU_FLAGS := -frecursive -Wall -Wextra -Wno-compare-reals
+STANDARD := -std=f2008
+endif
+FFLAGS := $(OPTIMISE) -ffp-contract=off -fimplicit-none -fPIC $(GNU_FLAGS) $(WERROR) $(EXTRA_FLAGS)
 
 MODERN := $(wildcard modern/*/*.f90)
 LIBRARIES := l2wpma_single l2wpma_double smooth_single smooth_double dscomp modern
@@ -57,8 +60,9 @@ $(OUT)/promoted/%.o: %.f
 
 $(OUT)/%.o: %.f90
 	@mkdir -p $(@D)
-	$(FC) $(FFLAGS) -std=f2008 -J$(OUT) -c $< -o $@
+	$(FC) $(FFLAGS) $(STANDARD) -J$(OUT) -c $< -o $@
 
 # A module lives in the file of its name, so the `use` lines give the order of compilation.
 used = $(foreach name,$(shell sed -n 's/^ *use  *\([a-z0-9_]*\).*/\1/p' $(1)),$(filter %/$(name).f90,$(MODERN)))
-$(foreach file,$(MODERN),$(eval $(OUT)/$(file:.f90=.o): $(patsubst %.f90,$(OUT)/%.o,$(call used,$(file)))))
+$(foreach file,$(MODERN),$(eval $(OUT)/$(file:.f90=.o): $(patsubst %.f90,$(OUT)/%.o,$(call used,$(file))) \
+	$(wildcard $(dir $(file))*.inc)))
