@@ -5,11 +5,14 @@ VENV ?= .venv
 # `make LOCK= ...` takes the newest releases instead of the pinned ones.
 LOCK ?= $(wildcard requirements.lock)
 ARGS ?=
+COMMIT := $(shell git rev-parse --short HEAD 2>/dev/null)
+ARCHIVE ?= dist/smoothsayer-archive-$(COMMIT)
 EXTRAS := test lint docs bench wheel
 
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip --quiet --disable-pip-version-check
 BUILD := $(PIP) install --no-build-isolation --no-deps
+TOOL := PYTHONPATH=tools "$(BIN)/python" -m
 PYTEST := "$(BIN)/python" -m pytest -q -n auto --dist worksteal
 # For the programs that tools start. Recipes name theirs by path: make 3.81 does not search this.
 export PATH := $(BIN):$(PATH)
@@ -21,6 +24,7 @@ SOURCES := $(shell { find $(SOURCE_PATHS) \( -name build -o -name __pycache__ \)
 NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f1)
 
 .PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format
+.PHONY: test-editable test-portable wheel archive test-archive
 .PHONY: bench pages sweep record record-r adapters lock clean
 .NOTPARALLEL:
 
@@ -42,7 +46,7 @@ test-fortran:
 	@tools/need-system-package lapack
 	$(MAKE) -s -j2 -C fortran WERROR=-Werror all run
 
-# Both install the last commit, outside the checkout.
+# These three install the last commit, outside the checkout.
 test-oldest:
 	@tools/need-system-package gfortran
 	$(PYTHON) tools/try_install.py sdist
@@ -50,6 +54,28 @@ test-oldest:
 test-git:
 	@tools/need-system-package gfortran
 	$(PYTHON) tools/try_install.py git
+
+# ARGS=--no-build-isolation tries that route.
+test-editable:
+	@tools/need-system-package gfortran
+	$(PYTHON) tools/try_install.py editable $(ARGS)
+
+# The Fortran on other processors and another compiler. ARGS=--help lists the options.
+test-portable: install
+	$(TOOL) portable $(ARGS)
+
+# The sdist and a self-contained wheel of the last commit, in dist/.
+wheel: build/wheel-$(COMMIT)/tested
+	@mkdir -p dist
+	cp $(<D)/*.tar.gz $(<D)/*.whl dist/
+
+# ARGS may give prefixes of claim ids, and --full.
+archive: build/wheel-$(COMMIT)/tested
+	$(TOOL) archive.write $(<D) "$(ARCHIVE)" $(ARGS)
+
+test-archive: build/wheel-$(COMMIT)/tested
+	@[ -d "$(ARCHIVE)" ] || $(MAKE) archive
+	$(TOOL) archive.trial "$(ARCHIVE)"
 
 lint: $(NEEDS).lint install
 	"$(BIN)/ruff" check .
@@ -96,8 +122,9 @@ lock:
 		--generate-hashes --annotation-style line --custom-compile-command 'make lock' \
 		--override build/lock/override.txt -o requirements.lock $(ARGS) - < build/lock/wanted.txt
 
+# It leaves archives alone.
 clean:
-	rm -rf build dist fortran/build $(VENV)
+	rm -rf build dist/*.whl dist/*.tar.gz fortran/build $(VENV)
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
@@ -117,6 +144,18 @@ $(VENV)/installed-$(SOURCES): $(NEEDS).base
 	@echo "Building smoothsayer." >&2
 	@rm -f $(VENV)/installed-*
 	@$(BUILD) --force-reinstall -Cbuild-dir=build/release .
+	@touch $@
+
+build/wheel-$(COMMIT)/tested: | $(NEEDS).wheel
+	@[ -n "$(COMMIT)" ] || { echo "The wheel is made from the last commit: use a git clone." >&2; exit 1; }
+	@[ "$$(uname)" = Linux ] || { echo "This needs Linux. Elsewhere, try cibuildwheel." >&2; exit 1; }
+	@git diff --quiet HEAD || echo "Changes that are not committed are left out." >&2
+	@tools/need-system-package gfortran
+	@rm -rf build/wheel-*
+	"$(BIN)/python" -m build --quiet --no-isolation --outdir $(@D)/plain .
+	"$(BIN)/python" tools/repair_wheel.py $(@D)/plain/*.whl $(@D)
+	"$(BIN)/python" tools/try_install.py wheel $(@D)/*.whl $(@D)/plain/*.whl
+	@mv $(@D)/plain/*.tar.gz $(@D)
 	@touch $@
 
 build/checked-$(SOURCES): $(NEEDS).base

@@ -1,0 +1,1 @@
+"""The archive: `write` makes it, `restore` is the script inside it, and `trial` tests both."""
