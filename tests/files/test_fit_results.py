@@ -228,6 +228,27 @@ def test_the_order_and_the_shape_of_a_spline(run, words, options):
     assert_array_equal(column(out), ss.smoothing_spline(X, Y, lam=0.1, **options).fitted)
 
 
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [
+        ("--monotone -1,0", {"monotone": (-1, 0)}),
+        ("--monotone 0 1 --at box --upper 0.5", {"monotone": (0, 1), "at": "box", "upper": 0.5}),
+        ("--knots 20", {"knots": 20}),
+        ("--knots knots.csv", {"knots": SITES[:20]}),
+    ],
+)
+def test_the_shape_and_the_knots_of_a_surface(run, words, options):
+    Path("knots.csv").write_text(as_text(u=U[:20], x=X[:20]))
+    out = run("thin-plate --x x u --y y --lam 0.01", words)
+    assert_array_equal(column(out), ss.thin_plate_spline(SITES, Y, lam=0.01, **options).fitted)
+
+
+def test_a_file_called_box_still_gives_the_points_of_bounds(run):
+    Path("box").write_text("x\n1\n")
+    out = run("thin-plate --x x --y y --lam 0.01 --at box --upper 0")
+    assert_array_equal(column(out), ss.thin_plate_spline(X, Y, lam=0.01, at=[1], upper=0).fitted)
+
+
 def test_a_band_is_drawn_on_request(run):
     run("spline --x x --y y --lam 0.1 --plot fit.svg --band 0.9")
     assert "90% band" in Path("fit.svg").read_text()
@@ -239,6 +260,10 @@ def test_a_band_is_drawn_on_request(run):
         ("spline --shape rising", "'rising' is not one of increasing, "),
         ("spline --shape convex concave", "convex"),
         ("spline --shape convex --engine faithful --lam 1", "modern"),
+        ("thin-plate --monotone 1,0", "the one coordinate"),
+        ("thin-plate --at box --lower w", "must be a number"),
+        ("thin-plate --knots 2.5", "give a whole number"),
+        ("thin-plate --knots k.csv --out k.csv", "k.csv"),
         ("spline --band", "give --plot too"),
         ("spline --band 95 --plot fit.png", "between 0 and 1"),
     ],

@@ -105,12 +105,22 @@ OPTIONS: dict[str, dict[str, dict[str, Any]]] = {
         "sigma": _SIGMA,
         "weights": _WEIGHTS,
         "at": {
-            "metavar": "FILE|data|grid:N",
+            "metavar": "FILE|data|grid:N|box",
             "help": "where the bounds hold: the points in a file, the data's own (the default), "
-            "or N points along each x",
+            "N points along each x, or the whole box of the data",
         },
         "lower": {"metavar": "NUMBER|COL", "help": f"the lower {_BOUND}"},
         "upper": {"metavar": "NUMBER|COL", "help": f"the upper {_BOUND}"},
+        "monotone": _some_of(
+            {"1": 1, "+1": 1, "-1": -1, "0": 0},
+            "{1,-1,0}",
+            "for each x, whether the surface rises (1), falls (-1) or is free (0), as in 1,0",
+        ),
+        "knots": {
+            "metavar": "N|auto|FILE",
+            "help": "make a low-rank fit, as is done unasked past 10,000 points: on this many "
+            "knots, on enough of them, or on the points in a file",
+        },
         "lam": _or_word(
             float, "gcv", "reml", help="the weight of the penalty, or a rule: gcv or reml"
         ),

@@ -1,5 +1,6 @@
 """Points other than the data's own: on a grid, or in a file. Also the bounds that hold at them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from ..core.abscissae import Axis
 from ..core.validation import Floats, Indices
 from ..tables import ReadOptions, Table, read_table
+from ..tables.numerals import is_number
 from .columns import Variable, abscissae_in
 
 Columns = list[NDArray[Any]]  # One for each x: numbers or dates.
@@ -24,7 +26,13 @@ def coordinates(flag: str, axes: Sequence[Axis], columns: Columns) -> Floats:
 
 
 def is_file(at: str | None) -> bool:
+    if at == "box":  # A file of this name has meant its points since before there was a box.
+        return os.path.isfile(at)
     return at is not None and at != "data" and not at.startswith("grid:")
+
+
+def knots_file(knots: str | None) -> str | None:
+    return None if knots is None or knots == "auto" or is_number(knots) else knots
 
 
 def _ticks(values: NDArray[Any], count: int) -> NDArray[Any]:
@@ -79,7 +87,9 @@ def _bound(name: str, given: str, table: Table | None, rows: Indices | slice) ->
         return float(given)
     except ValueError:
         if table is None:
-            raise ValueError(f"--{name} is {given!r}: on a grid it must be a number") from None
+            raise ValueError(
+                f"--{name} is {given!r}: on a grid or a box it must be a number"
+            ) from None
     values = table.numbers(given, infinite=True)[rows]
     return np.where(np.isnan(values), _NO_BOUND[name], values)
 
@@ -101,6 +111,8 @@ def bounds_of(
         table, columns = read_points("--at", at, data, x)
         points, chosen = coordinates("--at", axes, columns), slice(None)
         given = {name: name for name in _NO_BOUND if table.find(name) is not None} | given
+    elif at == "box":
+        table, points = None, at
     elif at != "data":
         table, points = None, np.column_stack(grid("--at", at, list(points.T)))
     if not given:
@@ -108,3 +120,12 @@ def bounds_of(
             raise ValueError("--at needs a bound: give --lower, --upper or both")
         return {}
     return {"at": points} | {name: _bound(name, given[name], table, chosen) for name in given}
+
+
+def knots_of(text: str, data: Table, x: Sequence[Variable], axes: Sequence[Axis]) -> Any:
+    """The argument knots, from the text of its option."""
+    if path := knots_file(text):
+        return coordinates("--knots", axes, read_points("--knots", path, data, x)[1])
+    if text != "auto" and not text.isdigit():
+        raise ValueError(f"--knots is {text!r}: give a whole number, auto, or a file of points")
+    return text if text == "auto" else int(text)

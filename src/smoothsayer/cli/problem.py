@@ -19,7 +19,7 @@ from ..tables.numerals import is_number
 from ..tables.source import counted, listed, on_lines, quoted
 from .columns import Variable, announce, choose_variables, labels_in, numbers_in
 from .method_options import OPTIONS
-from .points import Columns, bounds_of, coordinates
+from .points import Columns, bounds_of, coordinates, knots_of
 from .table_options import open_table
 
 
@@ -159,6 +159,8 @@ def load_problems(
             axes = [as_abscissae(each.name, each.values[rows])[0] for each in x]
             own["x"] = coordinates("x", axes, [each.values[rows] for each in x])
             own |= bounds_of(own, table, rows, x, axes)
+        if "knots" in own:
+            own["knots"] = knots_of(own["knots"], table, x, axes)
         if "inflections" in own:
             own["inflections"] = _positions(own["inflections"], own["x"], arguments.dates)
         columns = {name: variable.values[rows] for name, variable in others.items()}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...tables.numerals import is_number
 from ..method_options import FUNCTIONS, add_method_options
-from ..points import is_file
+from ..points import is_file, knots_file
 from ..problem import Problem, load_problems
 from ..terminal import remark, run_long, warnings_as_remarks
 from . import output
@@ -123,7 +123,8 @@ def _refuse_clashes(arguments: argparse.Namespace) -> None:
 
 def _check_files(arguments: argparse.Namespace, out: str | None, saved: list[str | None]) -> None:
     at = getattr(arguments, "at", None)
-    inputs = [arguments.file, arguments.points, at if is_file(at) else None]
+    knots = knots_file(getattr(arguments, "knots", None))
+    inputs = [arguments.file, arguments.points, at if is_file(at) else None, knots]
     outputs = [("--out", out), ("--plot", arguments.plot), *(("--save", path) for path in saved)]
     check_destinations([path for path in inputs if path is not None], outputs)
 
@@ -139,6 +140,9 @@ def _solve(problem: Problem, arguments: argparse.Namespace) -> Any:
     remark(f"{which}{fit!r}")
     if keywords.get("scale") == "auto":
         remark(f"{which}scale: {fit.scale:.6g}")
+    for name in "fall", "overshoot":
+        if (remains := getattr(fit, name, None)) is not None:
+            remark(f"{which}greatest {name} that remains in the box: {remains:.3g}")
     if arguments.method == "wp" and len(fit.inflections):
         remark(f"{which}inflections: {' '.join(map(str, fit.inflections))}")
     return fit
