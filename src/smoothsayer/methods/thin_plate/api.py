@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from ..common.arguments import sigma_of
 from ..common.fit import warn_of
 from .arguments import check
+from .low_rank.engine import solve_low_rank
+from .low_rank.request import KnotsArgument, wanted
 from .problem import Observations
 from .result import ThinPlateFit, wrap
 from .review import review
@@ -28,14 +30,16 @@ def thin_plate_spline(
     monotone: int | Sequence[int] | None = None,
     lam: float | Literal["gcv", "reml"] | None = None,
     df: float | None = None,
+    knots: KnotsArgument = None,
     standardize: bool = False,
     engine: Literal["modern", "faithful"] = "modern",
 ) -> ThinPlateFit:
     """The thin-plate smoothing spline, with optional bounds at chosen points (Villalobos 1983).
 
     Minimises ``mean(((z - f(x)) / sigma)^2) + lam * J_m(f)`` with ``lower <= f(at) <= upper``,
-    where J_m integrates the squared derivatives of order m over all space. It takes O((n + k)^3)
-    time, and refuses more than 10000 distinct points of x and rows of ``at`` together.
+    where J_m integrates the squared derivatives of order m over all space. The exact fit takes
+    O((n + k)^3) time. Past 10000 distinct points of x and rows of ``at`` together, the fit is of
+    low rank: see ``knots``.
 
     Parameters
     ----------
@@ -68,6 +72,11 @@ def thin_plate_spline(
     df
         The degrees of freedom, in place of ``lam``: from the number of polynomial terms, which is
         d + 1 for m = 2, to the number of distinct points. They do not depend on the units.
+    knots
+        For a low-rank fit, which minimises the same criterion with kernels at these points only:
+        their number, up to 5000, or the points themselves, or ``"auto"`` for as many as the data
+        need. None is the exact fit up to its limit, and ``"auto"`` past it. A rule then chooses
+        lam without the bounds, and a `SmoothingWarning` says when the knots are too few.
     standardize
         Divide each coordinate by its standard deviation first, so that the fit does not depend on
         their separate units. J_m and lam then refer to those coordinates.
@@ -89,14 +98,17 @@ def thin_plate_spline(
     """
     call, design, bounds = check(
         x, z, m=m, sigma=sigma, weights=weights, at=at, lower=lower, upper=upper, lam=lam, df=df,
-        monotone=monotone, standardize=standardize, engine=engine,
+        monotone=monotone, knots=knots, standardize=standardize, engine=engine,
     )  # fmt: skip
+    low_rank = wanted(call, design)
     data = Observations.of(design, call.data["z"], sigma_of(call.data), bounds)
     chosen = df is None and call.options["lam"] in (None, *RULES)
     if engine == "faithful":
         from .faithful import solve_as_published
 
         solution = solve_as_published(call, data, bounds)
+    elif low_rank is not None:
+        solution = solve_low_rank(call, data, bounds, low_rank)
     else:
         solution = solve(call, data, bounds)
     warn_of([*solution.remarks, *(review(call, data, bounds, solution) if chosen else [])])
