@@ -1,10 +1,12 @@
 """Typed calls to the Fortran 2008 kernels of the modern thin-plate engine."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.progress import interruptibly
 from ...core.validation import Floats
 from ..extensions import kernel
 from .status import checked
@@ -12,6 +14,7 @@ from .status import checked
 Integers = NDArray[np.intc]
 Sides = NDArray[np.intc]  # For each constraint: 1 at its lower bound, -1 at its upper, 0 if free.
 _compiled = kernel("thin_plate")
+_MOST_QUICK_BOUNDS, _MOST_QUICK_EIGENVALUES = 400, 2000
 
 
 def _succeeded(status: int) -> bool:
@@ -29,10 +32,16 @@ class Sweeps(NamedTuple):
         return np.asarray(_compiled.thin_plate_reflect(self.width, self.vectors, columns, back))
 
 
-def chase(band: Floats) -> Sweeps:
-    """Reduce ``band``, stored as ``thin_plate_band.f90`` says, to its first two rows in place."""
-    width = len(band) // 2
-    return Sweeps(width, _compiled.thin_plate_chase(width, band))
+def chase(band: Floats, spans: Iterable[slice]) -> Sweeps:
+    """Reduce ``band``, stored as ``thin_plate_band.f90`` says, to its first two rows in place.
+
+    The ``spans`` divide all its columns but the last among calls of the kernel.
+    """
+    width, n = len(band) // 2, band.shape[1]
+    vectors = np.empty(n * (n - 1) // 2)
+    for span in spans:
+        _compiled.thin_plate_chase(width, band, vectors, span.start, span.stop)
+    return Sweeps(width, vectors)
 
 
 class TridiagonalFactor(NamedTuple):
@@ -75,6 +84,16 @@ def gcv_curve(
     return np.asarray(curve)
 
 
+def spectrum(diagonal: Floats, below: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues of T, whose entries are at most 1, and ``z`` in its eigenvectors' basis."""
+    values, parts, status = interruptibly(
+        _compiled.thin_plate_spectrum, diagonal, below, z, long=len(z) > _MOST_QUICK_EIGENVALUES
+    )
+    if not _succeeded(status):
+        raise RuntimeError("the eigenvalues of the smoother did not converge")
+    return values, parts
+
+
 class Forces(NamedTuple):
     """The solution of the dual problem, in the terms of ``thin_plate_dual.f90``."""
 
@@ -87,9 +106,9 @@ class Forces(NamedTuple):
     def force(self) -> Floats:
         return -self.mix[0, :-1]
 
-    def responses(self, w: Floats) -> tuple[Floats, float]:
-        """``w Z`` for a ``w`` with the data's column last, and the sum of the squares of P Z."""
-        return w @ self.mix[1:].T, self.leverage
+    def responses(self, columns: Floats) -> Floats:
+        """``Z' columns``."""
+        return self.mix[1:, :-1] @ columns
 
 
 def forces(
@@ -105,14 +124,32 @@ def forces(
 
     It completes the Fortran-ordered ``matrix`` in place, and adds ``ridge`` to its diagonal.
     """
-    side, tilt, leverage, active, mix, status = _compiled.thin_plate_forces(
-        matrix, ridge, trend, root, lower, upper, guess
-    )
+    abandoned = np.zeros(1, np.intc)
+    problem = matrix, ridge, trend, root, lower, upper, guess, abandoned
+    try:
+        side, tilt, leverage, active, mix, status = interruptibly(
+            _compiled.thin_plate_forces, *problem, long=len(ridge) > _MOST_QUICK_BOUNDS
+        )
+    finally:
+        abandoned[0] = 1
     if not _succeeded(status):
         return None
     return Forces(
         side, tilt, leverage, mix[: (active + 1) * len(matrix)].reshape(len(matrix), -1).T
     )
+
+
+def bounded_scores(
+    tridiagonal: tuple[Floats, Floats], dual: tuple[Floats, ...], shifts: Floats, guess: Sides
+) -> tuple[Sides, Floats]:
+    """For each shift a row of sides, and the sum of squares and tr(I - A), or else two zeros.
+
+    ``dual`` holds the arguments of ``thin_plate_scan.f90`` from w to upper.
+    """
+    sides = np.tile(guess, (len(shifts), 1)).T
+    sides, sums, status = _compiled.thin_plate_scores(*tridiagonal, *dual, shifts, sides)
+    _succeeded(status)
+    return sides.T, sums.T
 
 
 def radial_sums(m: int, points: Floats, knots: Floats, radial: Floats) -> Floats:

@@ -6,6 +6,7 @@ kernels += {
     'thin_plate_band.f90',
     'thin_plate_tridiagonal.f90',
     'thin_plate_dual.f90',
+    'thin_plate_scan.f90',
     'thin_plate_sums.f90',
   ),
 }

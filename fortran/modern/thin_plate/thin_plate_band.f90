@@ -16,16 +16,16 @@ module thin_plate_band
 contains
 
     ! band(i - j, j) is entry (i, j). Rows past `width` are zero on entry, and hold the bulges.
-    pure subroutine thin_plate_chase(n, width, band, vectors) bind(c)
-        integer(c_int), intent(in) :: n, width
-        real(dp), intent(inout) :: band(0:2*width - 1, n)
-        real(dp), intent(out) :: vectors(n*(n - 1)/2)
+    ! A call makes the sweeps after the first `made`, up to `last`.
+    pure subroutine thin_plate_chase(n, width, band, vectors, made, last) bind(c)
+        integer(c_int), intent(in) :: n, width, made, last
+        real(dp), intent(inout) :: band(0:2*width - 1, n), vectors(n*(n - 1)/2)
         integer :: leader, tick, sweep, step, column, first, length, start
 
         ! Sweeps travel in convoy, two steps apart, so that each finds its blocks in the cache.
-        do leader = 1, n - 1, convoy
+        do leader = made + 1, last, convoy
             do tick = 0, (n - leader)/width + 2*convoy
-                do sweep = leader, min(leader + convoy, n) - 1
+                do sweep = leader, min(leader + convoy - 1, last)
                     step = tick - 2*(sweep - leader)
                     first = sweep + 1 + step*width
                     if (step < 0 .or. first > n) cycle

@@ -19,7 +19,7 @@ module thin_plate_dual
 
     integer, parameter :: strip = 8
     real(dp), parameter :: mild_cancellation = 1e-3_dp
-    integer(c_int), parameter :: indefinite = 1, cycling = 2
+    integer(c_int), parameter :: indefinite = 1, unfinished = 2
 
 contains
 
@@ -30,13 +30,15 @@ contains
     ! tilt     P b.
     ! leverage The sum of the squares of P Z.
     ! mix      It starts with [-b', 1; Z', 0], of active + 1 rows, with Z spread over all k bounds.
+    ! abandoned  Another thread may make it nonzero, which ends the call without a solution.
     subroutine thin_plate_forces(k, m, matrix, ridge, trend, root, lower, upper, side, tilt, &
-                                 leverage, active, mix, status) bind(c)
+                                 leverage, active, mix, abandoned, status) bind(c)
         integer(c_int), intent(in) :: k, m
         real(dp), intent(inout) :: matrix(k + 1, k + 1)
         real(dp), intent(in) :: ridge(k), trend(m, k), root, lower(k), upper(k)
         integer(c_int), intent(inout) :: side(k)
         real(dp), intent(out) :: tilt(m), leverage, mix((k + 1)**2)
+        integer(c_int), volatile :: abandoned(1)
         integer(c_int), intent(out) :: active, status
 
         ! member lists the active bounds. In its order are b, the rows of Z (basis, upper
@@ -66,7 +68,7 @@ contains
             end if
             call enforce(j)
         end do
-        status = cycling
+        status = unfinished
 
     contains
 
@@ -198,6 +200,7 @@ contains
                             + inner(active, image, step) + sum(step_tilt**2)
             end do
             if (.not. curvature > 0) status = indefinite
+            if (abandoned(1) /= 0) status = unfinished
         end subroutine find_step
 
         ! along <- along + Z' image, in strips that skip the zeros of Z.

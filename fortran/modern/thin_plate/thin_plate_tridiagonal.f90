@@ -8,9 +8,10 @@ module thin_plate_tridiagonal
     use common_status, only: done, out_of_memory
     implicit none
     private
-    public :: thin_plate_gcv, thin_plate_factor, thin_plate_forward, thin_plate_backward
+    public :: thin_plate_gcv, thin_plate_factor, thin_plate_forward, thin_plate_backward, &
+              thin_plate_spectrum
 
-    integer(c_int), parameter :: indefinite = 1
+    integer(c_int), parameter :: indefinite = 1, unfinished = 2
 
 contains
 
@@ -130,5 +131,57 @@ contains
         end do
         status = done
     end subroutine thin_plate_gcv
+
+    ! The eigenvalues of T in place of its diagonal, and z in the basis of its eigenvectors, in
+    ! O(n^2): the implicit QR method with Wilkinson's shift, whose rotations are applied to z alone.
+    ! Entries of T are at most 1, and errors are small beside that. It overwrites below.
+    pure subroutine thin_plate_spectrum(n, diagonal, below, z, status) bind(c)
+        integer(c_int), intent(in) :: n
+        real(dp), intent(inout) :: diagonal(n), below(n), z(n)
+        integer(c_int), intent(out) :: status
+        real(dp), parameter :: negligible = epsilon(1.0_dp)**2
+        real(dp) :: half, x, bulge, radius, c, s, mixed, moved
+        integer :: sweep, first, last, i
+
+        status = done
+        last = n
+        do sweep = 1, 30*n
+            first = last
+            do while (first > 1)
+                if (abs(below(first)) <= negligible &
+                    + epsilon(x)*(abs(diagonal(first)) + abs(diagonal(first - 1)))) exit
+                first = first - 1
+            end do
+            below(first) = 0
+            if (first == last) then
+                last = last - 1
+                if (last <= 1) return
+                cycle
+            end if
+            half = (diagonal(last - 1) - diagonal(last))/2
+            x = diagonal(first) - diagonal(last) &
+                + below(last)**2/(half + sign(sqrt(half**2 + below(last)**2), half))
+            bulge = below(first + 1)
+            do i = first + 1, last
+                radius = sqrt(x**2 + bulge**2)
+                if (radius == 0) exit
+                c = x/radius
+                s = bulge/radius
+                if (i > first + 1) below(i - 1) = radius
+                mixed = s*(diagonal(i) - diagonal(i - 1)) + 2*c*below(i)
+                diagonal(i - 1) = diagonal(i - 1) + s*mixed
+                diagonal(i) = diagonal(i) - s*mixed
+                x = c*mixed - below(i)
+                below(i) = x
+                moved = c*z(i - 1) + s*z(i)
+                z(i) = c*z(i) - s*z(i - 1)
+                z(i - 1) = moved
+                if (i == last) exit
+                bulge = s*below(i + 1)
+                below(i + 1) = c*below(i + 1)
+            end do
+        end do
+        status = unfinished
+    end subroutine thin_plate_spectrum
 
 end module thin_plate_tridiagonal

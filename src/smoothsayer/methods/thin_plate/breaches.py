@@ -8,7 +8,7 @@ All is in the surface's own units. A place is the two ends of a fall, or the one
 overshoot, and an array of places has the shape (places, ends, d).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from scipy.spatial import KDTree
 from ...core.validation import Floats, Indices
 from .constraints import Constraints
 from .points import distinct_rows
+from .proxy import quick_values
 from .space import Surface
 
 # The least number of grid points by dimension, and the number for each knot.
@@ -98,7 +99,9 @@ def find_breaches(surface: Surface, box: Box, least: float, *, thorough: bool) -
         if not thorough:  # Small breaches will have moved by the time that large ones are mended.
             least = max(least, _MINOR * found.sizes.max(initial=0.0))
         found = _distinct(found, least / 2 if thorough else least)
-        found = _climbed(surface, box, kind, found, least, _MOST_STEPS if thorough else _FEW_STEPS)
+        found = _climbed(
+            samples.evaluate, box, kind, found, least, _MOST_STEPS if thorough else _FEW_STEPS
+        )
         worst[kind.axis is None] = found.sizes.max(initial=worst[kind.axis is None])
         found = found.only(np.flatnonzero(found.sizes > least))
         found = _distinct(found, least)
@@ -153,10 +156,12 @@ class _Samples:
     """The surface on a grid, and on a ladder of points along each axis through each knot."""
 
     def __init__(self, surface: Surface, box: Box, least: float, thorough: bool) -> None:
-        self._surface, self._box, d = surface, box, len(box.low)
+        self._box, d = box, len(box.low)
         knots = np.clip(surface.knots, box.low, box.high)
         fewest, each = _SCRUTINY if thorough else _GLANCE
-        lines = _grid_lines(box, knots, max(fewest[d], each * len(knots)))
+        count = max(fewest[d], each * len(knots))
+        self.evaluate = quick_values(surface, box.low, box.high, 3 * count, least / 100)
+        lines = _grid_lines(box, knots, count)
         self._grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
         self._values = self._at(self._grid)
         gaps = np.meshgrid(*map(np.gradient, lines), indexing="ij")
@@ -178,7 +183,7 @@ class _Samples:
         self._ladders: dict[int, tuple[Floats, Floats]] = {}
 
     def _at(self, points: Floats) -> Floats:
-        flat = self._surface.unscaled(points.reshape(-1, points.shape[-1]))
+        flat = self.evaluate(points.reshape(-1, points.shape[-1]))
         return flat.reshape(points.shape[:-1])
 
     def _ladder(self, axis: int) -> tuple[Floats, Floats]:
@@ -260,7 +265,12 @@ def _distinct(found: _Found, least: float) -> _Found:
 
 
 def _climbed(
-    surface: Surface, box: Box, kind: _Kind, found: _Found, least: float, most_steps: int
+    evaluate: Callable[[Floats], Floats],
+    box: Box,
+    kind: _Kind,
+    found: _Found,
+    least: float,
+    most_steps: int,
 ) -> _Found:
     """A compass search from every place at once. Each stops when it can no longer matter."""
     places, steps = found.places.copy(), found.steps / 2
@@ -268,7 +278,7 @@ def _climbed(
     if not count:
         return found
     signs = np.array(kind.signs)
-    heights = surface.unscaled(places.reshape(-1, d)).reshape(count, ends) * signs
+    heights = evaluate(places.reshape(-1, d)).reshape(count, ends) * signs
     compass = np.vstack([np.eye(d), -np.eye(d)])
     # A move takes all ends one way, except that along a fall each end moves alone.
     moves = [
@@ -282,7 +292,7 @@ def _climbed(
         here = places[going, None]
         tried = here + (steps[going, None, None] * compass)[:, :, None]
         tried = np.clip(tried, box.low, box.high)
-        values = surface.unscaled(tried.reshape(-1, d)).reshape(tried.shape[:-1]) * signs
+        values = evaluate(tried.reshape(-1, d)).reshape(tried.shape[:-1]) * signs
         tried = np.where(movers[:, :, None], tried[:, ways], here)
         values = np.where(movers, values[:, ways], heights[going, None])
         gains = values.sum(axis=2) - heights[going].sum(axis=1, keepdims=True)

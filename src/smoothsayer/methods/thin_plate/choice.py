@@ -1,12 +1,13 @@
 """The choice of the shift, and so of lam: by GCV (equation 2.3.15), REML or for given df."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from ...core.progress import report
 from ...core.validation import Floats, Indices
 from ...wrappers.modern.thin_plate import Sides
 from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
@@ -14,13 +15,13 @@ from .dual import Dual, Trial
 from .factors import Reduction
 from .points import twins
 from .problem import Bounds, Observations
+from .scores import NEGLIGIBLE_DF as NEGLIGIBLE_DF
 from .scores import Rule, curve_of
 from .system import System
 
 STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
 WINDOW = range(10, -16, -1)  # unconstrained choice to 10 above it.
 _MARGIN = 5  # The grid grows until its minimum is this many steps from each end.
-NEGLIGIBLE_DF = 1e-3  # The search ends this close to the polynomial and to the interpolant.
 MOST_DF = 0.9  # Of the number of sites; beyond it, a minimum is suspect.
 _PLAINLY_BETTER = 10
 _FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error.
@@ -43,10 +44,12 @@ class Choice:
 
 def score(data: Observations, trial: Trial) -> tuple[float, float]:
     """The GCV score in scaled units, and the degrees of freedom tr A."""
-    freedom = trial.residual_freedom()
-    squares = trial.residual_squares() + data.scatter
+    return _score_of(data, trial.residual_squares(), trial.residual_freedom())
+
+
+def _score_of(data: Observations, squares: float, freedom: float) -> tuple[float, float]:
     total = data.rows - len(data.sites) + freedom
-    return data.rows * squares / total**2, len(data.sites) - freedom
+    return data.rows * (squares + data.scatter) / total**2, len(data.sites) - freedom
 
 
 def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choice:
@@ -85,36 +88,45 @@ class Scan:
 
     def __init__(self, dual: Dual) -> None:
         self._dual = dual
-        self._seen: dict[float, tuple[float, bytes]] = {}
+        self._seen: dict[float, tuple[float, Sides]] = {}
         self._least = math.inf
         self._last: Sides | None = None
-        self.best: Trial | None = None
+        self._best_trial: Trial | None = None
+        self.best: float | None = None
 
-    def visit(self, shift: float) -> float:
-        """Score ``shift``, and return its degrees of freedom: infinite if it cannot be solved."""
-        trial = self._dual.solve(shift, self._last)
-        if trial is None or trial.forces is None:
-            return math.inf
-        value, df = score(self._dual.system.data, trial)
-        self._seen[trial.shift], self._last = (value, trial.side.tobytes()), trial.side
-        if value < self._least * (1 - _FLAT):
-            self._least, self.best = value, trial
+    def visit(self, shifts: Sequence[float]) -> float:
+        """Score ``shifts``, and return the df of the last: infinite if it cannot be solved."""
+        dual, data, df = self._dual, self._dual.system.data, math.inf
+        sides, sums = dual.quick_scores(np.array(shifts), self._last)
+        for shift, side, (squares, freedom) in zip(shifts, sides, sums.tolist(), strict=True):
+            report("choosing lam", len(self._seen))
+            trial = None
+            if not freedom:
+                if (trial := dual.solve(shift, self._last)) is None:
+                    df = math.inf
+                    continue
+                shift, side = trial.shift, trial.side
+                squares, freedom = trial.residual_squares(), trial.residual_freedom()
+            value, df = _score_of(data, squares, freedom)
+            self._seen[shift], self._last = (value, side), side
+            if value < self._least * (1 - _FLAT):
+                self._least, self.best, self._best_trial = value, shift, trial
         return df
 
     def choice(self) -> Choice:
-        if self.best is None:
+        if (shift := self.best) is None:
             raise RuntimeError("no value of lam could be solved for: the sites are too crowded")
-        shifts, shift = np.array(sorted(self._seen)), self.best.shift
-        scores, sides = zip(*(self._seen[seen] for seen in shifts), strict=True)
-        changed = tuple(a != b for a, b in zip(sides, sides[:1] + sides[:-1], strict=True))
-        return Choice(shift, edge_of(shift, shifts), shifts, np.array(scores), changed, self.best)
+        shifts = np.array(sorted(self._seen))
+        scores, sides = map(np.array, zip(*(self._seen[seen] for seen in shifts), strict=True))
+        changed = (False, *(sides[1:] != sides[:-1]).any(axis=1).tolist())
+        trial = self._best_trial or self._dual.solve(shift, self._seen[shift][1])
+        return Choice(shift, edge_of(shift, shifts), shifts, scores, changed, trial)
 
 
-def choose_among(dual: Dual, shifts: Iterable[float]) -> Choice:
+def choose_among(dual: Dual, shifts: Sequence[float]) -> Choice:
     """The best of ``shifts``, which should fall in small steps."""
     scan = Scan(dual)
-    for shift in shifts:
-        scan.visit(shift)
+    scan.visit(shifts)
     return scan.choice()
 
 
@@ -129,11 +141,11 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
     scan = Scan(dual)
 
     def near(end: float) -> bool:
-        return scan.best is not None and abs(math.log(scan.best.shift / end, STEP)) < _MARGIN - 0.5
+        return scan.best is not None and abs(math.log(scan.best / end, STEP)) < _MARGIN - 0.5
 
     grid = [start.shift * STEP**step for step in WINDOW]
     grid = [shift for shift in grid if lowest <= shift <= highest]
-    df = [scan.visit(shift) for shift in grid][-1]
+    df = scan.visit(grid)
     top, bottom = grid[0], grid[-1]
     # A start at an end of the range says nothing of where the bounds put the minimum. On labels, a
     # score that is still falling at the bottom of the grid is heading for the spurious minimum.
@@ -141,10 +153,10 @@ def choose_constrained(dual: Dual, start: Choice) -> Choice:
         if start.edge != "upper" and (data.two_valued or not near(bottom)):
             break
         bottom /= STEP
-        df = scan.visit(bottom)
+        df = scan.visit([bottom])
     while (near(top) or start.edge == "lower") and top * STEP <= highest:
         top *= STEP
-        scan.visit(top)
+        scan.visit([top])
     return scan.choice()
 
 
@@ -152,18 +164,22 @@ def _values_on_bounds(data: Observations, bounds: Bounds) -> int:
     """The number of sites whose value equals the nearest lower bound, or the nearest upper one."""
     on = np.zeros(len(data.sites), dtype=bool)
     at = data.space.scaled(bounds.at)
+    placed = np.isfinite(at).all(axis=1)
     for bound in (bounds.lower, bounds.upper):
-        if (given := np.isfinite(bound) & np.isfinite(at).all(axis=1)).any():
-            nearest = KDTree(at[given]).query(data.sites)[1]
+        if (given := np.isfinite(bound) & placed).any():
             with np.errstate(over="ignore"):
                 levels = (bound[given] - data.level) / data.scale
+            alike = levels.min() == levels.max()
+            nearest = 0 if alike else KDTree(at[given]).query(data.sites)[1]
             on |= np.abs(levels.take(nearest, mode="clip") - data.means) <= _ON_BOUND
     return int(np.count_nonzero(on))
 
 
 def values_held(data: Observations, bounds: Bounds, active: Indices) -> int:
     """About how many values the ``active`` bounds fit exactly, for no degree of freedom."""
-    return min(_values_on_bounds(data, bounds), int(np.count_nonzero(active)))
+    return (
+        min(_values_on_bounds(data, bounds), int(np.count_nonzero(active))) if active.any() else 0
+    )
 
 
 def misleads_gcv(data: Observations, bounds: Bounds, *, everywhere: bool = False) -> bool:
@@ -189,12 +205,13 @@ def choose_for_df(dual: Dual, df: float) -> tuple[float, Landscape]:
 
     def freedom(shift: float) -> float:
         nonlocal last
+        report("choosing lam", len(reached))
         if (trial := dual.solve(shift, last)) is None:
             return sites  # The shift is lost in rounding, as if it were 0.
         last = trial.side
         return score(system.data, trial)[1]
 
-    reached = Landscape(freedom)
+    reached: Landscape = Landscape(freedom)
     if df == sites:
         return 0.0, reached
     if df == system.polynomial_count and not dual.constraints:

@@ -21,7 +21,8 @@ from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
 from ...wrappers.modern.thin_plate import Forces, Sides
 from .constraints import Constraints, Given
-from .factors import Factor, Reduction
+from .factors import Factor, Reduction, Tridiagonal
+from .pieces import by_columns, less_gram, product
 from .pivoting import BlockForces, block_forces
 from .points import distinct_rows, twins
 from .problem import Bounds, refuse_too_many
@@ -34,6 +35,7 @@ _LEAST_SHIFT, _GREATEST_SHIFT = 1e-60, 1e100
 # as its root; or as the shift itself, if the active points are in line. These multiples of the
 # kernel's size balance the two.
 _STIFFEST, _STIFFEST_IN_LINE = 1e12, 1e7
+_MOST_WORK_QUICKLY = 3e7  # Sites times bounds squared; beyond it, BLAS makes the long way quicker.
 _MOST_CUTS_ONE_BY_ONE = 150
 _MOST_SHIFT_IN_BLOCKS = 1e3  # Of the kernel's size; beyond it, adding P'P rounds the rest away.
 
@@ -60,10 +62,11 @@ class Trial:
     def residual_freedom(self) -> float:
         """tr(I - A) over the distinct sites."""
         lost = 0.0  # What the active bounds add, over the shift.
-        if self.forces is not None and self.w is not None and self.forces.side.any():
-            responses, leverage = self.forces.responses(self.w)
-            entries = self.factor.backward(responses).ravel("K")
-            lost = blas.ddot(entries, entries) + leverage / self.shift
+        if self.forces is not None and self.w is not None and self.side.any():
+            cost = 2 * self.side.size * np.count_nonzero(self.side)
+            responses = by_columns(self.forces.responses, self.w[:, :-1].T, float(cost))
+            entries = self.factor.backward(responses.T).ravel("K")
+            lost = blas.ddot(entries, entries) + self.forces.leverage / self.shift
         return self.shift * (self.factor.inverse_trace() + lost)
 
     def residual_squares(self) -> float:
@@ -157,6 +160,19 @@ class Dual:
         bent = factor.backward((w[:, -1] - w[:, :-1] @ forces.force)[:, None])[:, 0]
         return Trial(shift, factor, bent, forces.tilt / math.sqrt(shift), forces, w)
 
+    def quick_scores(self, shifts: Floats, guess: Sides | None) -> tuple[Sides, Floats]:
+        """As `thin_plate_kernel.bounded_scores`, where a short way agrees with `solve`."""
+        form, limits = self.system.form, self.constraints
+        guess = np.zeros(len(limits), np.intc) if guess is None else guess
+        if not isinstance(form, Tridiagonal) or self._w.size * len(limits) > _MOST_WORK_QUICKLY:
+            return np.tile(guess, (len(shifts), 1)), np.zeros((len(shifts), 2))
+        dual = self._w.T, self._s0, self._p, self._rounding, limits.lower, limits.upper
+        sides, sums = thin_plate_kernel.bounded_scores(
+            (form.diagonal, form.below), dual, shifts, guess
+        )
+        sums[shifts > self._stiffest * _STIFFEST_IN_LINE / _STIFFEST] = 0
+        return sides, sums
+
     def _in_line(self, forces: Forces | BlockForces) -> bool:
         """Whether the active points determine fewer polynomials than as many others would."""
         if not forces.side.any():
@@ -167,10 +183,10 @@ class Dual:
     def _find_forces(
         self, shift: float, factor: Factor, w: Floats, guess: Sides | None
     ) -> Forces | BlockForces:
-        matrix, ridge = blas.dsyrk(-1.0, w.T, 1.0, self._s0), self._rounding
+        matrix, ridge = less_gram(self._s0, w), self._rounding
         if self._on_site.size:
             on_site, ridge = self._on_site, ridge.copy()
-            rows = factor.forward(shift * self._v).T @ w[:, :-1]
+            rows = product(factor.forward(shift * self._v).T, w[:, :-1])
             matrix[on_site, :-1], matrix[:-1, on_site] = rows, rows.T
             ridge[on_site] = np.minimum(ridge[on_site], EPSILON * shift * self._site_variances)
         side = np.zeros(len(ridge), np.intc) if guess is None else guess

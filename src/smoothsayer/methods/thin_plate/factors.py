@@ -1,14 +1,19 @@
 """Two ways to solve with ``B + shift I``: Cholesky for one shift, tridiagonal form for many."""
 
+from collections.abc import Iterator
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from ...core.validation import Floats
+from ...wrappers.modern import in_place
 from ...wrappers.modern import thin_plate as thin_plate_kernel
+from .pieces import WORK, by_columns, spans
 from .reflections import OneStage, TwoStages
 
+_WIDEST_STRIP = 256
 _MOST_ROWS_IN_ONE_STAGE = 1500  # About where LAPACK starts to wait for memory.
 
 
@@ -43,7 +48,8 @@ class Cholesky:
         return columns
 
     def multiply(self, columns: Floats) -> Floats:
-        return np.asarray(blas.dsymm(1.0, self._matrix, columns, lower=True))
+        times = partial(blas.dsymm, 1.0, self._matrix, lower=True)
+        return by_columns(times, columns, 2 * self._matrix.size)
 
     def factor(self, shift: float) -> "CholeskyFactor | None":
         """The last factor is kept, since a shape is enforced by many fits at one shift."""
@@ -59,9 +65,21 @@ class Cholesky:
 
 
 def cholesky(matrix: Floats) -> "CholeskyFactor | None":
-    """It overwrites the lower triangle of the Fortran-ordered ``matrix``."""
-    lower, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
-    return None if failed else CholeskyFactor(lower)
+    """Of the lower triangle of ``matrix``, which it may overwrite."""
+    matrix = np.asfortranarray(matrix)
+    whole = len(matrix) ** 3 / 3 <= WORK
+    for span in spans(len(matrix), 0 if whole else matrix.size, "factorising"):
+        block, failed = lapack.dpotrf(matrix[span, span], lower=True, overwrite_a=True, clean=False)
+        if failed:
+            return None
+        if whole:
+            return CholeskyFactor(block)
+        matrix[span, span] = block
+        panel, rest = matrix[span.stop :, span], matrix[span.stop :, span.stop :]
+        if len(rest):
+            in_place.call("dtrsm", "R", "L", "T", "N", *panel.shape, 1.0, block, panel)
+            in_place.call("dsyrk", "L", "N", *panel.shape, -1.0, panel, 1.0, rest)
+    return CholeskyFactor(matrix)
 
 
 class CholeskyFactor:
@@ -69,19 +87,40 @@ class CholeskyFactor:
         self._lower = lower
 
     def forward(self, columns: Floats) -> Floats:
-        return np.asarray(blas.dtrsm(1.0, self._lower, columns, lower=True))
+        solve = partial(blas.dtrsm, 1.0, self._lower, lower=True)
+        return by_columns(solve, columns, self._lower.size)
 
     def backward(self, columns: Floats) -> Floats:
-        return np.asarray(blas.dtrsm(1.0, self._lower, columns, lower=True, trans_a=True))
+        solve = partial(blas.dtrsm, 1.0, self._lower, lower=True, trans_a=True)
+        return by_columns(solve, columns, self._lower.size)
 
     def inverse_trace(self) -> float:
-        inverse = lapack.dtrtri(self._lower, lower=True)[0]
-        # By columns: the upper triangle is not zero, and a masked copy would cost a matrix.
-        return float(sum(column[j:] @ column[j:] for j, column in enumerate(inverse.T)))
+        return self._inverse_trace
+
+    @cached_property
+    def _inverse_trace(self) -> float:
+        return sum(blas.ddot(strip.ravel("K"), strip.ravel("K")) for _, strip in self._strips())
+
+    def _strips(self) -> Iterator[tuple[slice, Floats]]:
+        """Some columns of C^-1 at a time, without the rows of zeros above them."""
+        size = len(self._lower)
+        cost = max(self._lower.size, WORK / _WIDEST_STRIP)
+        for span in spans(size, cost, "inverting"):
+            strip = np.eye(size - span.start, span.stop - span.start, order="F")
+            corner = self._lower[span.start :, span.start :]
+            in_place.call("dtrsm", "L", "L", "N", "N", *strip.shape, 1.0, corner, strip)
+            yield span, strip
 
     def inverse(self) -> Floats:
         """Of ``B + shift I``, in the lower triangle."""
-        return np.asarray(lapack.dpotri(self._lower, lower=True)[0])
+        if 2 * len(self._lower) ** 3 / 3 <= WORK:
+            return np.asarray(lapack.dpotri(self._lower, lower=True)[0])
+        inverse = np.zeros_like(self._lower)
+        for span, strip in self._strips():
+            corner = self._lower[span.start :, span.start :]
+            in_place.call("dtrsm", "L", "L", "T", "N", *strip.shape, 1.0, corner, strip)
+            inverse[span.start :, span] = strip
+        return inverse
 
     def log_determinant(self) -> float:
         return 2 * float(np.log(self._lower.diagonal()).sum())

@@ -31,10 +31,12 @@ class BlockForces:
     def tilt(self) -> Floats:
         return self.trend @ self.force
 
-    def responses(self, w: Floats) -> tuple[Floats, float]:
-        held = np.flatnonzero(self.side)
-        leverage = float(np.sum(self.factor.forward(self.trend[:, held].T) ** 2))
-        return self.factor.forward(w[:, held].T).T, leverage
+    @property
+    def leverage(self) -> float:
+        return float(np.sum(self.responses(self.trend.T) ** 2))
+
+    def responses(self, columns: Floats) -> Floats:
+        return self.factor.forward(columns[self.side != 0])
 
 
 def block_forces(
@@ -45,14 +47,14 @@ def block_forces(
     The arguments are as for the kernel's `forces`, with ``trend`` already scaled.
     """
     free, equal = -matrix[:-1, -1], limits.lower == limits.upper
-    whole = blas.dsyrk(1.0, trend, 1.0, matrix[:-1, :-1], trans=True)
+    whole = blas.dsyrk(1.0, trend, 1.0, matrix[:-1, :-1].T, trans=True, lower=True)
     ridge = ridge + np.finfo(float).eps * whole.diagonal()
     side, fewest, patience = np.where(equal, 1, guess).astype(np.intc), len(free) + 1, 0
     for step in range(_MOST_STEPS):
         report("finding the active constraints", step)
         if not (held := np.flatnonzero(side)).size:
             return None
-        block = whole[np.ix_(held, held)].T
+        block = whole.T[held].take(held, axis=1).T
         block[np.diag_indices_from(block)] += ridge[held]
         if (factor := cholesky(block)) is None:
             ridge = 8 * ridge
@@ -60,7 +62,7 @@ def block_forces(
         gaps = np.where(side > 0, limits.lower, limits.upper)[held] - free[held]
         force = np.zeros(len(free))
         force[held] = factor.backward(factor.forward(gaps[:, None]))[:, 0]
-        values = free + blas.dsymv(1.0, whole, force)
+        values = free + blas.dsymv(1.0, whole, force, lower=True)
         pulling = (side * force < 0) & ~equal
         broken = (side == 0) & (np.maximum(limits.lower - values, values - limits.upper) > slack)
         if not (wrong := int(np.count_nonzero(pulling | broken))):

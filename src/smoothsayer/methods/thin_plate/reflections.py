@@ -1,13 +1,17 @@
 """Householder reductions of a symmetric matrix, given as a Fortran-ordered lower triangle."""
 
+from functools import partial
+
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from ...core.progress import report
 from ...core.validation import Floats
+from ...wrappers.modern import in_place
 from ...wrappers.modern import thin_plate as thin_plate_kernel
+from .pieces import SLOW, by_columns, spans
 
 _WIDTH = 48  # Of a block of reflections, and so of the band.
-_PANELS_PER_COPY = 3
 
 
 def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
@@ -29,7 +33,8 @@ class OneStage:
     def rotate(self, columns: Floats, *, back: bool) -> Floats:
         result = columns.copy(order="C")
         if len(columns) > 1:
-            result[1:] = reflect(self._reflectors, self._tau, columns[1:], back=back)
+            turn = partial(reflect, self._reflectors, self._tau, back=back)
+            result[1:] = by_columns(turn, columns[1:], 2 * self._reflectors.size)
         return result
 
 
@@ -37,41 +42,43 @@ class TwoStages:
     """For a matrix too large for the cache: to a band by matrix products, then to tridiagonal."""
 
     def __init__(self, matrix: Floats) -> None:
+        matrix = np.asfortranarray(matrix)
         band = np.zeros((2 * _WIDTH, len(matrix)), order="F")
         self._panels: list[tuple[Floats, Floats]] = []
-        dropped = 0
-        for start in range(0, band.shape[1], _WIDTH):
-            # SciPy's BLAS takes whole arrays only, so finished columns are shed now and then.
-            if start - dropped == _PANELS_PER_COPY * _WIDTH:
-                matrix = np.asfortranarray(matrix[start - dropped :, start - dropped :])
-                dropped = start
-            first, end = start - dropped, start - dropped + _WIDTH
-            strip = matrix[first : end + _WIDTH, first:end].copy()
-            if end < len(matrix):
-                strip[_WIDTH:] = self._clear_panel(matrix, end)
+        size = len(matrix)
+        for start in range(0, size, _WIDTH):
+            report("reducing the kernel matrix", start, size)
+            end = start + _WIDTH
+            strip = matrix[start : end + _WIDTH, start:end].copy()
+            if end < size:
+                strip[_WIDTH:] = self._clear_panel(matrix[end:, start:end], matrix[end:, end:])
             for offset in range(min(_WIDTH + 1, len(strip))):
                 diagonal = strip.diagonal(-offset)
                 band[offset, start : start + len(diagonal)] = diagonal
-        self._sweeps = thin_plate_kernel.chase(band)
+        sweeps = spans(size - 1, SLOW * 12 * _WIDTH * size, "reducing the band")
+        self._sweeps = thin_plate_kernel.chase(band, sweeps)
         self.diagonal, self.below = band[0].copy(), band[1, :-1].copy()
 
-    def _clear_panel(self, matrix: Floats, end: int) -> Floats:
-        """Reflect rows and columns from ``end`` on, to leave a triangle in the panel before it."""
-        count = min(_WIDTH, len(matrix) - end)
-        packed, block, _ = lapack.dgeqrt(count, matrix[end:, end - _WIDTH : end])
+    def _clear_panel(self, panel: Floats, rest: Floats) -> Floats:
+        """The triangle that reflections leave of ``panel``. They act on both sides of ``rest``."""
+        count = min(panel.shape)
+        packed, block, _ = lapack.dgeqrt(count, panel)
         self._panels.append((packed[:, :count], block.diagonal().copy()))
-        vectors = np.zeros((len(matrix), count), order="F")
-        vectors[end:] = packed[:, :count]
-        vectors[end : end + count] = np.tril(packed[:count, :count], -1) + np.eye(count)
-        scaled = blas.dtrmm(1.0, block, vectors, side=True)
-        product = blas.dsymm(1.0, matrix, scaled, lower=True)
+        vectors = packed[:, :count].copy(order="F")
+        vectors[:count] = np.tril(vectors[:count], -1) + np.eye(count)
+        scaled, product = blas.dtrmm(1.0, block, vectors, side=True), np.empty_like(vectors)
+        in_place.call("dsymm", "L", "L", *scaled.shape, 1.0, rest, scaled, 0.0, product)
         update = blas.dgemm(
             -0.5, vectors, blas.dgemm(1.0, scaled, product, trans_a=True), 1.0, product
         )
-        blas.dsyr2k(-1.0, vectors, update, 1.0, matrix, lower=True, overwrite_c=True)
+        in_place.call("dsyr2k", "L", "N", *vectors.shape, -1.0, vectors, update, 1.0, rest)
         return np.asarray(np.triu(packed[:count]))
 
     def rotate(self, columns: Floats, *, back: bool) -> Floats:
+        cost = SLOW * 2 * len(columns) ** 2
+        return by_columns(partial(self._rotate, back=back), columns, cost, fewest=2)
+
+    def _rotate(self, columns: Floats, *, back: bool) -> Floats:
         result = self._sweeps.reflect(columns, back=True) if back else columns.copy(order="F")
         for reflectors, tau in reversed(self._panels) if back else self._panels:
             rows = slice(-len(reflectors), None)

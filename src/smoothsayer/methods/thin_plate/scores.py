@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ...core.validation import Floats
 from ...wrappers.modern import thin_plate as thin_plate_kernel
@@ -19,6 +18,7 @@ from .system import System
 Rule = Literal["gcv", "reml"]
 RULES: tuple[Rule, ...] = ("gcv", "reml")
 
+NEGLIGIBLE_DF = 1e-3  # A search ends this close to the polynomial and to the interpolant.
 _WINDOW = 1e6  # The ratio of the shifts that one spectrum serves; it loses three digits each way.
 
 
@@ -65,10 +65,10 @@ class _Spectrum:
 
     def __init__(self, factor: CholeskyFactor, tail: Floats, shift: float) -> None:
         self._shift = shift
-        values, vectors = eigh(shift * factor.inverse(), overwrite_a=True, driver="evd")
-        self._values = np.clip(values, 0.0, 1.0)
-        half = factor.forward(tail[:, None])
-        self._squares = (shift * factor.backward(half)[:, 0] @ vectors) ** 2
+        form, half = Tridiagonal(shift * factor.inverse()), factor.forward(tail[:, None])
+        residuals = form.rotate(shift * factor.backward(half))[:, 0]
+        values, parts = thin_plate_kernel.spectrum(form.diagonal, form.below, residuals)
+        self._values, self._squares = np.clip(values, 0.0, 1.0), parts**2
         self._objective = shift * float(np.sum(half**2))
         self._log_determinant = len(tail) * math.log(shift) - factor.log_determinant()
 
@@ -113,7 +113,17 @@ def _graded_curve(
             return _reml(system, spectrum.sums(shift))
         return spectrum.gcv(shift, data.rows, data.rows - len(data.sites), data.scatter)
 
-    return lambda shifts: np.transpose([point(shift) for shift in shifts])
+    def curve(shifts: Floats) -> Floats:
+        """Of a rising grid, the shifts below one that interpolates are not worth a spectrum."""
+        rising = bool((np.diff(shifts) > 0).all())
+        points = np.zeros((3, len(shifts)))
+        for i in reversed(range(len(shifts))):
+            points[:, i] = point(shifts[i])
+            if points[2, i] < NEGLIGIBLE_DF / 2 and rising:
+                break
+        return points
+
+    return curve
 
 
 def curve_of(system: System[Reduction], rule: Rule) -> tuple[Callable[[Floats], Floats], float]:

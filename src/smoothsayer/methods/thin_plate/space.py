@@ -13,9 +13,11 @@ from ...core.results import Frozen
 from ...core.validation import Floats
 from ...wrappers.modern.thin_plate import radial_sums
 from .derivatives import Orders, kernel_derivative, per_unit
+from .pieces import spans
 
 BLOCK_ENTRIES = 2**16  # Kernel values made at once: few enough to stay in the processor's cache.
 EPSILON = float(np.finfo(float).eps)
+_TERM = 200  # The cost of one radial term, in operations of BLAS.
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -148,8 +150,7 @@ class Surface(Frozen):
 
         Every sum has a fixed order, so a point gets the same bits on any machine and in any batch.
         """
-        m, sums = self.space.m, (points, self.knots, self.radial)
-        values = kernel_derivative(m, nu, *sums) if nu else radial_sums(m, *sums)
+        values = self._radial_part(points, nu)
         rows = max(1, BLOCK_ENTRIES // self.trend.size)
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), rows):
@@ -157,8 +158,14 @@ class Surface(Frozen):
                 values[start : start + rows] += np.cumsum(terms, axis=1)[:, -1]
         return values
 
+    def _radial_part(self, points: Floats, nu: Orders = ()) -> Floats:
+        m, values = self.space.m, np.empty(len(points))
+        cost = _TERM * len(self.knots) * (1 + sum(nu)) ** 2
+        for span in spans(len(points), cost, "evaluating the surface"):
+            sums = points[span], self.knots, self.radial
+            values[span] = kernel_derivative(m, nu, *sums) if nu else radial_sums(m, *sums)
+        return values
+
     def bending(self) -> float:
         """c'Ec for the radial coefficients c, of which J_m is a multiple."""
-        return max(
-            float(self.radial @ radial_sums(self.space.m, self.knots, self.knots, self.radial)), 0.0
-        )
+        return max(float(self.radial @ self._radial_part(self.knots)), 0.0)

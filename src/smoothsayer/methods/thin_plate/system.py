@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from ...core.progress import report
 from ...core.validation import Floats, Indices
 from .factors import Reduction
 from .problem import Observations
@@ -70,6 +71,8 @@ class System(Generic[Form]):
         matrix = np.zeros((len(sites), len(sites)))
         height = max(1, BLOCK_ENTRIES // len(sites))
         for start in range(0, len(sites), height):
+            if start and not start % (64 * height):
+                report("forming the kernel matrix", start, len(sites))
             rows = slice(start, start + height)
             block = data.space.kernel(sites[rows], sites[start:])
             if weighted:

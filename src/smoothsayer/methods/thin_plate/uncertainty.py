@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, norm, pinvh
+from scipy.linalg import blas, norm
 
+from ...core.progress import interruptibly, report
 from ...core.validation import Floats, Indices
 from ..common.arguments import sigma_of
 from ..common.fit import Call
@@ -17,8 +18,10 @@ from .choice import values_held
 from .dual import Dual
 from .factors import Cholesky
 from .modern import solve_or_stiffen
+from .pieces import product
 from .points import twins
 from .problem import Bounds, Design, Observations
+from .space import EPSILON
 from .system import System
 
 _POINTS_AT_ONCE = 500
@@ -32,6 +35,11 @@ class _Parts(NamedTuple):
     p: Floats
     half: Floats  # S0 is the kernel less p'half and its transpose.
     w: Floats  # C^-1 W, for the Cholesky factor C.
+
+
+def _pseudoinverse(matrix: Floats) -> Floats:
+    size = len(matrix)
+    return interruptibly(np.linalg.pinv, matrix, size * EPSILON, hermitian=True, long=size > 1000)
 
 
 class Posterior:
@@ -65,15 +73,16 @@ class Posterior:
         points = self._data.space.scaled(coordinates)
         if len(self._fixed):
             fixed = self._parts(self._fixed)
-            precision = pinvh(self._covariances(fixed, fixed), check_finite=False)
+            precision = _pseudoinverse(self._covariances(fixed, fixed))
         variances = np.empty(len(points))
         for start in range(0, len(points), _POINTS_AT_ONCE):
+            report("finding standard errors", start, len(points))
             rows = slice(start, start + _POINTS_AT_ONCE)
             parts = self._parts(points[rows])
             variances[rows] = self._variances(parts)
             if len(self._fixed):
                 shared = self._covariances(fixed, parts)
-                variances[rows] -= np.sum(shared * (precision @ shared), axis=0)
+                variances[rows] -= np.sum(shared * product(precision, shared), axis=0)
         return np.asarray(self._data.sigma_unit * np.sqrt(np.maximum(variances, 0.0)))
 
     def _parts(self, points: Floats) -> _Parts:
@@ -86,7 +95,7 @@ class Posterior:
     def _covariances(self, one: _Parts, other: _Parts) -> Floats:
         s0 = self._data.space.kernel(one.points, other.points)
         s0 -= one.p.T @ other.half + one.half.T @ other.p
-        return np.asarray((s0 - one.w.T @ other.w) / self._shift + one.p.T @ other.p)
+        return np.asarray((s0 - product(one.w.T, other.w)) / self._shift + one.p.T @ other.p)
 
     def _variances(self, parts: _Parts) -> Floats:
         system, (points, p, half, w) = self._system, parts
