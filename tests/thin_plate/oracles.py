@@ -101,3 +101,17 @@ def sample(seed, n=20, d=2, noise=0.1):
     rng = np.random.default_rng(seed)
     x = rng.random((n, d))
     return rng, x, np.sin(4 * x.sum(axis=1) / np.sqrt(d)) + noise * rng.standard_normal(n)
+
+
+def greatest_fall(surface, x, monotone, rng, lines=150, stations=200):
+    """By brute force, on lines through the points ``x``, along the box's faces, and at random."""
+    low, high, worst = x.min(axis=0), x.max(axis=0), 0.0
+    for axis in np.flatnonzero(monotone):
+        spread = rng.uniform(low - 0.1 * (high - low), high + 0.1 * (high - low), (lines, len(low)))
+        starts = np.vstack([x[:lines], np.clip(spread, low, high)]) if len(low) > 1 else x[:1]
+        along = np.linspace(low[axis], high[axis], stations if len(low) > 1 else 50 * stations)
+        points = np.repeat(starts[:, None], along.size + 1, axis=1)
+        points[..., axis] = np.sort(np.c_[np.tile(along, (len(starts), 1)), starts[:, axis]])
+        values = monotone[axis] * surface(points.reshape(-1, len(low))).reshape(len(starts), -1)
+        worst = max(worst, (np.maximum.accumulate(values, axis=1) - values).max())
+    return worst

@@ -20,14 +20,13 @@ def bordered(knots, m, nuggets):
     return matrix
 
 
-@pytest.mark.parametrize("engine", ["modern", "faithful"])
 @pytest.mark.parametrize(("d", "m"), [(1, 2), (1, 4), (2, 2), (2, 3), (3, 3)])
-def test_every_derivative_against_differences_in_many_digits(d, m, engine):
+def test_every_derivative_against_differences_in_many_digits(d, m):
     _, x, z = sample(d, n=14, d=d)
     x = x * [3, 2, 1][:d] + 1
-    fit = ss.thin_plate_spline(x, z, m=m, lam=1e-3, engine=engine)
+    modern = ss.thin_plate_spline(x, z, m=m, lam=1e-3)
+    faithful = ss.thin_plate_spline(x, z, m=m, lam=1e-3, engine="faithful")
     points = np.array([x[0], (x[1] + x[2]) / 2])  # On a site, and off.
-    tolerance = 1e-8 if engine == "modern" else 1e-6  # DSCOMP squares the kernel matrix.
     with mp.workdps(2 * DIGITS):
         matrix = bordered(exact(x), m, 14 * mp.mpf(1e-3))
         coefficients = solve(matrix, exact(np.r_[z, np.zeros(len(matrix) - 14)][:, None]))[:, 0]
@@ -38,7 +37,10 @@ def test_every_derivative_against_differences_in_many_digits(d, m, engine):
         for nu in itertools.product(range(2 * m - d), repeat=d):
             if 0 < sum(nu) < 2 * m - d:
                 expected = [mp.diff(surface, tuple(p), nu, h=mp.mpf(1e-18)) for p in exact(points)]
-                np.testing.assert_allclose(fit(points, nu), np.array(expected, float), 0, tolerance)
+                expected = np.array(expected, float)
+                np.testing.assert_allclose(modern(points, nu), expected, 0, 1e-8)
+                # DSCOMP squares the kernel matrix.
+                np.testing.assert_allclose(faithful(points, nu), expected, 0, 1e-6)
 
 
 def test_derivatives_keep_the_callers_units_and_their_bits_in_any_batch():

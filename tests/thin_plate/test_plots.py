@@ -35,3 +35,13 @@ def test_the_gcv_curve_needs_a_search():
     assert legend_after_drawing(ss.thin_plate_spline(x, z).plot_gcv) == ["GCV", "chosen lam"]
     with pytest.raises(ValueError, match="lam was given"):
         ss.thin_plate_spline(x, z, lam=1).plot_gcv()
+
+
+def test_a_band_about_a_curve_and_the_touches_of_a_box():
+    _, x, z = sample(0, n=30, d=1)
+    fit = ss.thin_plate_spline(x, z, at="box", lower=0, lam=1e-4)
+    assert {"90% band", "active bound"} <= set(
+        legend_after_drawing(lambda ax: fit.plot(ax, band=0.9))
+    )
+    with pytest.raises(ValueError, match="needs a curve"):
+        ss.thin_plate_spline(*sample(0)[1:], lam=1.0).plot(band=True)

@@ -39,7 +39,7 @@ def call(name: str, *arguments: str | int | float | Floats) -> None:
         elif isinstance(argument, float):
             passed.append(ctypes.byref(ctypes.c_double(argument)))
         else:
-            assert argument.dtype == float and (argument.strides[0] == 8 or len(argument) == 1)
+            assert argument[:, :1].flags.f_contiguous
             leading = max(argument.strides[1] // 8, len(argument))
             passed += [ctypes.c_void_p(argument.ctypes.data), ctypes.byref(ctypes.c_int(leading))]
     _routine(name)(*passed)

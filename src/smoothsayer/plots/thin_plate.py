@@ -1,7 +1,7 @@
 """Pictures of thin-plate splines and of the class probabilities made from them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..core.validation import Floats
 from . import style
+from .band import draw_band
 
 Evaluate = Callable[[Floats], Floats]
 PROBABILITY_LEVELS = (0.1, 0.5, 0.9)
@@ -22,6 +23,11 @@ _CLASS_SHADES = LinearSegmentedColormap.from_list("classes", ["#cfe5f3", "white"
 
 class Axis(Protocol):
     def positions(self, coordinates: Floats) -> NDArray[Any]: ...
+
+
+class Band(NamedTuple):
+    level: float
+    errors: Evaluate
 
 
 def _spans(x: Floats, count: int) -> list[Floats]:
@@ -65,6 +71,7 @@ def draw_fit(
     z: Floats,
     fitted: Floats,
     held: Floats,
+    band: Band | None = None,
 ) -> Axes:
     """``held`` are the points at which a bound is active."""
     ax = style.axes_or_new(ax)
@@ -72,6 +79,10 @@ def draw_fit(
     if len(axes) == 1:
         style.draw_data(ax, axes[0].positions(x[:, 0]), z)
         _draw_curve(ax, evaluate, axes[0], np.vstack([x, held]), "thin-plate spline", style.FIT)
+        if band:
+            grid = _spans(np.vstack([x, held]), 400)[0][:, None]
+            places = axes[0].positions(grid[:, 0])
+            draw_band(ax, places, evaluate(grid), band.errors(grid), band.level)
         if len(held):
             ax.plot(axes[0].positions(held[:, 0]), evaluate(held), "D", **held_style)
         ax.set(xlabel="x", ylabel="z")
@@ -92,6 +103,7 @@ def draw_fit(
         )
         ax.plot([], [], "o", color=style.DATA, markersize=4, label="data, coloured by z")
         if len(held):
+            held_style["markersize"] = 5 if len(held) <= 60 else 2.5
             ax.plot(*_placed(axes, held.T), "D", **held_style)
         ax.set(xlabel="x[0]", ylabel="x[1]")
     else:

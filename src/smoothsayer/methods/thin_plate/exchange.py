@@ -24,6 +24,7 @@ _ACCEPTED = 0.9  # Of the tolerance. The rest is a margin for what the search ma
 _CUT = 0.6  # Smaller breaches than this get no constraint.
 _JOINED = 0.15  # Nor does a smaller fall from one site to another.
 _MOST_IDLE = 1  # Rounds for which a constraint is kept without being active.
+_MOST_CROWDED = 3  # Rounds that may find more constraints than there is room for.
 
 # From the cuts and a guess of the side on which each is active: the surface, and the true sides.
 Solver = Callable[[Constraints, Sides], tuple[Surface, Sides]]
@@ -91,7 +92,7 @@ def settle(
     effort = effort or Effort()
     cuts = start.cuts if start else Constraints.none(watch.space.d)
     side = start.side if start else np.empty(0, np.intc)
-    idle = np.zeros(len(cuts), np.intc)
+    idle, crowded = np.zeros(len(cuts), np.intc), 0
     for rounds in range(1, effort.most_rounds + 1):
         report("enforcing the shape", rounds - 1)
         surface, side = solve(cuts, side)
@@ -99,7 +100,7 @@ def settle(
         idle = np.where(side != 0, 0, idle + 1)
         kept = idle <= _MOST_IDLE
         room = effort.most_cuts - np.count_nonzero(kept)
-        last = rounds == effort.most_rounds or room < effort.most_cuts // 20
+        last = rounds == effort.most_rounds or room <= 0 or crowded == _MOST_CROWDED
         new = cuts[:0]
         if watch.sites is not None and not last and (cuts or rounds > 1):
             new = falls_between(watch.sites, surface, box, _JOINED * tolerance)
@@ -110,6 +111,7 @@ def settle(
             if found.worst <= _ACCEPTED * tolerance or last:
                 break
             new += found.cuts
+        crowded += int(len(new) > room)
         new = new[:room]
         cuts = cuts[kept] + new
         side = np.append(side[kept], np.where(np.isfinite(new.lower), 1, -1).astype(np.intc))

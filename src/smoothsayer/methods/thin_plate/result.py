@@ -15,6 +15,8 @@ from ..common.search import Search
 from .derivatives import Orders, as_orders
 from .exchange import Enforced
 from .points import values_at
+from .problem import Bounds
+from .shape import Shape
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -145,7 +147,7 @@ class ThinPlateFit(Fit, CrossValidated):
     def standard_errors(self, scale: float | None = None, *, at: ArrayLike | None = None) -> Floats:
         """The Bayesian standard errors of the surface. They cost about as much as a fit.
 
-        Equal bounds make a value known. Other bounds are left out, which errs on the large side.
+        Equal bounds make a value known. Other bounds, and ``monotone``, are left out.
 
         Parameters
         ----------
@@ -167,28 +169,71 @@ class ThinPlateFit(Fit, CrossValidated):
         >>> line.standard_errors(1.0, at=[1.5]).round(9)
         array([0.5])
         """
+        errors = self._errors(None if scale is None else as_number("scale", scale, above=0))
+        if at is None:
+            return errors(self._x)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return values_at(errors, self._call.axes, at, "at")
+
+    def _errors(self, scale: float | None) -> Callable[[Floats], Floats]:
+        """The standard errors as a function of coordinates."""
         from .uncertainty import Posterior
 
-        scale = None if scale is None else as_number("scale", scale, above=0)
         posterior = Posterior(self._call, self.m, self.lam)
         if scale is None:
-            scale = posterior.scale(self.residuals, self.df, self.active)
-        if at is None:
-            return scale * posterior.deviations(self._x)
-        with np.errstate(over="ignore", invalid="ignore"):
-            return scale * values_at(posterior.deviations, self._call.axes, at, "at")
+            held = in_force(self._call, self.active, self._enforced)
+            scale = posterior.scale(self.residuals, self.df, *held)
+        return lambda coordinates: scale * posterior.deviations(coordinates)
 
     def __repr__(self) -> str:
         (n, d), k = self._x.shape, self.active.size
         held = f", active={np.count_nonzero(self.active)}/{k}" if k else ""
+        if monotone := self._call.options.get("monotone"):
+            held += f", monotone={tuple(monotone)}"
         return f"ThinPlateFit(n={n}, d={d}, m={self.m}, lam={self.lam:.4g}{held})"
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the curve (d = 1), its contours (d = 2), or fitted against observed values."""
-        from ...plots.thin_plate import draw_fit
+    def plot(self, ax: "Axes | None" = None, *, band: bool | float | None = None) -> "Axes":
+        """Draw the curve (d = 1), its contours (d = 2), or fitted against observed values.
 
-        held, axes = self._call.data["at"][self.active > 0], self._call.axes
-        return draw_fit(ax, self._surface.evaluate, axes, self._x, self._y, self.fitted, held)
+        Parameters
+        ----------
+        ax
+            Where to draw. By default a new figure is made.
+        band
+            For d = 1, a level between 0 and 1, or True for 0.95. The curve is then drawn in a band
+            of so many `standard_errors` as hold that share of a normal distribution.
+
+        Returns
+        -------
+        Axes
+            Those that were drawn on.
+
+        Examples
+        --------
+        >>> import smoothsayer as ss
+        >>> from matplotlib.figure import Figure
+        >>> fit = ss.thin_plate_spline([0, 1, 2, 3, 4], [0, 2, 1, 3, 4], lam=0.1)
+        >>> fit.plot(Figure().subplots(), band=True).get_ylabel()
+        'z'
+        """
+        from ...plots.band import as_level
+        from ...plots.thin_plate import Band, draw_fit
+
+        axes, level = self._call.axes, as_level(band)
+        if level and len(axes) > 1:
+            raise ValueError(f"band is given, but x has {len(axes)} coordinates: it needs a curve")
+        bounds, active = in_force(self._call, self.active, self._enforced)
+        held, shown = bounds.at[active > 0], Band(level, self._errors(None)) if level else None
+        return draw_fit(
+            ax, self._surface.evaluate, axes, self._x, self._y, self.fitted, held, shown
+        )
+
+
+def in_force(call: Call, active: Indices, enforced: Enforced | None) -> tuple[Bounds, Indices]:
+    """The bounds at points and which are active. For a box, those where the surface touches."""
+    if enforced and len(enforced.points) and (shape := Shape.of(call.options)):
+        return shape.bounds_at(enforced.points), np.ones(len(enforced.points), np.intp)
+    return Bounds(*(call.data[name] for name in ("at", "lower", "upper"))), active
 
 
 def wrap(call: Call, solution: Solution) -> ThinPlateFit:

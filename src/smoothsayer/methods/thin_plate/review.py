@@ -11,7 +11,7 @@ from ..common.fit import Call
 from .choice import values_held
 from .modern import REMEDIES, Engine
 from .problem import Bounds, Design, Observations
-from .result import Solution
+from .result import Solution, in_force
 from .space import polynomial_count
 
 _UNEQUAL = 5.0  # A ratio of the coordinates' spreads below which standardising gains little.
@@ -68,7 +68,7 @@ def review(call: Call, data: Observations, bounds: Bounds, solution: Solution) -
     remarks = unequal_units(call, solution.df)
     if any("lower edge" in remark for remark in solution.remarks):
         return remarks
-    held = values_held(data, bounds, solution.active)
+    held = values_held(data, *in_force(call, solution.active, solution.enforced))
     remedy = REMEDIES[solution.searches["lam"].criterion]
     remarks += handed_back(solution.df, data.rows - held, remedy)
 

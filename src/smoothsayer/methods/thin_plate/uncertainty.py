@@ -50,7 +50,7 @@ class Posterior:
     """
 
     def __init__(self, call: Call, m: int, lam: float) -> None:
-        self._bounds = bounds = Bounds(*(call.data[name] for name in ("at", "lower", "upper")))
+        bounds = Bounds(*(call.data[name] for name in ("at", "lower", "upper")))
         self._sigma = sigma_of(call.data)
         design = Design.of(call.data["x"], m, call.options.get("standardize", False))
         self._data = data = Observations.of(design, call.data["z"], self._sigma)
@@ -61,9 +61,9 @@ class Posterior:
         low, high = bounds.tightest(at)
         self._fixed = at[low[bounds.lower[low] == bounds.upper[high]]]
 
-    def scale(self, residuals: Floats, df: float, active: Indices) -> float:
+    def scale(self, residuals: Floats, df: float, bounds: Bounds, active: Indices) -> float:
         """The noise in units of sigma. A value that a bound holds in its place shows none."""
-        freedom = self._data.rows - df - values_held(self._data, self._bounds, active)
+        freedom = self._data.rows - df - values_held(self._data, bounds, active)
         if freedom < _LEAST_FREEDOM:
             raise ValueError("scale is needed: an interpolant has no residuals to estimate it from")
         return float(norm(residuals / self._sigma)) / math.sqrt(freedom)
