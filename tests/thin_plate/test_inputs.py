@@ -60,7 +60,7 @@ def spoilt(array, place, value):
         ({"lower": np.inf, "upper": np.inf}, "no value can meet"),
         ({"upper": [1, 2]}, "upper has length 2"),
         ({"at": AT[[0, 1, 0]], "lower": [0, 0, 2], "upper": [1, 1, 3]}, r"at\[2\] and at\[0\]"),
-        ({"at": np.zeros((9961, 2))}, r"n \+ k <= 10000"),
+        ({"at": np.zeros((9961, 2)), "engine": "faithful"}, r"n \+ k <= 10000"),
         ({"engine": "faithful", "x": X * 1e200}, "out of DSCOMP's floating-point range"),
         ({"engine": "fast"}, "engine is 'fast'"),
         ({"standardize": "yes"}, "standardize is 'yes'"),
@@ -73,7 +73,7 @@ def test_bad_input_is_named(changes, message):
 
 def test_the_limit_counts_distinct_points():
     with pytest.raises(ValueError, match="limit"):
-        ss.thin_plate_spline(np.arange(10_001), np.zeros(10_001))
+        ss.thin_plate_spline(np.arange(10_001), np.zeros(10_001), engine="faithful")
     many = ss.thin_plate_spline(np.tile(X, (500, 1)), np.tile(Z, 500), lam=1e-4)
     np.testing.assert_allclose(many(X), ss.thin_plate_spline(X, Z, lam=1e-4).fitted, atol=1e-11)
 

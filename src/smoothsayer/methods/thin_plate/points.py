@@ -60,10 +60,12 @@ def read_points(name: str, values: ArrayLike, axes: tuple[Axis, ...]) -> Floats:
 
 def distinct_rows(points: Floats) -> tuple[Indices, Indices]:
     """The first row at each distinct point, in lexical order, and the point of each row."""
-    order = np.lexsort(points.T[::-1])
-    ordered = points[order]
-    starts = np.ones(len(points), dtype=bool)
-    starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    order, starts = np.argsort(points[:, 0]), np.ones(len(points), dtype=bool)
+    leading = points[order, 0]
+    if not (leading[1:] > leading[:-1]).all():  # Only then is the far slower full sort needed.
+        order = np.lexsort(points.T[::-1])
+        ordered = points[order]
+        starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
     of_row = np.empty_like(order)
     of_row[order] = np.cumsum(starts) - 1
     return order[starts], of_row

@@ -21,6 +21,7 @@ from .points import distinct_rows, read_points
 from .space import EPSILON, Space, polynomial_count
 
 MOST_POINTS = 10_000  # Distinct sites plus constraint points: one matrix then takes 800 MB.
+_MOST_TERMS = 500  # Of the polynomial, in a low-rank fit to more points than that.
 WIDEST_SIGMA_RATIO = 1e30
 _WIDEST_EVEN_WEIGHTS = 100.0  # As a ratio of sigma.
 _FLATS = {1: "identical", 2: "collinear", 3: "coplanar"}
@@ -31,6 +32,15 @@ def refuse_too_many(sites: int, constraints: int = 0) -> None:
         raise ValueError(
             f"x has {sites} distinct points and at has {constraints}: too many, since the limit is "
             f"n + k <= {MOST_POINTS} (time grows as its cube); thin or bin the data"
+        )
+
+
+def _refuse_too_many_terms(sites: int, m: int, d: int) -> None:
+    most = min(_MOST_TERMS, MOST_POINTS**2 // sites)
+    if (terms := polynomial_count(m, d)) > most:
+        raise ValueError(
+            f"m = {m} in {d} dimensions has {terms} polynomial terms: too many, since the limit "
+            f"is {most} for {sites} distinct points; lower m or drop a coordinate"
         )
 
 
@@ -56,7 +66,8 @@ class Design(Frozen):
         space = Space.around(x, m, standardize)
         scaled = space.scaled(x)
         first, of_row = distinct_rows(scaled)
-        refuse_too_many(len(first))
+        if len(first) > MOST_POINTS:
+            _refuse_too_many_terms(len(first), m, d)
         if len(first) <= polynomial_count(m, d):
             raise ValueError(
                 f"x has too few distinct points ({len(first)}): m = {m} in {d} dimensions needs "

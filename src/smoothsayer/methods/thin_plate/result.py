@@ -45,6 +45,7 @@ class Solution(Frozen, CrossValidated):
     gcv_and_df: Callable[[], tuple[float, float]]
     objective: Callable[[], float]
     enforced: Enforced | None = None
+    knots: Floats | None = None
 
     @property
     def gcv(self) -> float:
@@ -77,6 +78,8 @@ class ThinPlateFit(Fit, CrossValidated):
     multipliers
         The derivative of the least objective with respect to each active bound: positive at a
         lower bound, negative at an upper bound, 0 where free.
+    knots
+        The (k, d) coordinates of the knots of a low-rank fit; None for an exact one.
     """
 
     method = "thin-plate"
@@ -87,6 +90,7 @@ class ThinPlateFit(Fit, CrossValidated):
     active: Indices
     multipliers: Floats
     engine: str
+    knots: Floats | None = None
     _surface: Function
     _gcv_and_df: Callable[[], tuple[float, float]]
     _enforced: Enforced | None = None
@@ -177,9 +181,14 @@ class ThinPlateFit(Fit, CrossValidated):
 
     def _errors(self, scale: float | None) -> Callable[[Floats], Floats]:
         """The standard errors as a function of coordinates."""
+        from .low_rank.uncertainty import LowRankPosterior
         from .uncertainty import Posterior
 
-        posterior = Posterior(self._call, self.m, self.lam)
+        posterior = (
+            Posterior(self._call, self.m, self.lam)
+            if self.knots is None
+            else LowRankPosterior(self._call, self.m, self.lam, self.knots)
+        )
         if scale is None:
             held = in_force(self._call, self.active, self._enforced)
             scale = posterior.scale(self.residuals, self.df, *held)
@@ -190,6 +199,7 @@ class ThinPlateFit(Fit, CrossValidated):
         held = f", active={np.count_nonzero(self.active)}/{k}" if k else ""
         if monotone := self._call.options.get("monotone"):
             held += f", monotone={tuple(monotone)}"
+        held += "" if self.knots is None else f", knots={len(self.knots)}"
         return f"ThinPlateFit(n={n}, d={d}, m={self.m}, lam={self.lam:.4g}{held})"
 
     def plot(self, ax: "Axes | None" = None, *, band: bool | float | None = None) -> "Axes":
@@ -245,6 +255,7 @@ def wrap(call: Call, solution: Solution) -> ThinPlateFit:
         active=solution.active,
         multipliers=solution.multipliers,
         engine=call.options["engine"],
+        knots=solution.knots,
         _call=call,
         _objective=solution.objective,
         _surface=solution.surface,

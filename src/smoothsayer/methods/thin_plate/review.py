@@ -71,6 +71,8 @@ def review(call: Call, data: Observations, bounds: Bounds, solution: Solution) -
     held = values_held(data, *in_force(call, solution.active, solution.enforced))
     remedy = REMEDIES[solution.searches["lam"].criterion]
     remarks += handed_back(solution.df, data.rows - held, remedy)
+    if solution.knots is not None:  # Its engine has looked at the residuals, and far more cheaply.
+        return remarks
 
     sigma = sigma_of(call.data)
     advice = f"give a lam below {solution.lam:.3g}, unless the errors themselves are correlated"

@@ -57,6 +57,8 @@ def _read_dscomp_surface(function: Section, d: int) -> DscompSurface:
 def write(fit: ThinPlateFit) -> tuple[dict[str, Any], dict[str, Any]]:
     names = ("lam", "m", "df", "gcv", "active", "multipliers", "engine")
     result = {name: getattr(fit, name) for name in names}
+    if fit.knots is not None:
+        result["knots"] = fit.knots
     if (enforced := fit._enforced) is not None:
         pairs = enforced.pairs.reshape(-1, 2 * enforced.points.shape[1])
         result["enforced"] = vars(enforced) | {"pairs": pairs}
@@ -78,6 +80,7 @@ def read_data(data: Section, axes: int) -> dict[str, Any]:
         {"x": x, "z": data.array("z", len(x)), "at": at}
         | {name: data.optional(name, len(x)) for name in ("sigma", "weights")}
         | {name: data.array(name, len(at), finite=False) for name in ("lower", "upper")}
+        | ({"knots": data.array("knots", None, axes)} if "knots" in data.content else {})
     )
 
 
@@ -90,6 +93,7 @@ def read(result: Section, function: Section, **shared: Any) -> ThinPlateFit:
         active=result.indices("active", k, below=3),
         multipliers=result.array("multipliers", k, finite=False),
         engine=engine,
+        knots=result.array("knots", None, d) if "knots" in result.content else None,
         _surface=read_surface(function, d)
         if engine == "modern"
         else _read_dscomp_surface(function, d),

@@ -54,12 +54,15 @@ class Posterior:
         self._sigma = sigma_of(call.data)
         design = Design.of(call.data["x"], m, call.options.get("standardize", False))
         self._data = data = Observations.of(design, call.data["z"], self._sigma)
-        self._system = System(data, Cholesky)
-        trial = solve_or_stiffen(Dual(self._system, Bounds.none(data.space.d)), data.shift(lam))
-        self._shift, self._factor, self._interpolates = trial.shift, trial.factor, lam == 0
         at = data.space.scaled(bounds.at)
         low, high = bounds.tightest(at)
         self._fixed = at[low[bounds.lower[low] == bounds.upper[high]]]
+        self._factorise(data, lam)
+
+    def _factorise(self, data: Observations, lam: float) -> None:
+        self._system = System(data, Cholesky)
+        trial = solve_or_stiffen(Dual(self._system, Bounds.none(data.space.d)), data.shift(lam))
+        self._shift, self._factor, self._interpolates = trial.shift, trial.factor, lam == 0
 
     def scale(self, residuals: Floats, df: float, bounds: Bounds, active: Indices) -> float:
         """The noise in units of sigma. A value that a bound holds in its place shows none."""
