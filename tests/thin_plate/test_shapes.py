@@ -81,7 +81,7 @@ def test_close_to_the_fit_that_rises_between_all_neighbours_of_a_grid():
         ((1,), 3, {"lam": "reml"}),
         ((-1, -1), 2, {"lam": 1e-3, "weights": np.geomspace(1, 30, 30)}),
         ((0, -1), 3, {"lam": 1e-4, "standardize": True}),
-        ((-1, 0, -1), 2, {"lam": 1e-3}),
+        ((1, 0, -1), 2, {"lam": 1e-2}),
         ((0, -1, 0), 3, {"lam": 1e-4}),
     ],
 )
