@@ -43,7 +43,8 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
     real(wp), allocatable :: sides(:, :)  ! the points after i, as seen from x(i)
     type(side) :: passed, before, after, both
     real(wp) :: own, mean, spread, gross_mean, gross_spread, total, fitted, force, pulls(m)
-    real(wp) :: squares, slack, objective, logs, kept, unexplained, most_growth, coefficients(2*m)
+    real(wp) :: squares, slack, objective, logs, kept, unexplained, most_growth, largest
+    real(wp) :: coefficients(2*m)
     integer :: n, i, stat
 
     n = size(y)
@@ -52,6 +53,7 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
     if (status /= done) return
     status = imprecise
     most_growth = tolerance/epsilon(own)
+    largest = maxval(abs(y))
 
     ! The determinant is taken as the product of all pivots, which needs no m points to start from.
     objective = 0
@@ -77,7 +79,7 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
         if (i == 1) then
             both = after
         else
-            call cross_gap(passed, real(gap(i - 1), wp), real(bend, wp), kept)
+            call cross_gap(passed, real(gap(max(i - 1, 1)), wp), real(bend, wp), kept)
             before = passed
             call add_point(passed, real(y(i), wp), own, unexplained)
             if (i == n) then
@@ -93,7 +95,7 @@ subroutine solve(likelihood, tolerance, gap, y, variance, noise, bend, taylor, l
         total = own + spread
         fitted = (spread/total)*y(i) + own*(mean/total)
         if (gross_spread/most_growth**2 > spread) return
-        if (own*(gross_mean/total) > most_growth*max(abs(fitted), 1.0_wp)) return
+        if (own*(gross_mean/total) > most_growth*max(abs(fitted), largest)) return
         if (spread < huge(own)) then
             force = (y(i) - mean)/total
             squares = squares + (variance(i)*force)*force
@@ -140,11 +142,11 @@ pure subroutine cross_gap(it, h, bend, all_kept)
     type(side), intent(inout) :: it
     real(wp), intent(in) :: h, bend
     real(wp), intent(out) :: all_kept  ! the factor by which the product of the weights falls
-    real(wp) :: power(0:m - 1), effect(m), guess(m + 1), give, arm, kept, gain, old
+    real(wp) :: power(0:m), effect(m), guess(m + 1), give, arm, kept, gain, old
     integer :: j, k, l
 
     power(0) = 1
-    do j = 1, m - 1
+    do j = 1, m
         power(j) = power(j - 1)*(h*(1.0_wp/j))
     end do
     all_kept = 1
@@ -181,7 +183,7 @@ pure subroutine cross_gap(it, h, bend, all_kept)
         end do
     end do
     ! Taylor's formula, for the state at the near end.
-    do k = 1, m - 1
+    do k = 1, m
         do j = m, k + 1, -1
             old = power(j - k)
             do l = k + 1, j - 1
@@ -238,7 +240,7 @@ pure subroutine add_equation(it, first, row, weight, turns)
     real(wp) :: pivot, total, share, kept, gain, old
     integer :: j, k
 
-    do k = 2, m
+    do k = 1, m
         if (k < first) cycle
         pivot = row(k)
         total = it%weight(k) + (weight*pivot)*pivot
@@ -274,7 +276,7 @@ pure subroutine join(left, right, pulls)
     turned = mirrored(left)
     call add_first(right, turned%row(:, 1), turned%spread, turned%weight(1))
     do i = 1, m
-        call add_equation(right, i, turned%row(:, i), turned%weight(i), turns(:, i))
+        call add_equation(right, max(i, 2), turned%row(:, i), turned%weight(i), turns(:, i))
         rest(i) = turned%weight(i)*turned%row(m + 1, i)
     end do
     pulls = 0
@@ -315,7 +317,8 @@ pure subroutine forecast(it, mean, spread, gross_mean, gross_spread)
     sizes = abs(row)
     spread = it%spread
     gross_spread = spread
-    do k = 2, m
+    do k = 1, m
+        if (k == 1) cycle
         if (it%weight(k) < least) then
             mean = 0
             gross_mean = 0

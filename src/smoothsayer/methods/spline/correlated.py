@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.validation import Floats
-from .cross_validation import Found
+from .cross_validation import Found, lam_by_gcv
 from .modern import LeastSquares
 from .noise_or_signal import MEDIAN_SQUARE, even_share, noise_shares, predicted_by_x
+from .orders import cubic
 
 _FEWEST_SITES = 20
 _STIFFEST = 1e-2  # As a share of the problem's stiff lam.
@@ -130,7 +131,10 @@ def lam_for_correlated_errors(solver: LeastSquares, rough_lam: float) -> Found |
     x, root_weights = problem.sites.x * 2.0**-problem.units.x, problem.site_variances**-0.5
     fits, bands = _fits(solver, rough_lam), _Bands(sites, solver.order)
     traces = np.array([bands.counts * bands.gains(df) for df in fits.dfs])
-    misses = (problem.site_y - solver.left_out(rough_lam)) * root_weights
+    # A higher order predicts smoothed noise so well that it would pass for a function of x.
+    judge = cubic(solver)
+    left_out = judge.left_out(rough_lam if judge is solver else lam_by_gcv(judge).lam)
+    misses = (problem.site_y - left_out) * root_weights
     least = np.full(bands.starts.size, math.inf)
     refuted = -1  # The roughest fit that is known to leave signal behind.
     for i, (lam, df) in enumerate(zip(fits.lams[:-1], fits.dfs, strict=False)):

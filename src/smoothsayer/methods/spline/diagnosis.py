@@ -8,6 +8,7 @@ from ..common.fit import Call
 from .choice import Choice, lam_for_df
 from .huber import RobustProblem, estimated_scale
 from .modern import LeastSquares
+from .orders import cubic
 from .problem import Solution
 from .rules import beyond_gcv
 from .staircase import rounding_step
@@ -39,8 +40,9 @@ def remarks_on_choice(
         return remarks
     # Rows that repeat each other exactly say no more than one of them.
     rows = problem.y.size if problem.root_floor else problem.site_y.size
-    if remarks := handed_back(df, rows, _ANY_OTHER):
-        return [] if _has_no_noise(plain) else remarks
+    # With m = 1, a curve that moves by more than the noise from row to row is best not smoothed.
+    if remarks := handed_back(df, rows, "try m=2, or " * (plain.order == 1) + _ANY_OTHER):
+        return [] if _has_no_noise(cubic(plain)) else remarks
     return structure_left(
         problem.sites.spread(problem.sites.x),
         problem.y,

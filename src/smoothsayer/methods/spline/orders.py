@@ -1,5 +1,7 @@
 """The kernel that serves each order m. The cubic spline has one of its own, which is faster."""
 
+import copy
+from dataclasses import replace
 from functools import partial
 
 from ...core.validation import Floats
@@ -22,6 +24,15 @@ class OtherOrder(LeastSquares):
 
 def least_squares(problem: Problem) -> LeastSquares:
     return LeastSquares(problem) if problem.order == 2 else OtherOrder(problem)
+
+
+def cubic(solver: LeastSquares) -> LeastSquares:
+    """The cubic splines of the same data, by which the tests for noise were calibrated."""
+    if solver.order == 2:
+        return solver
+    problem = copy.copy(solver.problem)
+    problem.order, problem.units = 2, replace(problem.units, order=2)
+    return LeastSquares(problem)
 
 
 def sweep(
