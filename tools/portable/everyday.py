@@ -25,7 +25,9 @@ def everyday_fits() -> list[Callable[[], object]]:
     x = np.sort(rng.uniform(0, 5, 200))
     y = np.sin(2 * x) + rng.normal(0, 0.3, x.size)
     weights = rng.uniform(0.5, 2, x.size)
+    long, many = np.linspace(0, 9, 25_000), y[:, None] + rng.normal(0, 0.3, (x.size, 9))
     sites, new = rng.uniform(size=(150, 2)), rng.uniform(size=(30, 2))
+    cloud = rng.uniform(size=(25_000, 2))
     z = (sites.sum(axis=1) + rng.normal(0, 0.2, len(sites)) > 1).astype(float)
 
     def published_parts(precision: str) -> None:
@@ -50,6 +52,10 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.smoothing_spline(year, spots),
         lambda: ss.smoothing_spline(x, y, lam="loo", weights=weights),
         lambda: ss.smoothing_spline(x, y, lam="reml"),
+        lambda: ss.smoothing_spline(long, np.sin(long) + rng.normal(0, 0.3, long.size)),
+        lambda: ss.smoothing_spline(x, many),
+        lambda: ss.smoothing_spline(x, many, lam=0.1),
+        lambda: ss.smoothing_spline(x, many, weights=rng.uniform(0.5, 2, many.shape)),
         lambda: [ss.smoothing_spline(x, y, m=m, lam="reml") for m in (1, 3, 4)],
         lambda: ss.smoothing_spline(np.r_[x[:20] * 1e-6, 1, 2], y[:22], m=4, lam=1),
         lambda: ss.smoothing_spline(x, x + y, lam=0.1, shape="increasing").leverages,
@@ -58,6 +64,7 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.thin_plate_spline(sites, z, at=new, lower=0, upper=1)(new),
         lambda: ss.thin_plate_spline(sites, z).standard_errors(at=new),
         as_if_large,
+        lambda: ss.thin_plate_spline(cloud, np.sin(5 * cloud).sum(axis=1), knots=40),
         lambda: ss.wp_smooth(x, y, 3, lam=0.1)(x[:-1] + 0.001),
     ]
 
