@@ -12,22 +12,25 @@ if TYPE_CHECKING:
     from .core.results import SmoothingWarning
     from .methods.classification import LogOddsFit, PosteriorClassifier, log_odds_spline
     from .methods.common.fit import Fit
+    from .methods.common.fits import Fits
     from .methods.common.search import Search
     from .methods.monotonic import MonotonicFit, piecewise_monotonic
     from .methods.saving import load
-    from .methods.spline import SplineFit, smoothing_spline
+    from .methods.spline import SplineFit, SplineFits, smoothing_spline
     from .methods.thin_plate import ThinPlateFit, thin_plate_spline
     from .methods.wp import WpFit, wp_smooth
 
 __all__ = [
     "Certificate",
     "Fit",
+    "Fits",
     "LogOddsFit",
     "MonotonicFit",
     "PosteriorClassifier",
     "Search",
     "SmoothingWarning",
     "SplineFit",
+    "SplineFits",
     "ThinPlateFit",
     "WpFit",
     "certify",
@@ -48,10 +51,11 @@ _EXPORTS = {
     "certificates": ("Certificate", "certify"),
     "conventions": ("convert_smoothing",),
     "methods.common.fit": ("Fit",),
+    "methods.common.fits": ("Fits",),
     "methods.common.search": ("Search",),
     "methods.saving": ("load",),
     "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
-    "methods.spline": ("SplineFit", "smoothing_spline"),
+    "methods.spline": ("SplineFit", "SplineFits", "smoothing_spline"),
     "methods.thin_plate": ("ThinPlateFit", "thin_plate_spline"),
     "methods.classification": ("LogOddsFit", "PosteriorClassifier", "log_odds_spline"),
     "methods.wp": ("WpFit", "wp_smooth"),

@@ -157,7 +157,8 @@ class SmoothingSplineRegressor(_CurveRegressor):
         return self.huber is None  # Huber's threshold is in sigmas, so a weight moves it.
 
     def _smooth(self, x: NDArray[Any], y: Floats, weights: Floats) -> SplineFit:
-        return smoothing_spline(x, y, weights=weights, **self._options())
+        fit: SplineFit = smoothing_spline(x, y, weights=weights, **self._options())
+        return fit
 
 
 class WpRegressor(_CurveRegressor):

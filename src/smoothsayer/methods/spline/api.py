@@ -1,17 +1,19 @@
 """`smoothing_spline`: check, choose, solve, wrap."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
 from ..common.arguments import df_remarks, sigma_of
 from ..common.fit import warn_of
+from ..common.series import Series, holds_many
 from .arguments import check
 from .choice import choose
 from .diagnosis import remarks_on_choice, remarks_on_huber
 from .faithful import solve_as_published
 from .huber import RobustProblem, estimated_scale
+from .many import PER_ROW, PER_SERIES, fit_many
 from .modern import LeastSquares
 from .orders import least_squares
 from .problem import Problem
@@ -26,15 +28,17 @@ def smoothing_spline(
     *,
     sigma: ArrayLike | None = None,
     weights: ArrayLike | None = None,
-    s: float | None = None,
-    lam: float | Literal["auto", "gcv", "loo", "reml"] | None = None,
-    df: float | None = None,
+    s: ArrayLike | None = None,
+    lam: ArrayLike | Literal["auto", "gcv", "loo", "reml"] | None = None,
+    df: ArrayLike | None = None,
     m: int = 2,
     shape: ShapeName | Sequence[ShapeName] | None = None,
-    huber: float | None = None,
-    scale: float | Literal["auto"] | None = None,
+    huber: ArrayLike | None = None,
+    scale: ArrayLike | Literal["auto"] | None = None,
     engine: Literal["modern", "faithful"] = "modern",
-) -> SplineFit:
+    axis: int = 0,
+    workers: int = 1,
+) -> Any:
     """The function f that minimises sum(((y - f(x))/sigma)^2) + lam * integral(f''^2).
 
     It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV), unless ``m``
@@ -48,7 +52,9 @@ def smoothing_spline(
         Numbers or dates in any order, at least two and at least m of them distinct. Dates count
         in days.
     y
-        One value for each x.
+        One value for each x. An array of more dimensions holds many series along ``axis``, and
+        each gets the fit that it would get alone. ``sigma`` and ``weights`` may then be arrays like
+        y, and ``lam``, ``s``, ``df``, ``huber`` and ``scale`` may have a number for each series.
     sigma
         The positive uncertainty of each y, or one for all. The default is 1.
     weights
@@ -80,11 +86,16 @@ def smoothing_spline(
     engine
         ``"faithful"`` runs de Boor's routines, which have no cross-validation, meet ``s`` only to
         1%, and lose accuracy under heavy smoothing or with close x.
+    axis
+        The axis of y along which a series runs.
+    workers
+        The number of threads among which many series are shared, or -1 for one on each processor.
+        It does not change the results.
 
     Returns
     -------
-    SplineFit
-        The spline, which can be called at new points.
+    SplineFit or SplineFits
+        The spline, which can be called at new points; or those of many series.
 
     Raises
     ------
@@ -106,19 +117,33 @@ def smoothing_spline(
     >>> fit([0, 1, 2]).round(12)
     array([0.5, 2. , 0.5])
     """
-    call, sites = check(
-        x, y, sigma=sigma, weights=weights, s=s, lam=lam, df=df, huber=huber, scale=scale,
-        engine=engine, shape=shape, m=m,
-    )  # fmt: skip
+    arguments = {
+        "x": x, "sigma": sigma, "weights": weights, "s": s, "lam": lam, "df": df, "huber": huber,
+        "scale": scale, "engine": engine, "shape": shape, "m": m,
+    }  # fmt: skip
+    if holds_many(y, axis, workers):
+        series = Series(y, axis, workers, arguments, per_row=PER_ROW, per_series=PER_SERIES)
+        fits = fit_many(series, _alone)
+        warn_of(fits._warnings())
+        return fits
+    fit, remarks = _alone(y=y, **arguments)
+    warn_of(remarks)
+    return fit
+
+
+def _alone(**arguments: Any) -> tuple[SplineFit, list[str]]:
+    """The fit of one series, and the remarks on it."""
+    call, sites = check(**arguments)
     options = call.options
+    huber, df = options["huber"], options["df"]
     problem = Problem(sites, call.data["y"], sigma_of(call.data), options["m"])
     unit = estimated_scale(problem) if options["scale"] == "auto" else options["scale"]
     solver: LeastSquares | RobustProblem
     if huber is None or unit == 0:  # Data without errors have nothing to clip.
         solver = least_squares(problem)
     else:
-        solver = RobustProblem(problem, options["huber"], unit or 1.0)
-    if engine == "faithful":
+        solver = RobustProblem(problem, huber, unit or 1.0)
+    if options["engine"] == "faithful":
         # de Boor's routines find their own way to s.
         search = None if df is None else choose(solver, options).search
         solution = solve_as_published(call, problem, search.chosen if search else options["lam"])
@@ -135,6 +160,5 @@ def smoothing_spline(
         cause = "df jumps as rows are clipped or set free"
         if options["shape"]:
             cause = "a shape limits df, and makes it jump"
-        remarks += df_remarks(options["df"], fit.df, cause)
-    warn_of(remarks)
-    return fit
+        remarks += df_remarks(df, fit.df, cause)
+    return fit, remarks

@@ -77,7 +77,7 @@ def spline_with_inflections(x: Floats, y: Floats, most: int) -> Smooth:
 
 def _through(x: Floats, fitted: Floats, at: Floats) -> Floats:
     """LOWESS gives values at the data only, so it is drawn as the spline through them."""
-    return smoothing_spline(x, fitted, lam=0)(at)
+    return np.asarray(smoothing_spline(x, fitted, lam=0)(at))
 
 
 def _lowess_fits(x: Floats, y: Floats, margin: int) -> Iterator[Smooth]:
