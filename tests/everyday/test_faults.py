@@ -211,11 +211,13 @@ def test_other_bad_input_is_refused(method):
         ([], [], "empty"),
         (X, Y[1:], "length 39"),
         (X, Y + 1j, "real numbers"),
-        (X, np.column_stack([Y, Y]), "one-dimensional"),
         (with_gap(DAYS, np.datetime64("NaT")), Y, r"x\[3\] is NaT"),
     ]:
         with pytest.raises(ValueError, match=message):
             method.fixed(x, y)
+    if method in (METHODS["thin-plate"], METHODS["wp"]):  # To the others, each column is a series.
+        with pytest.raises(ValueError, match="one-dimensional"):
+            method.fixed(X, np.column_stack([Y, Y]))
 
 
 @pytest.mark.parametrize(

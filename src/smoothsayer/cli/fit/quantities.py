@@ -1,14 +1,12 @@
 """What a fit can give at points: its values, its derivatives and their standard errors."""
 
 import argparse
-from importlib import import_module
 from itertools import combinations_with_replacement
-from typing import Any, get_type_hints
+from typing import Any
 
 from numpy.typing import NDArray
 
 from ...core.validation import Floats
-from ..method_options import FUNCTIONS
 from ..problem import Problem
 
 
@@ -21,8 +19,7 @@ def orders(text: str) -> list[int]:
 
 def refuse_what_the_method_lacks(arguments: argparse.Namespace) -> None:
     method = arguments.method
-    result = get_type_hints(getattr(import_module("smoothsayer"), FUNCTIONS[method]))["return"]
-    if arguments.standard_errors and not hasattr(result, "standard_errors"):
+    if arguments.standard_errors and method not in ("spline", "thin-plate"):
         raise ValueError(f"--standard-errors: {method} has none")
     if arguments.derivatives and method == "wp":
         highest = (arguments.derivative or 2) + 2 * (arguments.penalty_order or 1)

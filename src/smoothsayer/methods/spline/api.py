@@ -38,7 +38,7 @@ def smoothing_spline(
     engine: Literal["modern", "faithful"] = "modern",
     axis: int = 0,
     workers: int = 1,
-) -> Any:
+) -> SplineFit | Any:  # Many series give `SplineFits`, but no type tells the shape of y.
     """The function f that minimises sum(((y - f(x))/sigma)^2) + lam * integral(f''^2).
 
     It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV), unless ``m``
