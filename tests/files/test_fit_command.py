@@ -191,7 +191,11 @@ def test_mauna_loa_is_read_as_dates_with_its_59_gaps(fit):
         ("thin-plate data.csv --at data", DATA, "--at needs a bound"),
         ("thin-plate data.csv --at grid:1 --lower 0", DATA, "2 or more points"),
         ("thin-plate data.csv --at grid:9999 --lower 0", DATA, "more than 1,000,000"),
-        ("thin-plate data.csv --at grid:3 --lower w", DATA, "on a grid or a box it must be a number"),
+        (
+            "thin-plate data.csv --at grid:3 --lower w",
+            DATA,
+            "on a grid or a box it must be a number",
+        ),
         ("wp data.csv --inflections soon", DATA, "--inflections must be numbers"),
         ("spline data.csv --out data.csv", DATA, "overwrite the input"),
         ("spline data.csv --plot ./data.csv", DATA, "overwrite the input"),

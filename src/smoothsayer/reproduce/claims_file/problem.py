@@ -82,7 +82,9 @@ class Problem:
     def data(self) -> dict[str, Any]:
         """The arguments as the function gets them, but for the conversion of lam."""
         given = dict(self.arguments)
-        given |= {name: self.scaled(name, given[name]) for name in ("x", "at") if name in given}
+        for name in "x", "at", "knots":
+            if isinstance(given.get(name), list | np.ndarray):  # Not a word, or a count.
+                given[name] = self.scaled(name, given[name])
         return self._pooled(given) if self.pool_ties else given
 
     def _pooled(self, given: dict[str, Any]) -> dict[str, Any]:

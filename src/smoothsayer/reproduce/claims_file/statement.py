@@ -152,6 +152,11 @@ def read_statement(entry: Entry, folder: Folder) -> Statement:
             raise data[name].error("it names a column, but data has no file")
         if not isinstance(arguments[name], list | np.ndarray) or not len(arguments[name]):
             raise data[name].unfit("an array of values, or the name of a column")
+    response = arguments[method.response]
+    if isinstance(response, list | np.ndarray) and any(
+        isinstance(row, list | np.ndarray) for row in response[:1]
+    ):
+        raise places[method.response].error("it holds several series: give each its own claim")
 
     rounded = _rounded(keys, arguments, list(data))
     convention = None
