@@ -127,3 +127,12 @@ def test_one_of_many_minimisers_is_returned():
 def test_a_threshold_below_rounding_is_refused():
     with pytest.raises(ValueError, match=r"huber is 1e-20.*at least"):
         smoothing_spline(*contaminated(30), lam=1, huber=1e-20)
+
+
+@pytest.mark.parametrize("m", [2, 3])
+def test_one_of_many_minimisers_is_as_exact_as_a_unique_one(m):
+    """The least absolute deviations of these four points leave a whole segment of polynomials."""
+    x, y = np.arange(4.0), np.array([-0.2, 0.1, 0.3, 98.8])
+    fit, mirrored = (smoothing_spline(s * x, y, m=m, lam=np.inf, huber=1.345) for s in (1, -1))
+    assert fit.objective == pytest.approx(mirrored.objective, rel=1e-9)
+    assert np.abs(np.diff(fit.fitted, m)).max() < 1e-9 * y.max()

@@ -8,10 +8,11 @@ nearly every row is clipped, an interior-point method supplies the guess.
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats
 from ...wrappers.modern.spline import Swept
 from ..common.noise import noise_scale
@@ -24,9 +25,12 @@ from .problem import Problem, Solution
 # Newton's method gives a clipped row no weight, only a pull. A trace of weight keeps the system
 # regular, and is centred on the last fit, so that it has no effect at the solution.
 _TRACE = 1e-13
+# If clipped rows have this much leverage all the same, a few steps with a firmer trace follow.
+_HELD_BY_TRACES, _FIRM_TRACE, _FIRM_STEPS = 1e-7, 1e-5, 3
 _NEWTON_STEPS = 12
 _INTERIOR_STEPS = 300
 _PATIENCE = 5
+_STAGE = "clipping outliers"
 # The least c, as fractions of |y|/sigma. Below the first, rounding decides which rows are
 # clipped; below the second, the weights of clipped rows could underflow.
 _LEAST_OF_TYPICAL = 1e-13
@@ -102,8 +106,8 @@ class RobustProblem:
         step = self._optimum(lam)
         if step is None:
             return self.least_squares.solve(lam)
-        variances = self.problem.sites.spread(step.swept.leverage * step.site_variances)
-        leverages = step.shares * self.problem.weights * variances
+        step = self._steadied(lam, step)
+        leverages = self._leverages(step)
         root_loss = math.sqrt(self._loss(step.residuals).sum())
         spare = max(leverages.size - float(leverages.sum()), 0.0)
         return Solution(
@@ -195,15 +199,39 @@ class RobustProblem:
         self._last = step.residuals
         return None if (step.shares == 1).all() else step
 
+    def _newton_step(self, lam: float, residuals: Floats, trace: float) -> _Step:
+        clipped = np.abs(residuals) > self.c
+        shares = np.ones(clipped.size)
+        shares[clipped] = trace * self.c / np.abs(residuals[clipped])
+        return self._weighted(lam, shares, clipped * self._pulls(residuals) * (1 - trace))
+
+    def _steadied(self, lam: float, step: _Step) -> _Step:
+        """The same minimiser without the rounding errors that it has if it is hardly unique.
+
+        Then only the traces of weight hold the curve, against pulls that cancel.
+        """
+        if self._leverages(step) @ (step.shares < _FIRM_TRACE) < _HELD_BY_TRACES:
+            return step
+        firm = step
+        for _ in range(_FIRM_STEPS):
+            before, firm = firm, self._newton_step(lam, firm.residuals, _FIRM_TRACE)
+        if (self._sides(firm.residuals) != self._sides(before.residuals)).any():
+            return step
+        swept = step.swept._replace(taylor=firm.swept.taylor)
+        return replace(step, swept=swept, residuals=firm.residuals)
+
+    def _leverages(self, step: _Step) -> Floats:
+        variances = self.problem.sites.spread(step.swept.leverage * step.site_variances)
+        return step.shares * self.problem.weights * variances
+
     def _newton(self, lam: float, residuals: Floats) -> _Step | None:
         """The minimiser, or None as soon as the guesses stop settling down."""
         sides = self._sides(residuals)
         changes = math.inf
-        for _ in range(_NEWTON_STEPS):
+        for done in range(_NEWTON_STEPS):
+            report(_STAGE, done)
             clipped = sides != 0
-            shares = np.ones(sides.size)
-            shares[clipped] = _TRACE * self.c / np.abs(residuals[clipped])
-            step = self._weighted(lam, shares, clipped * self._pulls(residuals) * (1 - _TRACE))
+            step = self._newton_step(lam, residuals, _TRACE)
             new_sides = self._sides(step.residuals)
             before, changes = changes, int(np.count_nonzero(new_sides != sides))
             centred = np.abs(step.residuals[clipped]) <= 10 * np.abs(residuals[clipped])
@@ -218,7 +246,8 @@ class RobustProblem:
         path = InteriorPoint(self._deviations, self.c)
         guess = self._sides(self._deviations)
         gaps = [math.inf] * _PATIENCE
-        for _ in range(_INTERIOR_STEPS):
+        for done in range(_INTERIOR_STEPS):
+            report(_STAGE, done)
             step = path.advance(lambda shares, pulls: self._weighted(lam, shares, pulls))
             before, guess = guess, self._sides(step.residuals)
             settled = np.count_nonzero(guess != before) <= guess.size // 1000
