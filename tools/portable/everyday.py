@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from unittest import mock
+from warnings import catch_warnings
 
 import numpy as np
 
@@ -63,6 +64,7 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.thin_plate_spline(sites, z)(new, nu=(1, 0)),
         lambda: ss.thin_plate_spline(sites, z, at=new, lower=0, upper=1)(new),
         lambda: ss.thin_plate_spline(sites, z).standard_errors(at=new),
+        lambda: ss.thin_plate_spline(sites, z, sigma=np.geomspace(1e-6, 1, len(z))),
         as_if_large,
         lambda: ss.thin_plate_spline(cloud, np.sin(5 * cloud).sum(axis=1), knots=40),
         lambda: ss.wp_smooth(x, y, 3, lam=0.1)(x[:-1] + 0.001),
@@ -83,7 +85,8 @@ def recorded_runs(routines: Sequence[Routine]) -> list[Call]:
 def everyday_calls(routines: Sequence[Routine]) -> list[Call]:
     kept: list[Call] = []
     for fit in everyday_fits():
-        with recording(routines) as calls:
+        # Some fits are extreme on purpose, and advice on them is of no use here.
+        with recording(routines) as calls, catch_warnings(action="ignore"):
             fit()
         by_routine = defaultdict(list)
         for call in calls:
