@@ -36,6 +36,16 @@ def met(condition: bool) -> str:
     return "met" if condition else "**missed**"
 
 
+def headline(ratio: float, task: str, peer: str) -> str:
+    """The text of a ratio, the peer's time over ours, with a hidden mark that the README takes up.
+
+    ``task`` and ``peer`` are the README's words for the two, and must make sense there alone.
+    """
+    if any(sign in task + peer for sign in ("|", "--", "\n")):
+        raise ValueError(f"{task!r} and {peer!r} must fit in a comment in a cell of a table")
+    return f"{float(f'{ratio:.3g}'):g}<!-- headline: {task} / beside: {peer} -->"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
     for row in rows:
