@@ -3,6 +3,7 @@
 #   kind           published or modern
 #   sources        Fortran files
 #   two_precisions optional: sources declare REAL and give _<name>_single and _<name>_double
+#   avx2           optional: on x86-64 also build _<name>_avx2, for processors that have AVX2
 #   lapack         optional: link the shim that forwards to SciPy's BLAS and LAPACK
 #   flags          optional: more arguments for the Fortran compiler
 kernels = []

@@ -22,6 +22,9 @@ foreach kernel : kernels
   variants = {'': ['', []]}
   if kernel.get('two_precisions', false)
     variants = {'_single': ['real', []], '_double': ['double precision', ['-fdefault-real-8']]}
+  elif kernel.get('avx2', false) and host_machine.cpu_family() == 'x86_64' and fc.has_argument('-mavx2')
+    # A second build with wider vectors and the same bits, used only where the processor has them.
+    variants += {'_avx2': ['', ['-mavx2']]}
   endif
   foreach suffix, precision : variants
     module = '_' + kernel['name'] + suffix

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.progress import interruptibly
 from ...core.validation import Floats
 from ..extensions import kernel
-from .spline import Likelihood, Swept, _as_ratio, _overflow
+from .spline import Likelihood, Swept, _as_ratio, overflow
 from .status import checked
 
 _TOLERANCE = 1e-11  # For the kernel's estimate of its own rounding errors.
@@ -40,7 +40,7 @@ def _solve(
         )
     squares, slack, objective, logs = sums.tolist()
     if not (math.isfinite(squares + slack) and np.isfinite(taylor).all()):
-        raise _overflow()
+        raise overflow()
     swept = Swept(taylor, leverage, forecasts, squares, slack, noise)
     return swept, Likelihood(objective, logs, noise)
 

@@ -1,6 +1,7 @@
 ! Several splines on the same x at once, each with its own y, variances and lam. They go through the
 ! steps of spline_sweeps side by side in vector lanes, so each has the bits that it has there.
 module spline_lanes
+    use, intrinsic :: iso_c_binding, only: long => c_int64_t
     use common_kinds, only: dp, c_int
     use common_status, only: allocation, done
     use spline_sides, only: side, forecast
@@ -27,10 +28,11 @@ contains
     ! without a remark are those of `spline_solve`.
     subroutine spline_apart(n, jobs, kept, own, start, stride, gap, y, variance, noise, bend, &
                             values, leverages, squares, slack, status) bind(c)
-        integer(c_int), value :: n, jobs, stride
+        integer(c_int), value :: n, jobs
         integer(c_int), value :: kept  ! n if the curves are wanted, else 0
         integer(c_int), value :: own   ! 0 if all share n variances; else these lie as y does
-        integer(c_int), intent(in) :: start(jobs)
+        integer(long), intent(in) :: start(jobs)
+        integer(long), value :: stride
         real(dp), intent(in) :: gap(n - 1), y(0:*), variance(0:*)
         real(dp), intent(in) :: noise(jobs), bend(jobs)
         real(dp), intent(out) :: values(jobs, kept), leverages(jobs, kept)
@@ -92,7 +94,8 @@ contains
 
         ! Carries `right` through the stretch `part`, whose data and table it leaves behind.
         subroutine sweep_back()
-            integer :: starts(lanes), point, row
+            integer(long) :: starts(lanes)
+            integer :: point, row
 
             low = (part - 1)*stretch + 1
             high = low + min(stretch - 1, n - low)
@@ -118,7 +121,7 @@ contains
 
     pure subroutine gather(source, starts, values)
         real(dp), intent(in) :: source(0:*)
-        integer, intent(in) :: starts(lanes)
+        integer(long), intent(in) :: starts(lanes)
         real(dp), intent(out) :: values(lanes)
         integer :: l
 

@@ -97,7 +97,7 @@ class Series:
         self.layout = Layout(given.shape[:axis] + given.shape[axis + 1 :], axis)
         self.count, self.length = self.layout.count, given.shape[axis]
         self._require_length(given.shape, arguments.get("x"))
-        self.y = self._finite_rows(given)
+        self._copy(given)
         self.own: dict[str, NDArray[Any]] = {}
         self.shared: dict[str, Any] = {}
         for name, value in arguments.items():
@@ -118,21 +118,25 @@ class Series:
             f"x has length {found[0]}: they must be equal{hint}"
         )
 
-    def _finite_rows(self, given: NDArray[Any]) -> Floats:
-        """A copy, in the order of memory that the caller's has."""
+    def _copy(self, given: NDArray[Any]) -> None:
+        """Keep y in the order of memory that the caller's has, and the range of each series."""
         source = self.layout.rows(given if given.dtype.kind in "biuf" else as_array("y", given))
-        rows = np.empty_like(source, dtype=np.float64)
-        old, new = (source, rows) if rows.flags.c_contiguous else (source.T, rows.T)
+        self.y = rows = np.empty_like(source, dtype=np.float64)
+        self.lows, self.highs = np.full(self.count, np.inf), np.full(self.count, -np.inf)
 
-        def copy_slab(slab: slice) -> bool:
-            with np.errstate(over="ignore"):
-                new[slab] = old[slab]
-            return bool(np.isfinite(new[slab]).all())
+        def copy_block(block: slice) -> None:
+            lows, highs = self.lows[block], self.highs[block]
+            for part in blocks(self.length, _SLAB // lows.size):
+                with np.errstate(over="ignore"):
+                    rows[block, part] = source[block, part]
+                np.minimum(lows, rows[block, part].min(axis=1), out=lows)
+                np.maximum(highs, rows[block, part].max(axis=1), out=highs)
 
-        slabs = blocks(len(new), _SLAB // new.shape[1])
-        if not all(in_threads(copy_slab, slabs, self.workers)):
+        # Each slab is a few long runs of memory, whichever way the series lie.
+        most = _SLAB // (self.length if rows.flags.c_contiguous else min(self.length, 16))
+        in_threads(copy_block, blocks(self.count, most, self.workers), self.workers)
+        if not (np.isfinite(self.lows).all() and np.isfinite(self.highs).all()):
             as_array("y", given)  # Its refusal names the place in the caller's own terms.
-        return rows
 
     def arguments(self, index: int) -> dict[str, Any]:
         """The keyword arguments with which one series would be fitted alone."""

@@ -27,7 +27,7 @@ PER_ROW = ("sigma", "weights")
 PER_SERIES = ("lam", "s", "df", "huber", "scale")
 
 # Values of y to a block. A search pays for larger blocks, in which more series share each lam.
-_GIVEN_BLOCK, _SEARCH_BLOCK = 2**17, 2**19
+_GIVEN_BLOCK, _SEARCH_BLOCK = 2**18, 2**19
 _FEWEST = 4  # Series.
 _LONGEST = 2**16
 # Within these powers of two, lam and the third derivative cannot leave double precision.
@@ -80,7 +80,7 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
 
     pieces = stacks.blocks(_SEARCH_BLOCK if searching else _GIVEN_BLOCK)
     series.each(by_itself, np.concatenate(in_threads(left_over, pieces, series.workers, STAGE)))
-    known |= {"lam": np.resize(lams, series.count), "loss": known["rss"]}
+    known |= {"lam": np.broadcast_to(lams, series.count), "loss": known["rss"]}
     single, curves = Refitted(series, alone), Curves(stacks, lams, alone)
     return SplineFits._of_rows(
         *(series.layout, call, series.y, fitted, remarks, single, series.workers),
@@ -131,8 +131,8 @@ class Stacks:
         own = {name: self.series.own.get(name) for name in PER_ROW}
         data = {name: None if rows is None else rows[block] for name, rows in own.items()}
         has_own = any(rows is not None for rows in data.values())
-        y = self.series.y[block]
-        return Stack(self.model, y, sigma_of(data | {"x": y}) if has_own else None)
+        y, ranges = self.series.y[block], (self.series.lows[block], self.series.highs[block])
+        return Stack(self.model, y, ranges, sigma_of(data | {"x": y}) if has_own else None)
 
     @staticmethod
     def scaled(lams: Floats, block: slice, stack: Stack) -> Floats:
@@ -163,6 +163,6 @@ class Curves:
             stack = stacks.of(block)
             values[block] = stack.at(stacks.scaled(self.lams, block, stack), points.ravel(), nu)
 
-        pieces = stacks.blocks(_GIVEN_BLOCK // 4, points.size)
+        pieces = stacks.blocks(_GIVEN_BLOCK // 8, points.size)
         in_threads(fill, pieces, series.workers, "reading the series")
         return values.reshape(series.count, *points.shape)

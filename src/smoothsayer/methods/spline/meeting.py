@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.progress import report
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Sums
+from ...wrappers.modern.spline_lanes import Sums
 from . import window
 from .modern import NEARLY_ZERO, LeastSquares
 from .sketch import Bins, lam_for_bins, worth_condensing

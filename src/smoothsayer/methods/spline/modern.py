@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.spline import LANES, Sums, Swept, likelihood, sums_at, sweep
+from ...wrappers.modern.spline import Swept, likelihood, sweep
+from ...wrappers.modern.spline_lanes import LANES, Sums, sums_at
 from .problem import Problem, Solution
 
 NEARLY_ZERO = 1e-100

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.abscissae import Sites
 from ...core.validation import Floats
-from ...wrappers.modern.spline import Sums
+from ...wrappers.modern.spline_lanes import Sums
 from .units import Units
 
 # Products of three variances must stay within double precision.

@@ -13,7 +13,8 @@ import numpy as np
 
 from ...core.progress import report
 from ...core.validation import Floats, Indices
-from ...wrappers.modern.spline import LANES, Sums, condense, sums_at
+from ...wrappers.modern.spline import condense
+from ...wrappers.modern.spline_lanes import LANES, Sums, sums_at
 from .modern import NEARLY_ZERO, LeastSquares, is_rough, slack_lam_of
 from .problem import Problem, gcv_and_df
 from .survey import SPACING, lams_at
