@@ -23,7 +23,7 @@ def solve_with_shape(
     by_rule = options["s"] is None and options["df"] is None
     choice = choose(free if by_rule else cast(LeastSquares, solver), options)
     solution = solver.solve(choice.lam)
-    remarks = remarks_on_huber(call, free, solution)
+    remarks = [*solution.remarks, *remarks_on_huber(call, free, solution)]
     if choice.rule:
         # What the shape leaves in the residuals is no fault of the rule.
         unshaped = replace(solution, taylor=free.solve(choice.lam).taylor)

@@ -26,6 +26,14 @@ class Curve(NamedTuple):
         cubics = np.append(np.diff(self.bends) / (6 * gaps), 0)
         return np.array([self.values, self.slopes, self.bends / 2, cubics]).T
 
+    def rises(self, gaps: Floats) -> Floats:
+        """The integral of f' over each piece."""
+        return gaps * (self.slopes[:-1] + gaps * (2 * self.bends[:-1] + self.bends[1:]) / 6)
+
+    def widest_break(self, gaps: Floats) -> float:
+        """The most by which the end of a piece misses the start of the next."""
+        return float(np.abs(np.diff(self.values) - self.rises(gaps)).max())
+
     def roughness(self, gaps: Floats) -> float:
         """The integral of f''^2."""
         left, right = self.bends[:-1], self.bends[1:]
@@ -37,8 +45,9 @@ def _integral(steps: Floats) -> Floats:
 
 
 def _with_values(gaps: Floats, slopes: Floats, bends: Floats) -> Curve:
-    rises = gaps * (slopes[:-1] + gaps * (2 * bends[:-1] + bends[1:]) / 6)
-    return Curve(_integral(rises), slopes, bends)
+    curve = Curve(np.empty(slopes.size), slopes, bends)
+    curve.values[:] = _integral(curve.rises(gaps))
+    return curve
 
 
 def _made_positive(signed: Floats, widths: Floats, most: float) -> Floats:
