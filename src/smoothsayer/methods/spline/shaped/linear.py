@@ -2,7 +2,7 @@
 
 A piece that falls in the fit without a shape is level in the fit with it. That stays true of fits
 in which some pieces are held level, provided that those are level at the minimum too. So pooling
-all falling pieces, again and again, ends at the minimum (Sysoev and Burdakov 2019).
+all falling pieces, again and again, ends at the minimum.
 """
 
 import copy
