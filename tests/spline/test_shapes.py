@@ -282,7 +282,7 @@ def test_the_result_is_a_whole_spline_fit(tmp_path):
 
 def test_a_solver_that_fails_says_so(monkeypatch):
     monkeypatch.setattr(path, "_MOST_STEPS", 3)
-    with pytest.raises(RuntimeError, match="not found in 3 steps"):
+    with pytest.raises(RuntimeError, match="was not found"):
         ss.smoothing_spline(*data(("increasing",))[:2], lam=1e-5, shape="increasing")
 
 

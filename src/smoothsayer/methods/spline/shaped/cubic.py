@@ -14,16 +14,21 @@ from .path import Path
 from .shape import Shape
 
 _ROUNDING = 16 * sys.float_info.epsilon
-# As shares of the free fit's range: curves so close that the objective decides between them, and
-# the most by which rounding may have parted two pieces.
-_SAME, _JOINED = 1e-4, 1e-9
+_SAME = 1e-4  # As a share of the free fit's range. The objective decides among curves so close.
 _DROWNED = 1e12  # The objective over that of typical rows, past which they have few digits left.
+_DROWNED_REMARK = (
+    "rows of very small sigma contradict the shape so strongly that the others are lost in "
+    "rounding, and may be fitted poorly: make the smallest sigma larger"
+)
 
 
 def cubic_spline(
     problem: Problem, shape: Shape, lam: float, c: float, free: Solution, line: Outcome
-) -> Outcome:
-    """The spline, given Huber's ``c``, the fit without a shape and the best line that has it."""
+) -> Outcome | None:
+    """The spline, or None if it was not found.
+
+    ``c`` is Huber's, ``free`` the fit without a shape, and ``line`` the best line that has it.
+    """
 
     def distance(values: Floats) -> float:
         return float(np.abs(values - line.taylor[:, 0]).max())
@@ -39,29 +44,24 @@ def cubic_spline(
     def loss_of(values: Floats) -> Squares | Huber:
         return Huber(turned, values, c) if clips else Squares(turned, values)
 
-    with np.errstate(all="ignore"):  # The path checks its own steps.
-        upright = Shape(sign * shape.direction, sign * shape.bend)
-        path = Path(turned, upright, lam, Curve.of(sign * free.taylor), loss_of)
-        path.follow()
+    upright = Shape(sign * shape.direction, sign * shape.bend)
+    for patient in (False, True):
+        with np.errstate(all="ignore"):  # The path checks its own steps.
+            path = Path(turned, upright, lam, Curve.of(sign * free.taylor), loss_of)
+            if path.follow(patient=patient) and path.curve.is_joined(problem.gaps, path.extent):
+                break
+    else:
+        return None
+    remarks = (_DROWNED_REMARK,) if path.size() > _DROWNED * path.typical else ()
     values, slopes, bends = path.curve
     # The path only nears a line, from inside the shape.
     if distance(sign * values) <= _SAME * path.extent and (
         loss_of(sign * line.taylor[:, 0]).value() <= path.objective() * (1 + _ROUNDING)
     ):
-        return line
-    if not path.curve.widest_break(problem.gaps) <= _JOINED * (path.extent + np.abs(values).max()):
-        raise RuntimeError("the spline of this shape was lost in rounding: smooth more")
+        return line._replace(remarks=remarks)
     if direction := upright.direction:
         values = without_falls(values, direction)
         slopes = direction * np.maximum(direction * slopes, 0)
     curve = Curve(values, slopes, np.maximum(bends, 0) if shape.bend else bends)
-    remark = (
-        "rows of very small sigma contradict the shape so strongly that the other rows are lost in "
-        "rounding, and the fit may be poor near those: give the former a larger sigma"
-    )
-    return Outcome(
-        sign * curve.taylor(problem.gaps),
-        sign * path.loss.residuals(),
-        path.leverages(),
-        (remark,) if path.size() > _DROWNED * path.typical else (),
-    )
+    taylor = sign * curve.taylor(problem.gaps)
+    return Outcome(taylor, sign * path.loss.residuals(), path.leverages(), remarks)

@@ -7,6 +7,7 @@ import numpy as np
 from ....core.validation import Floats
 from .shape import Shape
 
+_JOINED = 1e-10
 _MARGIN = 0.3  # By which a start keeps inside its shape, as a share of the mean derivative.
 _MOST_TURN = 8.0  # The change of slope, over the range of the values; a parabola has 8.
 
@@ -30,9 +31,10 @@ class Curve(NamedTuple):
         """The integral of f' over each piece."""
         return gaps * (self.slopes[:-1] + gaps * (2 * self.bends[:-1] + self.bends[1:]) / 6)
 
-    def widest_break(self, gaps: Floats) -> float:
-        """The most by which the end of a piece misses the start of the next."""
-        return float(np.abs(np.diff(self.values) - self.rises(gaps)).max())
+    def is_joined(self, gaps: Floats, extent: float) -> bool:
+        """Whether each piece ends where the next starts, for values that span about ``extent``."""
+        breaks = np.abs(np.diff(self.values) - self.rises(gaps))
+        return bool(breaks.max() <= _JOINED * (extent + np.abs(self.values).max()))
 
     def roughness(self, gaps: Floats) -> float:
         """The integral of f''^2."""
@@ -53,7 +55,7 @@ def _with_values(gaps: Floats, slopes: Floats, bends: Floats) -> Curve:
 def _made_positive(signed: Floats, widths: Floats, most: float) -> Floats:
     """Numbers like the positive ones among ``signed``, whose integral is at most ``most``."""
     positive = np.maximum(signed, 0)
-    positive += _MARGIN * (widths @ np.abs(signed)) / widths.sum()
+    positive += _MARGIN * (widths @ np.abs(signed) or most) / widths.sum()
     return positive * min(1, most / float(widths @ positive))
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ....core.validation import Floats
+from ...common.scaling import times_power_of_two
 from ..huber import RobustProblem
 from ..modern import LeastSquares
 from ..problem import Solution
@@ -17,6 +18,7 @@ from .shape import Shape
 
 # Beyond these shares of the slack and the stiff lam, a fit is its limit to rounding.
 _SLACKEST, _STIFFEST = 1e-9, 1e15
+_SAFE = 1e-21  # As a share of the stiff lam. It smooths over less than 1e-5 of the range of x.
 
 
 class ShapedProblem:
@@ -36,8 +38,7 @@ class ShapedProblem:
         elif problem.order == 1:
             outcome = broken_line(problem, self.shape.direction, lam, self._c)
         else:
-            lam = max(lam, self._least_lam)
-            outcome = cubic_spline(problem, self.shape, lam, self._c, free, self._stiffest)
+            outcome = self._cubic(max(lam, self._least_lam), free)
         pulls = np.clip(outcome.residuals, -self._c, self._c)
         solution = replace(
             free,
@@ -59,6 +60,20 @@ class ShapedProblem:
             scatter = solution.root_loss / math.sqrt(spare)
         root_gcv = math.sqrt(leverages.size) * solution.root_loss / spare
         return replace(solution, leverages=leverages, root_gcv=root_gcv, scatter=scatter)
+
+    def _cubic(self, lam: float, free: Solution) -> Outcome:
+        problem = self.problem
+        if outcome := cubic_spline(problem, self.shape, lam, self._c, free, self._stiffest):
+            return outcome
+        # Where x all but coincide, the minimum can need slopes that double precision cannot join.
+        if lam >= (safe := _SAFE * problem.stiff_lam()):
+            raise RuntimeError("the spline of this shape was not found: try a greater lam")
+        outcome = self._cubic(safe, self.free.solve(safe))
+        remark = (
+            "some x are too close for a spline of this shape to come so near to interpolation; "
+            f"the fit is that of lam={times_power_of_two(safe, problem.units.lam):.3g}"
+        )
+        return outcome._replace(remarks=(*outcome.remarks, remark))
 
     @cached_property
     def _least_lam(self) -> float:
