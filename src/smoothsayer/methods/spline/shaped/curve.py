@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.validation import Floats
+from ....wrappers.modern.spline import sweep
+from ..problem import Problem
 from .shape import Shape
 
 _JOINED = 1e-10
-_MARGIN = 0.3  # By which a start keeps inside its shape, as a share of the mean derivative.
+_MARGIN = 0.2  # By which a start keeps inside its shape, as a share of the mean derivative.
 _MOST_TURN = 8.0  # The change of slope, over the range of the values; a parabola has 8.
+_LEAST_RISE = 0.01  # Over that range too.
 
 
 class Curve(NamedTuple):
@@ -52,21 +55,30 @@ def _with_values(gaps: Floats, slopes: Floats, bends: Floats) -> Curve:
     return curve
 
 
-def _made_positive(signed: Floats, widths: Floats, most: float) -> Floats:
-    """Numbers like the positive ones among ``signed``, whose integral is at most ``most``."""
+def _made_positive(signed: Floats, widths: Floats, least: float, most: float) -> Floats:
+    """Numbers like the positive ones among ``signed``, whose integral is at most ``most``.
+
+    Their margin is a share of the mean size, whose integral counts as ``least`` at least.
+    """
     positive = np.maximum(signed, 0)
-    positive += _MARGIN * (widths @ np.abs(signed) or most) / widths.sum()
+    positive += _MARGIN * max(widths @ np.abs(signed), least) / widths.sum()
     return positive * min(1, most / float(widths @ positive))
 
 
-def rising_start(gaps: Floats, free: Curve, extent: float) -> tuple[Curve, Floats]:
+def rising_start(problem: Problem, lam: float, free: Curve, extent: float) -> tuple[Curve, Floats]:
     """A strictly rising curve like ``free``, and the middle Bernstein coefficients of its slope.
 
     Those, with the slopes at the two ends, are the coefficients of the slope in B-splines.
     """
-    middles = free.slopes[:-1] + gaps * free.bends[:-1] / 2
+    from scipy.optimize import isotonic_regression
+
+    # The best rising sequence, smoothed again, is nearer the goal and saves an eighth of the steps.
+    gaps, rising = problem.gaps, isotonic_regression(free.values).x
+    near = Curve.of(sweep(gaps, rising, problem.site_variances, lam).taylor)
+    middles = near.slopes[:-1] + gaps * near.bends[:-1] / 2
     widths = np.pad(gaps, 1)
-    terms = _made_positive(np.r_[free.slopes[0], middles, free.slopes[-1]], widths, extent)
+    terms = np.r_[near.slopes[0], middles, near.slopes[-1]]
+    terms = _made_positive(terms, widths, _LEAST_RISE * extent, extent)
     spans = widths[:-1] + widths[1:]
     slopes = terms[:-1] * (widths[1:] / spans) + terms[1:] * (widths[:-1] / spans)
     return _with_values(gaps, slopes, 2 * np.diff(terms) / spans), terms[1:-1]
@@ -75,7 +87,9 @@ def rising_start(gaps: Floats, free: Curve, extent: float) -> tuple[Curve, Float
 def convex_start(gaps: Floats, free: Curve, extent: float, shape: Shape) -> Curve:
     """A strictly convex curve like ``free``, and strictly monotone if the shape is."""
     widths = np.pad(gaps, 1)
-    bends = _made_positive(free.bends, (widths[:-1] + widths[1:]) / 2, _MOST_TURN * extent)
+    bends = _made_positive(
+        free.bends, (widths[:-1] + widths[1:]) / 2, _LEAST_RISE * extent, _MOST_TURN * extent
+    )
     slopes = _integral(gaps * (bends[:-1] + bends[1:]) / 2)
     chord = _with_values(gaps, slopes, bends).values[-1] / gaps.sum()
     first = (free.values[-1] - free.values[0]) / gaps.sum() - chord

@@ -46,7 +46,7 @@ class Path:
         if shape.bend:
             start = convex_start(self._gaps, free, self.extent, shape)
         else:
-            start, middles = rising_start(self._gaps, free, self.extent)
+            start, middles = rising_start(problem, lam, free, self.extent)
         weights = 1 / problem.site_variances
         start.values[:] += np.average(free.values - start.values, weights=weights)
         self.curve, self.loss = start, loss_of(start.values)
@@ -83,12 +83,13 @@ class Path:
         A ``patient`` path balances the forces before it narrows the gap. That takes longer, but
         finds a minimum whose slopes are many orders of magnitude above those of the start.
         """
-        gaps = [math.inf] * _PATIENCE
+        gaps, size = [math.inf] * _PATIENCE, self.size()
         # The objective grows with the number of rows, but what matters of it does not.
         aim = _AIM * min(max(self._gaps.size / 1000, 1), 100)
         for step in range(_MOST_STEPS):
             report("giving the spline its shape", step)
-            size = self.size()
+            if self._gap <= _ENOUGH * size:  # Until then the last size, which is dear, will do.
+                size = self.size()
             stalled = self._gap > gaps[-_PATIENCE] / 2
             # Heavy rows that cannot be met must not hide how well the others are.
             goal = _ENOUGH * size if stalled else max(aim * min(size, self.typical), _FINEST * size)
