@@ -55,7 +55,7 @@ class LowRankEngine:
         self._free, self._remarks = interruptibly(choose, self._sample, knots, self._smoothing)
 
     def fit(self, bounds: Bounds, watch: Watch | None = None) -> Solution:
-        return interruptibly(self._fit, Given.of(self.data, bounds), watch)
+        return interruptibly(lambda: self._fit(Given.of(self.data, bounds), watch))
 
     def _fit(self, given: Given, watch: Watch | None) -> Solution:
         """A constant is a spline on any knots. Bounds that admit none may need more knots."""

@@ -20,8 +20,8 @@ def cell_count(knots: int) -> int:
 def place(cells: Cells, count: int, m: int) -> Floats:
     """``count`` knots among the centres of cells, with those at an edge of the data moved out.
 
-    A spline bends over a distance that goes as the density of the weights to the power -1/2m
-    (Silverman 1984, for curves), so the knots are spaced in proportion to that.
+    A spline bends over a distance that goes as the density of the weights to the power -1/2m,
+    so the knots are spaced in proportion to that.
     """
     if count >= len(cells.points):
         return cells.points

@@ -1,7 +1,7 @@
 """The spline on given knots, as a ridge regression that one factorisation solves for every shift.
 
 The radial coefficients c must be orthogonal to the polynomials at the knots, and cost c'Kc for the
-kernel matrix K of the knots. `Basis` writes c = lift e, so that they cost e'e. A QR factorisation
+kernel matrix K of the knots. With c = lift e they cost e'e. A QR factorisation
 of the weighted rows, polynomials first, and a rotation of e then leave
 
     |head - triangle trend - coupling e|^2 + |tail - sqrt(spectrum) e|^2 + shift e'e + rest.
@@ -15,19 +15,13 @@ from scipy.linalg import lapack, solve_triangular
 
 from ....core.progress import report
 from ....core.validation import Floats
+from ..pieces import WORK, spans
 from ..problem import Observations
 from ..reflections import reflect
 from ..space import BLOCK_ENTRIES, EPSILON, Space, Surface
 
-_OPERATIONS_AT_ONCE = 4e9  # In one of SciPy's calls, during which Ctrl-C is not heard.
-_MOST_ROWS_AT_ONCE = 2048
+_MOST_ROWS_AT_ONCE = 2048  # More would leave the processor's cache.
 _SQUARABLE = 1e-10  # The least ratio of eigenvalues that the product A'A resolves well enough.
-
-
-def _pieces(count: int, width: int) -> list[slice]:
-    """Runs of ``count`` vectors, each of which costs about 2 ``width``^2 operations."""
-    step = int(min(_OPERATIONS_AT_ONCE / (2 * width**2) + 1, _MOST_ROWS_AT_ONCE))
-    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def kernel_matrix(space: Space, points: Floats, knots: Floats) -> Floats:
@@ -37,7 +31,7 @@ def kernel_matrix(space: Space, points: Floats, knots: Floats) -> Floats:
     return matrix
 
 
-def lift_of(space: Space, knots: Floats) -> Floats:
+def _lift(space: Space, knots: Floats) -> Floats:
     """Columns of radial coefficients, which are orthonormal in the penalty."""
     reflectors, tau = lapack.dgeqrf(space.polynomials(knots))[:2]
     count, kernel = len(tau), kernel_matrix(space, knots, knots)
@@ -54,8 +48,7 @@ def lift_of(space: Space, knots: Floats) -> Floats:
             ridge *= 8
     del penalty
     lift = np.eye(len(knots), len(factor), -count, order="F")
-    for columns in _pieces(len(factor), len(knots)):
-        report("factorising the knots", columns.start, len(factor))
+    for columns in spans(len(factor), 2 * factor.size, "factorising the knots"):
         lift[count:, columns] = solve_triangular(
             factor, lift[count:, columns], trans="T", lower=True, check_finite=False
         )
@@ -67,8 +60,8 @@ def _triangle(data: Observations, knots: Floats, count: int) -> Floats:
     """R in the QR factorisation of the weighted [polynomials, kernels, means]."""
     width = count + len(knots) + 1
     triangle = np.zeros((width, width), order="F")
-    for rows in _pieces(len(data.sites), width):
-        report(f"fitting {len(knots)} knots", rows.start, len(data.sites))
+    cost = max(2 * triangle.size, WORK / _MOST_ROWS_AT_ONCE)
+    for rows in spans(len(data.sites), cost, f"fitting {len(knots)} knots"):
         sites = data.sites[rows]
         block = np.empty((len(sites), width), order="F")
         block[:, :count], block[:, -1] = data.space.polynomials(sites), data.means[rows]
@@ -96,7 +89,7 @@ class Regression:
 
     def __init__(self, data: Observations, knots: Floats) -> None:
         self.data, self.knots = data, knots
-        lift = lift_of(data.space, knots)
+        lift = _lift(data.space, knots)
         count = self.polynomial_count = len(knots) - lift.shape[1]
         whole = _triangle(data, knots, count)
         self.triangle, self.head = whole[:count, :count].copy(), whole[:count, -1].copy()
@@ -132,7 +125,7 @@ class Regression:
     def rows(self, points: Floats) -> Floats:
         """For each point, the derivatives of its value by tilt and then by e."""
         space = self.data.space
-        p = solve_triangular(self.triangle, space.polynomials(points).T, trans="T").T
+        p = solve_triangular(self.triangle, space.polynomials(points).T, "T", check_finite=False).T
         return np.hstack(
             [p, kernel_matrix(space, points, self.knots) @ self.lift - p @ self.coupling]
         )
