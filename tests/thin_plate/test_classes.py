@@ -6,14 +6,26 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy.optimize import minimize
-from scipy.special import expit, xlogy
+from scipy.special import expit, softmax, xlogy
 
 import smoothsayer as ss
-from smoothsayer.methods.classification.classifier import candidate_grid, probability_bounds
+from smoothsayer.methods.classification.classifier import onto_simplex
+from smoothsayer.methods.classification.indicator import candidate_grid, probability_bounds
 
 PENGUINS = pd.read_csv(Path(__file__).parents[2] / "examples/data/penguins_two_class.csv")
 BILLS, SPECIES = PENGUINS.iloc[:, 1:], PENGUINS["species"]
+THREE = pd.read_csv(Path(__file__).parents[2] / "examples/data/penguins.csv")
+CENTRES = np.array([[0, 0], [2.5, 0], [1, 2.2]])
+
+
+def blobs(seed, n):
+    """Three normal classes, and their true probabilities."""
+    rng = np.random.default_rng(seed)
+    y = rng.integers(3, size=n)
+    x = CENTRES[y] + rng.standard_normal((n, 2))
+    return x, y, softmax(-((x[:, None] - CENTRES) ** 2).sum(axis=2) / 2, axis=1)
 
 
 def ring(seed, n=120, d=2):
@@ -83,7 +95,7 @@ def test_other_dimensions(d, count):
     ("options", "y", "message"),
     [
         ({}, [1] * 6, "one class"),
-        ({}, [0, 1, 2] * 2, "3 classes"),
+        ({"priors": [0.5, 0.5]}, [0, 1, 2] * 2, "priors has length 2"),
         ({}, [0, 1, np.nan] * 2, r"y\[2\] is NaN"),
         ({}, ["a", "b", None] * 2, r"y\[2\] is None"),
         ({}, np.array(["a", 1] * 3, object), "mixes types"),
@@ -97,6 +109,103 @@ def test_other_dimensions(d, count):
 def test_bad_labels_and_options(options, y, message):
     with pytest.raises(ValueError, match=message):
         ss.PosteriorClassifier(**options).fit(np.arange(6), y)
+
+
+def test_measurements_are_not_taken_for_classes():
+    with pytest.raises(ValueError, match="101 classes: from 2 to 100"):
+        ss.PosteriorClassifier().fit(np.arange(101), np.arange(101))
+    with pytest.raises(ValueError, match="3 classes: exactly two"):
+        ss.log_odds_spline(np.arange(6), [0, 1, 2] * 2)
+
+
+def test_three_species_of_penguin():
+    bills, species = THREE.iloc[:, 1:], THREE["species"]
+    classifier = ss.PosteriorClassifier().fit(bills[::2], species[::2])
+    assert max(spline.df for spline in classifier.splines_) < 100  # Plain GCV interpolates.
+    assert classifier.classes_.tolist() == ["Adelie", "Chinstrap", "Gentoo"]
+    assert np.mean(classifier.predict(bills[1::2]) == species[1::2]) > 0.93  # Adelie are 0.44.
+    with pytest.raises(AttributeError, match="splines_"):
+        _ = classifier.spline_
+
+
+def test_each_of_three_classes_has_the_spline_of_two_and_probabilities_everywhere():
+    x, y, _ = blobs(0, 150)
+    for label, spline in enumerate(ss.PosteriorClassifier(lam="gcv").fit(x, y).splines_):
+        alone = ss.PosteriorClassifier().fit(x, y == label).spline_
+        np.testing.assert_array_equal(spline.fitted, alone.fitted)
+    classifier = ss.PosteriorClassifier().fit(x, y)
+    search = classifier.splines_[0].searches["lam"]
+    free = ss.thin_plate_spline(x, y == 0, lam=search.chosen, standardize=True)
+    inflated = 150 * np.sum(free.residuals**2) / (150 - 1.4 * free.df) ** 2
+    assert search.scores.min() == pytest.approx(inflated)
+    new, _, truth = blobs(1, 300)
+    probabilities = classifier.predict_proba(np.r_[new, new * 10, new * 1e9])
+    assert 0 <= probabilities.min() <= probabilities.max() <= 1
+    np.testing.assert_allclose(probabilities.sum(axis=1), 1, atol=1e-15)
+    assert np.std(probabilities[:300] - truth) < 0.1  # Guessing 1/3 is off by 0.35.
+
+    priors = np.array([0.7, 0.2, 0.1])
+    weighted = probabilities[:300] * priors / (np.bincount(y) / 150)
+    shifted = ss.PosteriorClassifier(priors=priors).fit(x, y).predict_proba(new)
+    np.testing.assert_allclose(shifted, weighted / weighted.sum(axis=1, keepdims=True))
+
+
+def test_the_nearest_probabilities():
+    """A point of a convex set is the nearest if no corner of the set lies beyond it."""
+    values = np.random.default_rng(0).normal(0.25, 0.6, (200, 4))
+    nearest = onto_simplex(values)
+    np.testing.assert_allclose(nearest.sum(axis=1), 1)
+    assert nearest.min() == 0
+    assert np.einsum("ij,ikj->ik", values - nearest, np.eye(4) - nearest[:, None]).max() < 1e-14
+
+
+def test_a_remark_names_its_class():
+    x = np.linspace(0, 1, 90)
+    y = np.where(np.arange(90) % 3, np.where(x < 0.5, "low", "high"), "anywhere")
+    with pytest.warns(ss.SmoothingWarning, match="^for 'anywhere', cross-validation is least"):
+        ss.PosteriorClassifier().fit(x, y)
+
+
+def test_a_large_sample_takes_the_low_rank_fit():
+    x, y, truth = blobs(2, 10_500)
+    classifier = ss.PosteriorClassifier().fit(x, y)
+    assert all(len(spline.knots) < 600 for spline in classifier.splines_)
+    assert np.std(classifier.predict_proba(x[:1000]) - truth[:1000]) < 0.025
+
+
+@pytest.mark.parametrize(
+    ("count", "options"), [(2, {}), (3, {"priors": [0.5, 0.3, 0.2], "knots": 20})]
+)
+def test_a_saved_classifier_gives_the_same_bits(count, options, tmp_path):
+    x, y, _ = blobs(3, 90)
+    model = ss.PosteriorClassifier(lam=0.01, **options).fit(x, np.array(list("abc"))[y % count])
+    model.save(tmp_path / "model.json")
+    for copy in (ss.load(tmp_path / "model.json"), pickle.loads(pickle.dumps(model))):
+        np.testing.assert_array_equal(copy.predict_proba(x + 0.1), model.predict_proba(x + 0.1))
+        np.testing.assert_array_equal(copy.predict(x), model.predict(x))
+        np.testing.assert_array_equal(copy.constraint_points_, model.constraint_points_)
+        assert (copy.lam, copy.knots) == (0.01, options.get("knots"))
+
+
+def test_the_state_that_earlier_releases_pickled():
+    x, y = ring(0, n=40)
+    model = ss.PosteriorClassifier(lam=0.01).fit(x, y)
+    state = vars(model) | {"spline_": model.spline_}
+    del state["splines_"], state["knots"]
+    old = ss.PosteriorClassifier.__new__(ss.PosteriorClassifier)
+    old.__setstate__(state)
+    np.testing.assert_array_equal(old.predict_proba(x), model.predict_proba(x))
+    assert repr(old) == repr(model)
+
+
+@pytest.mark.parametrize(("d", "count"), [(1, 3), (2, 3), (2, 7), (3, 3)])
+def test_a_picture_of_several_classes_shows_every_row(d, count):
+    x = np.random.default_rng(0).random((40, d))
+    labels = np.array([f"_${code}" for code in (count * x[:, 0]).astype(int)])
+    ax = ss.PosteriorClassifier(lam=1e-3).fit(x, labels).plot(Figure().subplots())
+    shown = {line.get_label().strip(): len(line.get_xdata()) for line in ax.lines[-count:]}
+    assert shown == dict(zip(*np.unique(labels, return_counts=True), strict=True))
+    assert len(ax.get_legend().get_texts()) == count
 
 
 def test_an_unfitted_classifier():

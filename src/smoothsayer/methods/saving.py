@@ -10,6 +10,7 @@ import json
 import math
 import os
 import re
+from collections.abc import Iterable
 from importlib import import_module, metadata
 from types import ModuleType
 from typing import Any
@@ -110,13 +111,25 @@ def _texts_of_many(fits: Fits[Any]) -> dict[str, str]:
 
 
 def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+    if isinstance(fit, Fits):
+        _write(f"{fit.method}-series", _texts_of_many(fit), path)
+    else:
+        _write(fit.method, _texts(_plain(_parts(fit))), path)
+
+
+def save_classifier(
+    keys: dict[str, Any], splines: Iterable[Fit], path: str | os.PathLike[str]
+) -> None:
+    _write("classifier", _texts(_plain(keys | {"splines": [*map(_parts, splines)]})), path)
+
+
+def _write(method: str, body: dict[str, str], path: str | os.PathLike[str]) -> None:
     head = {
         "format": FORMAT,
         "version": VERSION,
         "smoothsayer": metadata.version("smoothsayer"),
-        "method": f"{fit.method}-series" if isinstance(fit, Fits) else fit.method,
+        "method": method,
     }
-    body = _texts_of_many(fit) if isinstance(fit, Fits) else _texts(_plain(_parts(fit)))
     texts = _texts(head) | body
     texts["sha256"] = json.dumps(_checksum(texts))
     written = ("{\n" + ",\n".join(_members(texts)) + "\n}\n").encode()
@@ -135,7 +148,7 @@ def load(path: str | os.PathLike[str]) -> Any:
 
     Returns
     -------
-    Fit
+    Fit or PosteriorClassifier
         A fit of the class of the one that was saved, with the same bits in every attribute.
 
     Raises
@@ -158,10 +171,21 @@ def load(path: str | os.PathLike[str]) -> Any:
         if stated != _checksum(_texts(content)):
             raise ValueError("its content does not match its checksum, sha256")
         file = Section(content)
-        method = file.choice("method", (*_FOLDERS, *_MANY))
+        method = file.choice("method", (*_FOLDERS, *_MANY, "classifier"))
+        if method == "classifier":
+            return _read_classifier(file)
         return _read_many(file, method) if method in _MANY else _read(file, method)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
+
+
+def _read_classifier(file: Section) -> Any:
+    from .classification.saved import read_classifier
+
+    stored = file["splines"]
+    file.require(isinstance(stored, list) and stored, "splines", "must be a list of fits")
+    parts = (Section(content, f"splines[{index}]") for index, content in enumerate(stored))
+    return read_classifier(file, [_read(part, "thin-plate") for part in parts])
 
 
 def _read_many(file: Section, name: str) -> Any:

@@ -1,4 +1,4 @@
-"""Two-class labels of any type, as the 0/1 variable of the report's section 2.1."""
+"""Labels of any type, as numbers from 0. For two classes that is the report's variable 2.1.1."""
 
 from typing import Any
 
@@ -15,8 +15,10 @@ def _is_missing(label: Any) -> bool:
         return True
 
 
-def read_labels(name: str, values: ArrayLike, rows: int) -> tuple[NDArray[Any], Floats]:
-    """The two classes in sorted order, and 1 for each row of the second class, else 0."""
+def read_labels(
+    name: str, values: ArrayLike, rows: int, most: int = 2
+) -> tuple[NDArray[Any], Floats]:
+    """The classes in sorted order, from two to ``most``, and the index of each row's class."""
     labels = as_plain_array(name, values)
     require_vector(name, labels, ("x", rows))
     missing = np.array([*map(_is_missing, labels)]) if labels.dtype == object else labels != labels
@@ -25,7 +27,8 @@ def read_labels(name: str, values: ArrayLike, rows: int) -> tuple[NDArray[Any], 
         classes, codes = np.unique(labels, return_inverse=True)
     except TypeError:
         raise ValueError(f"{name} mixes types of label that cannot be compared") from None
-    if len(classes) != 2:
+    if not 2 <= len(classes) <= most:
         counted = "one class" if len(classes) == 1 else f"{len(classes)} classes"
-        raise ValueError(f"{name} has {counted}: exactly two are needed")
+        needed = "exactly two" if most == 2 else f"from 2 to {most}"
+        raise ValueError(f"{name} has {counted}: {needed} are needed")
     return classes, codes.astype(np.float64)
