@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import median_filter
 from scipy.signal import find_peaks, lfilter, peak_widths
 
 import smoothsayer as ss
-from smoothsayer.methods.monotonic import modern
+from smoothsayer.methods.monotonic import evening, price
 from smoothsayer.wrappers.modern.monotonic import fit_sections, priced_turns, search_turns
 
 X = np.linspace(0, 1, 600)
@@ -155,27 +156,39 @@ def test_a_narrow_high_peak_outlasts_a_broad_low_one():
 def test_the_priced_search_finds_the_least_of_the_table():
     r = rng(0)
     for trial in range(300):
-        n, price = r.integers(1, 60), 10 ** r.uniform(-2, 1.5)
+        n, fee = r.integers(1, 60), 10 ** r.uniform(-2, 1.5)
         y = [r.normal(size=n), r.normal(size=n).cumsum(), 1.0 * r.integers(0, 3, n)][trial % 3]
         weights = r.uniform(0.1, 3, n)
-        bounds, _ = priced_turns(y, weights, price, (price, 0))
-        found = fit_sections(y, weights, 0, 1, bounds)[1] + price * (bounds.size - 2)
-        table = search_turns(y, weights, n + 1)[1] + price * np.arange(n + 1)
+        bounds, _ = priced_turns(y, weights, fee, (fee, 0))
+        found = fit_sections(y, weights, 0, 1, bounds)[1] + fee * (bounds.size - 2)
+        table = search_turns(y, weights, n + 1)[1] + fee * np.arange(n + 1)
         assert found == pytest.approx(table.min(), abs=1e-10)
 
 
-@pytest.mark.parametrize("cycles", [20, 20.5])
-def test_many_sections_found_by_their_price_are_those_of_the_table(monkeypatch, cycles):
-    y = rng(0).normal(9 * np.sin(2 * np.pi * cycles * X))
-    monkeypatch.setattr(modern, "table_is_quick", lambda k, n: False)
+def test_auto_gives_the_fit_of_its_own_k():
+    y = rng(0).poisson(40 + 35 * np.sin(np.arange(3000) * np.pi / 30))
     fit = ss.piecewise_monotonic(y, "auto")
-    given = ss.piecewise_monotonic(y, fit.k)
-    assert fit.k == 2 * cycles + 1
-    assert fit.fitted == pytest.approx(given.fitted)
-    assert fit.objectives == pytest.approx(given.objectives)
+    assert fit.peaks.size == 50
+    assert (fit.fitted == ss.piecewise_monotonic(y, fit.k, first=fit.first).fitted).all()
 
 
 def test_auto_is_not_bound_by_the_table():
     y = rng(0).normal(30 * np.sin(np.arange(80_000) * np.pi / 20))
     fit = ss.piecewise_monotonic(y, "auto")
     assert (fit.peaks.size, fit.objectives) == (2000, None)
+
+
+@pytest.mark.parametrize("reach", [10, 300, 5000])
+@pytest.mark.parametrize("memory", [0.5, 0.995])
+def test_correlations_from_short_transforms_are_the_lagged_products(reach, memory):
+    errors = lfilter([1], [1, -memory], rng(0).normal(size=5003))
+    direct = np.correlate(errors, errors, "full")[errors.size :] / (errors @ errors)
+    expected = direct[: np.argmax(direct <= 0)]
+    np.testing.assert_allclose(price._first_correlations(errors, reach), expected, atol=1e-13)
+
+
+@pytest.mark.parametrize("reach", [1, 2, 3])
+def test_running_medians_are_those_of_scipy(reach):
+    y = rng(0).integers(0, 9, 500).astype(float)
+    expected = median_filter(y, 2 * reach + 1, mode="mirror")
+    assert (evening._running_median(y, reach) == expected).all()

@@ -18,7 +18,7 @@ module monotonic_layer
     implicit none
     private
     public :: workspace, reserve, fill_layer, first_best_start, no_start
-    public :: level, append, clearly_less
+    public :: clearly_less
 
     real(dp), parameter :: no_start = -1  ! The prior of a point where no section may start.
     real(dp), parameter :: clearly_less = 1 - 64*epsilon(1.0_dp)
@@ -110,13 +110,15 @@ contains
         stack(top) = new
     end subroutine append
 
-    ! The smallest start whose total for the end t is least, but for rounding, and that least total.
-    subroutine first_best_start(f, w, prior, t, work, start, least)
-        real(dp), intent(in), contiguous :: f(:), w(:), prior(:)
-        integer, intent(in) :: t
+    ! The smallest start whose total for the last point is least, but for rounding, and that total.
+    ! reached(s) is at most the least total for the end s, so it bounds all starts up to there.
+    subroutine first_best_start(sign, y, w, prior, reached, work, start, least)
+        real(dp), intent(in) :: sign
+        real(dp), intent(in), contiguous :: y(:), w(:), prior(:), reached(:)
         type(workspace), intent(inout) :: work
         integer, intent(out) :: start
         real(dp), intent(out) :: least
+        real(dp), parameter :: surely = 1 - 1e-8_dp  ! Far more than a total gathers in rounding.
         real(dp) :: cost
         integer :: s, top
 
@@ -125,9 +127,9 @@ contains
         cost = 0
         least = huge(least)
         start = 1
-        do s = t, 1, -1
-            call prepend(work%stack, top, level(f(s), w(s)), cost)
-            if (cost*clearly_less > least) exit
+        do s = size(y), 1, -1
+            if ((reached(s) + cost)*surely > least) exit
+            call prepend(work%stack, top, level(sign*y(s), w(s)), cost)
             if (prior(s) == no_start) cycle
             if ((prior(s) + cost)*clearly_less <= least) start = s
             least = min(least, prior(s) + cost)

@@ -1,32 +1,18 @@
 ! The piecewise monotonic fit with the least sum of squares plus a price for each turning point, in
-! one pass whose time does not depend on how many sections it finds.
-!
-! Each direction keeps the starts that could yet begin its best last section, each with its own fit.
-! By the quadrangle inequality, a start that a later one has caught up with never leads again. Those
-! that are left are records seen from the right, and in noisy data they number about log(n).
+! one pass whose time does not depend on how many sections it finds. Each direction has its rivals,
+! and the best of them gives the other direction its next prior.
 module monotonic_priced
+    use, intrinsic :: iso_fortran_env, only: int64
     use common_kinds, only: dp, c_int
     use common_status, only: done, allocation
-    use monotonic_layer, only: level, append, clearly_less
-    use monotonic_search, only: falling, rising, list_extrema
+    use monotonic_layer, only: clearly_less, no_start
+    use monotonic_rivals, only: forest, plant, clear, add_points
+    use monotonic_search, only: falling, rising, signs, list_extrema
     implicit none
     private
     public :: monotonic_priced_turns
 
-    integer, parameter :: most_rivals = 64
-
-    ! A last section that may prove best.
-    type :: rival
-        integer :: start, top
-        real(dp) :: total
-        type(level), allocatable :: stack(:)
-    end type rival
-
-    ! The rivals of one direction are pool(order(:count)), from the earliest start to the latest.
-    type :: field
-        type(rival) :: pool(most_rivals)
-        integer :: order(most_rivals), count
-    end type field
+    integer, parameter :: most_work = 32  ! Poolings for each point and direction, on average.
 
 contains
 
@@ -41,50 +27,50 @@ contains
         integer(c_int), intent(in) :: n
         real(dp), intent(in) :: y(n), w(n), price, opening(falling:rising), closing(falling:rising)
         integer(c_int), intent(out) :: sections, bounds(0:n + 1), exact, status
-        type(field), allocatable :: fields(:)
+        type(forest) :: rivals(falling:rising)
+        real(dp), allocatable :: prior(:), total(:)
+        logical(1), allocatable :: may_turn(:)
         integer, allocatable :: ends(:, :), best_start(:)
-        integer :: counts(falling:rising), next(falling:rising), way, t, i
+        integer :: counts(falling:rising), next(falling:rising), way, t, from, i
         real(dp) :: totals(falling:rising)
 
         sections = 0
-        bounds = 1
         exact = 1
-        allocate (fields(falling:rising), ends(n/2 + 2, falling:rising), best_start(n), stat=status)
+        allocate (prior(n), total(n), may_turn(n), ends(n/2 + 2, falling:rising), best_start(n), &
+                  stat=status)
         status = allocation(status)
-        if (status /= done) return
-        call list_extrema(y, ends, counts)
         do way = falling, rising
-            fields(way)%order = [(i, i=1, most_rivals)]
-            fields(way)%count = 0
-            call enter(fields(way), 1, opening(way), exact, status)
-        end do
-        next = 2
-        do t = 1, n
-            do way = falling, rising
-                if (t == n .or. t /= ends(next(way), way)) cycle
-                next(way) = next(way) + 1
-                call advance(way)
-                associate (best => fields(way)%pool(fields(way)%order(1)))
-                    best_start(t) = best%start
-                    totals(way) = best%total
-                end associate
-                call enter(fields(1 - way), t, totals(way) + price, exact, status)
-                call advance(1 - way)
-                exit
-            end do
-            if (way > rising) then
-                call advance(falling)
-                call advance(rising)
-            end if
+            if (status == done) call plant(rivals(way), n, clearly_less, status)
             if (status /= done) return
+            call clear(rivals(way))
+            prior(1) = opening(way)
+            call add_points(rivals(way), 1, 1, signs(way), y, w, prior, total, may_turn)
+            totals(way) = total(1)
+        end do
+        call list_extrema(y, ends, counts)
+        prior = no_start
+        next = 2
+        way = rising
+        if (n > 1) way = merge(falling, rising, ends(2, falling) < ends(2, rising))
+        do i = 1, sum(counts) - 2
+            from = ends(next(way) - 1, way) + 1
+            t = ends(next(way), way)
+            next(way) = next(way) + 1
+            call add_points(rivals(way), from, t, signs(way), y, w, prior, total, may_turn)
+            totals(way) = total(t)
+            best_start(t) = rivals(way)%start
+            if (may_turn(t) .and. t < n) prior(t) = total(t) + price
+            if (rivals(way)%work > most_work*(t + 10000_int64)) then
+                exact = 0
+                rivals(way)%most = most_work
+            end if
+            way = 1 - way
         end do
 
-        do way = falling, rising
-            totals(way) = fields(way)%pool(fields(way)%order(1))%total + closing(way)
-        end do
+        totals = totals + closing
         way = merge(falling, rising, totals(falling) < totals(rising))
         bounds(0) = n
-        t = fields(way)%pool(fields(way)%order(1))%start
+        t = rivals(way)%start
         sections = 1
         do while (t > 1)
             bounds(sections) = t
@@ -92,72 +78,10 @@ contains
             sections = sections + 1
             way = 1 - way
         end do
+        bounds(sections) = 1
         if (way == falling) sections = sections + 1
+        bounds(sections) = 1
         bounds(:sections) = bounds(sections:0:-1)
-
-    contains
-
-        subroutine advance(direction)
-            integer, intent(in) :: direction
-
-            if (status /= done) return
-            call extend(fields(direction), level(merge(y(t), -y(t), direction == rising), w(t)), &
-                        status)
-        end subroutine advance
-
     end subroutine monotonic_priced_turns
-
-    ! A new rival, as yet without points. In a full field it takes the place of the worst.
-    subroutine enter(rivals, start, total, exact, status)
-        type(field), intent(inout) :: rivals
-        integer, intent(in) :: start
-        real(dp), intent(in) :: total
-        integer, intent(inout) :: exact, status
-
-        if (status /= done) return
-        if (rivals%count == most_rivals) exact = 0
-        rivals%count = min(rivals%count + 1, most_rivals)
-        associate (new => rivals%pool(rivals%order(rivals%count)))
-            if (.not. allocated(new%stack)) allocate (new%stack(0:15), stat=status)
-            status = allocation(status)
-            if (status /= done) return
-            new%stack(0) = level(-huge(total), 0)
-            new%start = start
-            new%top = 0
-            new%total = total
-        end associate
-    end subroutine enter
-
-    ! Add a point to each rival, and drop those that a later one has caught up with.
-    subroutine extend(rivals, point, status)
-        type(field), intent(inout) :: rivals
-        type(level), intent(in) :: point
-        integer, intent(inout) :: status
-        type(level), allocatable :: larger(:)
-        integer :: i, kept, this
-
-        kept = 0
-        do i = 1, rivals%count
-            this = rivals%order(i)
-            associate (each => rivals%pool(this))
-                if (each%top == ubound(each%stack, 1)) then
-                    allocate (larger(0:2*each%top), stat=status)
-                    status = allocation(status)
-                    if (status /= done) return
-                    larger(:each%top) = each%stack
-                    call move_alloc(larger, each%stack)
-                end if
-                call append(each%stack, each%top, point, each%total)
-                do while (kept > 0)
-                    if (rivals%pool(rivals%order(kept))%total < each%total*clearly_less) exit
-                    kept = kept - 1
-                end do
-            end associate
-            kept = kept + 1
-            rivals%order(i) = rivals%order(kept)
-            rivals%order(kept) = this
-        end do
-        rivals%count = kept
-    end subroutine extend
 
 end module monotonic_priced

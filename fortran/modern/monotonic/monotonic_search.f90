@@ -1,78 +1,173 @@
 ! The turning points of a best fit with at most k alternating sections, by recurrence (6) of
 ! Demetriou's guide to L2WPMA. Time O(k n log^2 n) at worst; memory O(n) and 4 k n bytes at most.
 module monotonic_search
+    use, intrinsic :: iso_fortran_env, only: int64
     use common_kinds, only: dp, c_int
     use common_status, only: done, allocation
     use monotonic_layer, only: workspace, reserve, fill_layer, first_best_start, no_start
+    use monotonic_rivals, only: forest, plant, clear, add_points
     implicit none
     private
-    public :: monotonic_turns, falling, rising, list_extrema
+    public :: monotonic_turns, falling, rising, signs, list_extrema
 
     integer, parameter :: falling = 0, rising = 1  ! Section m has the direction mod(m, 2).
+    real(dp), parameter :: signs(falling:rising) = [-1, 1]
+    integer, parameter :: stride = 256  ! Points between looks at the work done.
 
 contains
 
     ! y, w        data and positive weights, scaled so that no sum of squares overflows
+    ! guide       1 and n, or the bounds of a best fit at some price, with g - k even
+    ! patience    the poolings for each point after which the rivals give way to bisection
     ! sections    k, or fewer if the data themselves have fewer
     ! bounds      1, the turning points, n; the first section rises; ties go to the smallest index
-    ! objectives  the least sum of squares for 1, ..., k sections
+    ! objectives  the least sum of squares for 1, ..., k sections; with a guide, only the last
     ! status      done or out_of_memory
-    subroutine monotonic_turns(n, y, w, k, sections, bounds, objectives, status) bind(c)
-        integer(c_int), intent(in) :: n, k
+    !
+    ! Best fits interlace: turn m lies within |g - k| + 2 turns of the guide's turn m. Otherwise
+    ! the two fits could swap tails, which would give more and fewer sections at no greater cost.
+    subroutine monotonic_turns(n, y, w, k, g, guide, patience, sections, bounds, objectives, &
+                               status) bind(c)
+        integer(c_int), intent(in) :: n, k, g, guide(0:g), patience
         real(dp), intent(in) :: y(n), w(n)
         integer(c_int), intent(out) :: sections, bounds(0:k), status
         real(dp), intent(out) :: objectives(k)
-        real(dp), allocatable :: f(:, :), prior(:), totals(:, :)
-        integer, allocatable :: ends(:, :)
-        integer :: counts(falling:rising), m, way
+        real(dp), allocatable :: prior(:), reached(:), totals(:)
+        ! Section m may end at ends(j, mod(m, 2)) for j = first(m), ..., last(m), at the cost
+        ! totals(shift(m) + j).
+        integer, allocatable :: ends(:, :), first(:), last(:)
+        integer(int64), allocatable :: shift(:)
+        integer :: counts(falling:rising), m, from, t
+        logical :: crowded(falling:rising)
+        logical(1), allocatable :: may_turn(:)
         real(dp) :: least
         type(workspace) :: work
+        type(forest) :: rivals
 
         objectives = 0
         bounds = n
         sections = 0
-        allocate (f(n, falling:rising), prior(n), ends(n/2 + 2, falling:rising), stat=status)
+        allocate (prior(n), reached(n), may_turn(n), ends(n/2 + 2, falling:rising), &
+                  first(0:min(k, n)), last(0:min(k, n)), shift(0:min(k, n)), stat=status)
         status = allocation(status)
         if (status == done) call reserve(work, n, status)
+        if (status == done) call plant(rivals, n, 1.0_dp, status)
         if (status /= done) return
-        f(:, rising) = y
-        f(:, falling) = -y
         call list_extrema(y, ends, counts)
         sections = min(k, max(1, sum(counts) - 3 + merge(1, 0, starts_by_falling(y))))
-        allocate (totals(maxval(counts), sections - 1), stat=status)
-        status = allocation(status)
+        call lay_out_table()
         if (status /= done) return
 
+        crowded = .false.
         do m = 1, sections - 1
-            call set_prior(m)
-            way = mod(m, 2)
-            call fill_layer(f(:, way), w, prior, ends(:counts(way), way), totals(:counts(way), m), &
-                            work, status)
+            call solve_layer(m, mod(m, 2))
             if (status /= done) return
-            objectives(m) = totals(counts(way), m)
+            objectives(m) = totals(shift(m) + last(m))
         end do
         ! Searching again costs one sweep a section. It saves the back-pointers and applies the
         ! guide's tie rule, which the layers cannot follow safely.
         do m = sections, 1, -1
-            call set_prior(m)
-            call first_best_start(f(:, mod(m, 2)), w, prior, bounds(m), work, bounds(m - 1), least)
+            from = earliest_end(m - 1)
+            t = bounds(m)
+            call unpack_layer(m - 1, from, t, no_start, prior)
+            call unpack_layer(m, from, t, 0.0_dp, reached)
+            call first_best_start(signs(mod(m, 2)), y(from:t), w(from:t), prior(from:t), &
+                                  reached(from:t), work, bounds(m - 1), least)
+            bounds(m - 1) = bounds(m - 1) + from - 1
             if (m == sections) objectives(m) = least
         end do
 
     contains
 
-        subroutine set_prior(section)
-            integer, intent(in) :: section
-            integer :: before, j
+        ! Layer 0 is the first point at no cost, and the last layer is not kept.
+        subroutine lay_out_table()
+            integer :: layer, way, low(falling:rising), high(falling:rising)
 
-            prior = no_start
-            prior(1) = 0
-            if (section == 1) return
-            before = mod(section - 1, 2)
-            do j = 1, counts(before)
-                prior(ends(j, before)) = totals(j, section - 1)
+            first = 1
+            last = 0
+            last(0) = 1
+            shift = 0
+            low = 1
+            high = 1
+            do layer = 1, sections - 1
+                way = mod(layer, 2)
+                do while (ends(low(way), way) < guide(max(layer - 2 - max(k - g, 0), 0)))
+                    low(way) = low(way) + 1
+                end do
+                do while (ends(high(way), way) < guide(min(layer + 2 + max(g - k, 0), g)))
+                    high(way) = high(way) + 1
+                end do
+                first(layer) = low(way)
+                last(layer) = high(way)
+                shift(layer) = shift(layer - 1) + last(layer - 1) + 1 - first(layer)
             end do
-        end subroutine set_prior
+            allocate (totals(shift(sections - 1) + last(sections - 1)), stat=status)
+            status = allocation(status)
+            if (status == done) totals(1) = 0
+        end subroutine lay_out_table
+
+        pure integer function earliest_end(layer)
+            integer, intent(in) :: layer
+
+            earliest_end = ends(first(layer), mod(layer, 2))
+        end function earliest_end
+
+        ! values(low:high): the totals of a layer at its ends, and `elsewhere` between them.
+        subroutine unpack_layer(layer, low, high, elsewhere, values)
+            integer, intent(in) :: layer, low, high
+            real(dp), intent(in) :: elsewhere
+            real(dp), intent(inout) :: values(n)
+            integer :: j
+
+            values(low:high) = elsewhere
+            do j = first(layer), last(layer)
+                values(ends(j, mod(layer, 2))) = totals(shift(layer) + j)
+            end do
+        end subroutine unpack_layer
+
+        subroutine solve_layer(layer, way)
+            integer, intent(in) :: layer, way
+            real(dp) :: choice(2)
+            integer :: low, high, i, j
+
+            low = earliest_end(layer - 1)
+            high = ends(last(layer), way)
+            prior(low:high) = no_start
+            may_turn(low) = .true.
+            may_turn(n) = .true.
+            do j = first(layer - 1), last(layer - 1)
+                i = ends(j, 1 - way)
+                choice = [no_start, totals(shift(layer - 1) + j)]  ! A branch would be mispredicted.
+                prior(i) = choice(merge(2, 1, may_turn(i)))
+            end do
+            call clear(rivals)
+            do i = low, high, stride
+                if (crowded(way)) exit
+                call add_points(rivals, i, min(i + stride - 1, high), signs(way), y, w, prior, &
+                                reached, may_turn)
+                crowded(way) = rivals%work > patience*(i - low + 4_int64*stride)
+            end do
+            if (crowded(way)) may_turn(low:high) = .true.
+            associate (own => ends(first(layer):last(layer), way))
+                if (crowded(way)) call bisect(way, low, high, [low, pack(own, own > low)])
+            end associate
+            if (status /= done) return
+            do j = first(layer), last(layer)
+                totals(shift(layer) + j) = reached(ends(j, way))
+            end do
+        end subroutine solve_layer
+
+        subroutine bisect(way, low, high, places)
+            integer, intent(in) :: way, low, high, places(:)
+            real(dp), allocatable :: found(:)
+
+            allocate (found(size(places)), stat=status)
+            status = allocation(status)
+            if (status /= done) return
+            call fill_layer(signs(way)*y(low:high), w(low:high), prior(low:high), &
+                            places - low + 1, found, work, status)
+            if (status == done) reached(places) = found
+        end subroutine bisect
 
     end subroutine monotonic_turns
 

@@ -1,17 +1,29 @@
 """The arguments of `piecewise_monotonic`, checked."""
 
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Axis, as_abscissae
-from ...core.validation import as_choice, as_integer, as_number, as_vector
+from ...core.validation import Floats, as_choice, as_integer, as_number, as_vector
+from ...wrappers.modern.monotonic import survey
 from ...wrappers.published.demetriou import require_table_fits
 from ..common.arguments import as_engine, as_weights
 from ..common.fit import Call
 
 DIRECTIONS = ("increasing", "decreasing")
 _WIDEST_WEIGHT_RATIO = 1e100
+_BY_POSITION = Axis()
+
+
+def _surveyed(y: ArrayLike) -> tuple[Floats, float, float]:
+    """A copy of y with its extent. A vector of floats needs only the one pass for that."""
+    plain = type(y) is np.ndarray and y.dtype == np.float64 and y.ndim == 1 and y.size
+    if plain and (found := survey(cast(Floats, y))):
+        return found
+    values = as_vector("y", y)
+    return values, float(values.min()), float(values.max())
 
 
 def check(
@@ -20,25 +32,28 @@ def check(
     x: ArrayLike | None,
     weights: ArrayLike | None,
     first: str | None,
-    min_prominence: float | None,
+    min_prominence: Any,
     engine: str,
-) -> Call:
+) -> tuple[Call, tuple[float, float]]:
+    """Those for one series; and the least and the greatest y."""
     engine = as_engine(engine)
     if first is not None:
         first = as_choice("first", first, (*DIRECTIONS, "auto"))
     if min_prominence is not None:
         min_prominence = as_number("min_prominence", min_prominence, at_least=0)
-    values = as_vector("y", y)
+    values, low, high = _surveyed(y)
     like = ("y", values.size)
     if not isinstance(k, str):
         k = as_integer("k", k, at_least=1)
     elif k != "auto":
         raise ValueError(f"k is {k!r}: it must be an integer or 'auto'")
-    require_table_fits("k", 1 if k == "auto" else k, values.size)
+    whole_table = k != "auto" and (engine == "faithful" or k > values.size)
+    require_table_fits("k", k if whole_table else 1, values.size)
     row_weights = as_weights(weights, like, _WIDEST_WEIGHT_RATIO)
-    axis, coordinates = (Axis(), None) if x is None else as_abscissae("x", x, like)
-    return Call(
+    axis, coordinates = (_BY_POSITION, None) if x is None else as_abscissae("x", x, like)
+    call = Call(
         (axis,),
         {"x": coordinates, "y": values, "weights": row_weights},
         {"k": k, "first": first, "min_prominence": min_prominence, "engine": engine},
     )
+    return call, (low, high)

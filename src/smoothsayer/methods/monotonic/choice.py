@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats, Indices
 from ...wrappers.modern.monotonic import fit_sections, priced_turns, search_turns
+from ...wrappers.published.demetriou import MAX_TABLE_SIZE
 from ..common.noise import noise_scale
 from ..common.search import Search
 from . import modern
@@ -27,6 +30,7 @@ class Choice:
     search: Search
     series: Series
     bounds: Indices
+    price: float
     correlated: bool
 
     @property
@@ -34,24 +38,32 @@ class Choice:
         return int(self.search.chosen)
 
 
+def falls_better(rising: Any, falling: Any) -> Any:
+    """Whether the objective of a fit that begins by falling is the lesser, past rounding."""
+    return falling < rising * (1 - 1e-12)
+
+
 def choose_first(problem: Problem, k: int) -> Problem:
-    """The direction with the lesser objective; rising, unless falling is better past rounding."""
+    """The direction with the lesser objective."""
     other = problem.reversed()
     rising, falling = (modern.scaled_objective(each, k) for each in (problem, other))
-    return other if falling < rising * (1 - 1e-12) else problem
+    return other if falls_better(rising, falling) else problem
 
 
 def choose_k(problem: Problem, *, either_way: bool) -> Choice:
     """The k with the least objective plus a price for each section, on data of even noise."""
+    report("evening the noise")
     series = evened(*problem.scaled())
     if series.y.size >= FEWEST_SITES:
         price, correlated = section_price(series)
     else:
         price, correlated = CHASED * math.log(series.y.size) * _variance(problem), False
+    report("counting the sections")
     bounds = _sections(series, price, either_way=either_way)
     if either_way and bounds.size > 2 and bounds[1] == 0:
         problem, series, bounds = problem.reversed(), series._replace(y=-series.y), bounds[1:]
-    return Choice(problem, _curve(series, price, bounds.size - 1), series, bounds, correlated)
+    search = _curve(series, price, bounds.size - 1)
+    return Choice(problem, search, series, bounds, price, correlated)
 
 
 def _sections(series: Series, price: float, *, either_way: bool) -> Indices:
@@ -80,7 +92,7 @@ def _variance(problem: Problem) -> float:
 def _curve(series: Series, price: float, k: int) -> Search:
     y, weights, _ = series
     tried = min(k + _LOOK_AHEAD, y.size)
-    if modern.table_is_quick(tried, y.size):
+    if tried * y.size <= min(max(32 * y.size, 2_000_000), MAX_TABLE_SIZE):
         counts, sums = np.arange(1.0, tried + 1), search_turns(y, weights, tried)[1]
     else:
         found = (priced_turns(y, weights, each, (each, 0))[0] for each in (price / 2, 2 * price))
@@ -105,7 +117,7 @@ def without_low_peaks(choice: Choice, fitted: Floats, least: float, *, either_wa
         problem, k = (problem.reversed(), k) if either_way else (problem, k + 1)
     if k >= choice.k:
         return choice
-    fewer = modern.solve(problem, k, any_size=True).fitted
+    fewer = modern.solve(problem, k).fitted
     if not np.array_equal(extrema(fewer, least), peaks if sign > 0 else troughs):
         return choice
     return replace(choice, problem=problem, search=replace(choice.search, chosen=k))

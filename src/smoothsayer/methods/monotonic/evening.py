@@ -50,7 +50,15 @@ def _grain(y: Floats) -> int:
 
 def _running_median(y: Floats, reach: int) -> Floats:
     windows = sliding_window_view(np.pad(y, reach, mode="reflect"), 2 * reach + 1)
-    return np.asarray(np.partition(windows, reach, axis=1)[:, reach])
+    if reach > 2:
+        return np.asarray(np.partition(windows, reach, axis=1)[:, reach])
+    middle, one, other, *rest = windows.T
+    if rest:  # The least and the greatest of four cannot be the median of five.
+        one, other = (
+            np.maximum(np.minimum(one, other), np.minimum(*rest)),
+            np.minimum(np.maximum(one, other), np.maximum(*rest)),
+        )
+    return np.asarray(np.clip(middle, np.minimum(one, other), np.maximum(one, other)))
 
 
 def _groups(heights: Floats) -> list[slice]:

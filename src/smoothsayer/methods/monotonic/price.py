@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats, Indices
 from ...wrappers.modern.monotonic import fit_sections, priced_turns
 from ..common.diagnosis import autocorrelations, has_cycles, likeness
@@ -27,6 +28,30 @@ _MOST_DOUBT = 8.0  # The factor for a variance that rests on very few errors.
 _SMOOTH = 80.0, 2000.0
 _MANY = 8  # So many small sections may be taken for noise.
 _NEARLY = 0.6  # The share of its due that the best candidate needs, if none has it all.
+
+
+def _first_correlations(errors: Floats, reach: int) -> Floats:
+    """The autocorrelations from lag 1, while they are positive, which may be up to ``reach``."""
+    lags = 1 << min(max(reach // 2, 64), 2**14).bit_length()
+    while 4 * lags <= errors.size:
+        if (found := _in_stretches(errors, lags)).min() <= 0:
+            break
+        lags *= 4
+    else:
+        found = np.append(autocorrelations(errors), 0)
+    return found[1 : np.argmax(found <= 0)]
+
+
+def _in_stretches(errors: Floats, lags: int) -> Floats:
+    """The autocorrelations at so many ``lags``, from short transforms, which stay in the cache."""
+    stretches = np.pad(errors, (0, -errors.size % lags)).reshape(-1, lags)
+    spectra = np.fft.rfft(stretches, 2 * lags)
+    mirrored = spectra.conj()
+    within = np.einsum("ij,ij->j", mirrored, spectra)
+    across = np.einsum("ij,ij->j", mirrored[:-1], spectra[1:])
+    across[1::2] *= -1  # The next stretch lies half a period on.
+    sums = np.fft.irfft(within + across)[:lags]
+    return np.asarray(sums / sums[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +108,12 @@ class Candidate:
         if self.freedom < 1:
             return math.inf
         errors = self.residuals / np.abs(self.residuals).max()
-        correlations = autocorrelations(errors)
-        correlations = correlations[1 : np.argmax(np.r_[correlations, 0] <= 0)]
+        correlations = _first_correlations(errors, errors.size // self.sections)
         span = 1 + 2 * float(correlations.sum())
         chased = CHASED * math.log(max(errors.size / span, 8))
         # Satterthwaite's degrees of freedom, and the quantile of Student's t for them.
-        freedom = min(3 * (errors @ errors) ** 2 / np.sum(errors**4), self.freedom)
+        squares = errors * errors
+        freedom = min(3 * squares.sum() ** 2 / (squares @ squares), self.freedom)
         freedom /= 1 + 2 * correlations @ correlations
         doubt = math.expm1(min(chased / freedom, 9)) * freedom / chased
         return float(_MARGIN * min(doubt, _MOST_DOUBT) * chased * span * self.variance)
@@ -96,8 +121,9 @@ class Candidate:
 
 def _rising_prices(first: Candidate, price: float) -> Iterator[tuple[Candidate, float, float]]:
     """Each candidate down to one section, with the first and the last price at which it was met."""
-    candidate, low = first, price
+    candidate, low, passes = first, price, 0
     while candidate.sections > 1:
+        report("pricing the sections", passes := passes + 1)
         # Many sections are far from a decision, and cost as much time as few.
         step = min(max(candidate.due / price, 2), 8) if candidate.sections > 200 else 2
         following = Candidate.at(candidate.series, price * step)

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,17 +12,19 @@ from ...core.validation import Floats, Indices
 from ..common.fit import Call
 from ..common.scaling import exact_level, exponent_of, times_power_of_two
 
+Sums = TypeVar("Sums", float, Floats)
+
 _HARMLESS_EXPONENT = 100
+EVEN = np.ones(1)  # The weights of all rows, if none are given.
 
 
-@dataclass(frozen=True)
-class Solution:
-    """An engine's fit to the sites, in the caller's units."""
+class Solution(NamedTuple):
+    """An engine's fit to the sites, in the caller's units unless said."""
 
     fitted: Floats
     multipliers: Callable[[], Floats]  # On demand: they would weigh on a one-section fit.
-    objective: float
-    bounds: Indices
+    scaled_objective: float  # Over the scaled sites.
+    turns: Indices
     objectives: Callable[[], Floats | None]
 
 
@@ -56,19 +58,24 @@ def _pool_ties(
 class Problem:
     """Data with an exact change of units, in which squares neither overflow nor underflow."""
 
-    def __init__(self, call: Call) -> None:
+    def __init__(self, call: Call, extent: tuple[float, float] | None = None) -> None:
+        """``extent`` is the least and the greatest y, if they are known."""
         data = call.data
         self.sites = None if data["x"] is None else Sites.of(data["x"])
         self.y, weights, self.scatter = _pool_ties(self.sites, data["y"], data["weights"])
-        low, high = float(self.y.min()), float(self.y.max())
+        if extent is None or self.y is not data["y"]:
+            extent = float(self.y.min()), float(self.y.max())
+        low, high = extent
         self.centre = exact_level(low, high)
         self.y_exponent = _exponent(max(-low, high))
         self.scale = math.ldexp(
             -1 if call.options["first"] == "decreasing" else 1, -self.y_exponent
         )
-        weights = np.ones(1) if weights is None else weights
-        self.weight_exponent = _exponent(float(weights.max()))
-        self.weights = times_power_of_two(weights, -self.weight_exponent)
+        self.spread = abs(high * self.scale - low * self.scale)
+        self.weights, self.weight_exponent = EVEN, 0
+        if weights is not None:
+            self.weight_exponent = _exponent(float(weights.max()))
+            self.weights = times_power_of_two(weights, -self.weight_exponent)
 
     @property
     def rising(self) -> bool:
@@ -91,10 +98,9 @@ class Problem:
 
     def scaled(self) -> tuple[Floats, Floats]:
         """Data that start by rising, and their weights."""
-        return (self.y - self.centre) * self.scale, np.broadcast_to(self.weights, self.y.shape)
+        weights = self.weights if self.weights.size == self.y.size else np.ones(self.y.size)
+        return (self.y - self.centre) * self.scale, weights
 
-    def unscale_sums(self, sums: Floats) -> Floats:
+    def unscale(self, sums: Sums) -> Sums:
         """Sums of squares over the scaled sites, as sums over the caller's rows."""
-        sums = times_power_of_two(sums, 2 * self.y_exponent + self.weight_exponent)
-        with np.errstate(over="ignore"):
-            return sums + self.scatter
+        return times_power_of_two(sums, 2 * self.y_exponent + self.weight_exponent) + self.scatter

@@ -1,11 +1,13 @@
 """What a finished fit gives cause to say."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from ...core.validation import Floats
+from ...wrappers.modern.monotonic import trends
 from ..common.diagnosis import structure_left
-from . import modern
 from .choice import Choice
 from .evening import FEWEST_SITES
 from .price import CHASED, Candidate
@@ -14,24 +16,33 @@ from .result import first_rows
 
 _FEWEST_FOR_A_TREND = 8
 _RATHER = 4  # The other direction must explain this many times as much.
+AGAINST_THE_DATA = (
+    "k is 1 and the fit may only rise, but the data fall, so it is nearly constant: give "
+    'first="decreasing" or first="auto", or first="increasing" if that is meant'
+)
+
+
+def is_flat(fitted: Floats) -> Any:
+    """Whether a rising fit, or each column of them, is level over the middle half of the data."""
+    n = len(fitted)
+    return n >= _FEWEST_FOR_A_TREND and fitted[n // 4] == fitted[-1 - n // 4]
+
+
+def plainly_fall(rising: Any, falling: Any, objective: Any, n: int) -> Any:
+    """From what a section of each direction explains, and what the rising one leaves."""
+    total = objective + rising
+    chance = 2 * CHASED * math.log(n) * (total - falling) / n + 1e-9 * total
+    return falling > _RATHER * rising + chance
 
 
 def against_the_data(problem: Problem, solution: Solution) -> list[str]:
     """A remark if one rising section was fitted to data that plainly fall."""
-    n = problem.y.size
-    # A fit that rises over much of the data's range is cleared without another pass.
-    if n < _FEWEST_FOR_A_TREND or solution.fitted[n // 4] < solution.fitted[-1 - n // 4]:
+    if not is_flat(solution.fitted):
         return []
-    y, weights = problem.scaled()
-    total = float(weights @ (y - np.average(y, weights=weights)) ** 2)
-    rising, falling = (modern.scaled_objective(each, 1) for each in (problem, problem.reversed()))
-    chance = 2 * CHASED * math.log(n) * falling / n + 1e-9 * total
-    if total - falling <= _RATHER * (total - rising) + chance:
-        return []
-    return [
-        "k is 1 and the fit may only rise, but the data fall, so it is nearly constant: give "
-        'first="decreasing" or first="auto", or first="increasing" if that is meant'
-    ]
+    gains = trends(problem.y[None], problem.weights[None], problem.scale)
+    rising, falling = (gain.item() for gain in gains)
+    falls = plainly_fall(rising, falling, solution.scaled_objective, problem.y.size)
+    return [AGAINST_THE_DATA] if falls else []
 
 
 def on_the_choice(choice: Choice, solution: Solution) -> list[str]:
@@ -44,11 +55,11 @@ def on_the_choice(choice: Choice, solution: Solution) -> list[str]:
     remarks = [] if choice.correlated else structure_left(None, y, counted, weights, advice)
     if not remarks and y.size >= FEWEST_SITES and candidate.cyclic:
         remarks = [f"the automatic fit leaves cycles in the residuals: {advice}"]
-    if solution.bounds.size != choice.bounds.size:
+    if solution.turns.size != choice.bounds.size - 2:
         return remarks
     # Each turn must lie on the peak or in the trough that it was counted for, past half its height.
     before, own, after = choice.bounds[:-2], choice.bounds[1:-1], choice.bounds[2:]
-    turns = solution.bounds[1:-1]
+    turns = solution.turns
     height = np.minimum(*(np.abs(counted[own] - counted[side]) for side in (before, after)))
     astray = (turns < before) | (turns > after)
     astray |= np.abs(counted[turns] - counted[own]) > height * 0.75

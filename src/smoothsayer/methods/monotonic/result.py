@@ -174,17 +174,17 @@ def _for_rows(sites: Sites | None, for_sites: Callable[[], Floats]) -> Floats:
 def wrap(
     call: Call, problem: Problem, solution: Solution, k: int, search: Search | None
 ) -> MonotonicFit:
-    require_finite(solution.objective)
+    require_finite(objective := problem.unscale(solution.scaled_objective))
     sites = problem.sites
     return MonotonicFit(
         fitted=solution.fitted if sites is None else sites.spread(solution.fitted),
         searches=by_parameter(search),
-        turning_points=first_rows(sites, solution.bounds[1:-1]),
+        turning_points=first_rows(sites, solution.turns),
         k=k,
         first="increasing" if problem.rising else "decreasing",
         engine=call.options["engine"],
         _call=call,
-        _objective=Known(solution.objective),
+        _objective=Known(objective),
         _objectives=solution.objectives,
         _least_prominence=call.options["min_prominence"],
         _sites=sites,
