@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .methods.common.fit import Fit
     from .methods.common.fits import Fits
     from .methods.common.search import Search
-    from .methods.monotonic import MonotonicFit, piecewise_monotonic
+    from .methods.monotonic import MonotonicFit, MonotonicFits, piecewise_monotonic
     from .methods.saving import load
     from .methods.spline import SplineFit, SplineFits, smoothing_spline
     from .methods.thin_plate import ThinPlateFit, thin_plate_spline
@@ -26,6 +26,7 @@ __all__ = [
     "Fits",
     "LogOddsFit",
     "MonotonicFit",
+    "MonotonicFits",
     "PosteriorClassifier",
     "Search",
     "SmoothingWarning",
@@ -54,7 +55,7 @@ _EXPORTS = {
     "methods.common.fits": ("Fits",),
     "methods.common.search": ("Search",),
     "methods.saving": ("load",),
-    "methods.monotonic": ("MonotonicFit", "piecewise_monotonic"),
+    "methods.monotonic": ("MonotonicFit", "MonotonicFits", "piecewise_monotonic"),
     "methods.spline": ("SplineFit", "SplineFits", "smoothing_spline"),
     "methods.thin_plate": ("ThinPlateFit", "thin_plate_spline"),
     "methods.classification": ("LogOddsFit", "PosteriorClassifier", "log_odds_spline"),

@@ -50,6 +50,8 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.piecewise_monotonic(spots, 28),
         lambda: ss.piecewise_monotonic(y, "auto", weights=weights),
         lambda: ss.piecewise_monotonic(np.cumsum(rng.normal(size=5000)), 300),
+        lambda: ss.piecewise_monotonic(many, 3, first="auto"),
+        lambda: ss.piecewise_monotonic(rng.normal(size=3000), 1),
         lambda: ss.smoothing_spline(year, spots),
         lambda: ss.smoothing_spline(x, y, lam="loo", weights=weights),
         lambda: ss.smoothing_spline(x, y, lam="reml"),
