@@ -1,12 +1,14 @@
 """Speed, memory and accuracy of the modern `wp_smooth`."""
 
+import warnings
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from harness import best_times, duration, met, peak_megabytes, print_table
 from scipy.interpolate import make_smoothing_spline
 
-from smoothsayer import wp_smooth
+from smoothsayer import SmoothingWarning, wp_smooth
 from smoothsayer.storage.reference import recorded
 
 CASES = recorded("wp")["cases"]
@@ -21,12 +23,11 @@ fit = lambda: smoothsayer.wp_smooth(x, y, 3, lam=0.01)
 def speed_rows() -> list[list[str]]:
     case = next(case for case in CASES if len(case["x"]) == 108)
     x, y = np.array(case["x"]), np.array(case["y"])
-    ours, port, scipy, chosen_lam, chosen_both = best_times(
+    ours, port, scipy, chosen_lam = best_times(
         partial(wp_smooth, x, y, 3, lam=case["lam"]),
         partial(wp_smooth, x, y, 3, lam=case["lam"], engine="faithful"),
         partial(make_smoothing_spline, x, y),
         partial(wp_smooth, x, y, 3),
-        partial(wp_smooth, x, y),
         budget=5,
     )
     return [
@@ -34,8 +35,36 @@ def speed_rows() -> list[list[str]]:
         ["faithful engine", duration(port), f"{port / ours:.0f}", "≥ 200", met(port >= 200 * ours)],
         ["SciPy's GCV spline", duration(scipy), f"{scipy / ours:.2f}", "≥ 1", met(scipy >= ours)],
         ["Wp, choosing lam", duration(chosen_lam), f"{chosen_lam / ours:.1f}", "", ""],
-        ["Wp, choosing the number too", duration(chosen_both), f"{chosen_both / ours:.1f}", "", ""],
     ]
+
+
+def automatic_rows() -> list[list[str]]:
+    """Each kind is timed as a whole, since the time depends much on the draw."""
+    case = next(case for case in CASES if len(case["x"]) == 108)
+    x, rng = np.linspace(0, 1, 108), np.random.default_rng(108)
+    noisy = np.exp(-x) * np.sin(4 * np.pi * x) + 0.1 * rng.normal(size=(5, x.size))
+    spoiled = noisy + 2 * rng.permuted(np.tile(np.arange(x.size) < 3, (5, 1)), axis=1)
+    kinds = {
+        "the recorded case": (np.array(case["x"]), np.array([case["y"]])),
+        "five noisy damped sines": (x, noisy),
+        "the same with three outliers each": (x, spoiled),
+    }
+    rows = []
+    for name, (x, series) in kinds.items():
+        ours, scipy = best_times(
+            partial(fit_each, wp_smooth, x, series),
+            partial(fit_each, make_smoothing_spline, x, series),
+            budget=5,
+        )
+        times = (duration(taken / len(series)) for taken in (ours, scipy))
+        rows.append([name, *times, f"{ours / scipy:.1f}", "≤ 5", met(ours <= 5 * scipy)])
+    return rows
+
+
+def fit_each(smoother: Callable[..., object], x: np.ndarray, series: np.ndarray) -> None:
+    with warnings.catch_warnings(action="ignore", category=SmoothingWarning):
+        for y in series:
+            smoother(x, y)
 
 
 def growth_rows() -> list[list[str]]:
@@ -85,6 +114,11 @@ def main() -> None:
         "and least squares. SciPy's is `make_smoothing_spline`.\n"
     )
     print_table(["fit", "time", "over the first", "target", ""], speed_rows())
+    print(
+        "Choosing both lam and the number of inflection points, for 108 rows. Under least squares, "
+        "each outlier draws inflection points of its own, so that many more numbers are tried.\n"
+    )
+    print_table(["data", "Wp", "SciPy's GCV spline", "ratio", "target", ""], automatic_rows())
     print(
         "Growth on a noisy damped sine with three free inflection points, and accuracy over the "
         f"{len(CASES)} recorded solutions of the boundary value problem.\n"

@@ -10,7 +10,6 @@ X = np.linspace(0, 1, 400)
 WAVE = np.sin(9 * X)
 
 
-@pytest.mark.fortran
 def test_true_inverse_variances_as_weights():
     rng = np.random.default_rng(0)
     sd = np.where(rng.random(400) < 0.5, 0.02, 2.0)
@@ -25,7 +24,6 @@ def test_one_pinned_point():
     assert np.std(wp_smooth(X, y, weights=weights).fitted - WAVE) < 0.02
 
 
-@pytest.mark.fortran
 def test_an_open_sign_is_no_worse_than_either_fixed_one():
     rng = np.random.default_rng(53)
     n = int(rng.choice([30, 100, 400]))
@@ -52,16 +50,15 @@ def test_a_step_between_two_rows_has_one_inflection_point():
 
 
 def test_too_many_cycles_give_a_trend_and_a_warning():
-    x = np.arange(468) / 12
+    x = np.arange(160) / 5
     trend = 315 + 1.2 * x
-    y = trend + 3 * np.sin(2 * np.pi * x) + np.random.default_rng(0).normal(0, 0.3, 468)
+    y = trend + 3 * np.sin(2 * np.pi * x) + np.random.default_rng(0).normal(0, 0.3, x.size)
     with pytest.warns(SmoothingWarning, match="give.* n_inflections") as caught:
         fit = wp_smooth(x, y)
     assert caught[0].filename == __file__
     assert np.abs(fit.fitted - trend).max() < 1.5  # Half the height of a cycle.
 
 
-@pytest.mark.fortran
 def test_a_short_last_lobe_is_not_traded_for_a_corner():
     x = np.linspace(0, 1, 150)
     y = np.sin(7 * x) + 0.01 * np.random.default_rng(0).standard_normal(150)

@@ -9,9 +9,12 @@ from numpy.polynomial import Legendre, Polynomial
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import NDArray
 
+from ...core.progress import report
 from ...core.validation import Floats
 from ..extensions import kernel
 from .status import checked
+
+_WORK_AT_A_TIME = 5e7  # Steps times controls times (zeros + 5)^2: about half a second.
 
 
 class Status(IntEnum):
@@ -113,14 +116,43 @@ def descend(
     max_steps: int,
 ) -> Descent:
     """Newton's method from the start given by ``zeros``, ``controls`` and ``states``."""
-    rule = basis(controls.shape[1], penalty_order)
-    moved, controls, states, summary, steps, status = kernel("wp").wp_descend(
-        zeros.size, movable, nodes, first_row, y, weights, clip, lam, sign,
-        rule.abscissae, rule.weights, rule.inside, rule.at_end,
-        tolerance, rival, max_steps, _not_empty(zeros), controls, states,
-    )  # fmt: skip
+    rule, moved = basis(controls.shape[1], penalty_order), _not_empty(zeros)
+    stint = max(int(_WORK_AT_A_TIME / (controls.size * (zeros.size + 5) ** 2)), 3)
+    pace, steps = np.zeros(3), 0
+    while True:
+        moved, controls, states, summary, steps, status = kernel("wp").wp_descend(
+            zeros.size, movable, nodes, first_row, y, weights, clip, lam, sign,
+            rule.abscissae, rule.weights, rule.inside, rule.at_end,
+            tolerance, rival, min(steps + stint, max_steps), moved, controls, states, pace, steps,
+        )  # fmt: skip
+        if status != Status.OUT_OF_STEPS or steps >= max_steps:
+            break
+        report(f"taking Newton steps on {nodes.size} nodes", steps)
     checked(status, f"a Wp fit on {nodes.size} nodes")
     misfit, penalty, size = summary.tolist()
     return Descent(
         moved[: zeros.size], controls, states, misfit, penalty, size, steps, Status(status)
     )
+
+
+class Linear(NamedTuple):
+    """Least squares for an f^(nu) that is constant on each cell; see ``wp_starts.f90``."""
+
+    nodes: Floats
+    design: Floats  # (cells, sites)
+    target: Floats
+    polynomial: Floats  # (nu, cells + 1)
+
+    def shape_columns(
+        self, sign: int, zeros: Floats, position: Floats, knots: int, ridge: float
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """The factor of exp(h), its envelope, a scaled column for each knot, and their norms."""
+        factor, envelope, columns, norms = kernel("wp").wp_shape_columns(
+            zeros.size, knots, self.nodes, position, self.design, sign, _not_empty(zeros), ridge
+        )
+        return factor, envelope, columns, norms
+
+    def scaled_start(self, factor: Floats, h: Floats, penalty_order: int) -> tuple[Floats, bool]:
+        """The states with the best constant added to h, and whether there is one."""
+        states, found = kernel("wp").wp_scaled_start(penalty_order, *self, factor, h)
+        return states, bool(found)

@@ -2,10 +2,11 @@
 module wp_newton
     use common_kinds, only: dp, c_int
     use common_status, only: done, out_of_memory, bad_argument
-    use wp_model, only: model, max_nu, max_k, max_q, max_points
+    use wp_model, only: model, lanes, max_nu, max_k, max_q
     use wp_origin, only: step_at_origin
-    use wp_paths, only: path, score, allocate_path, integrate, score_of, objective_change
-    use wp_riccati, only: sweep
+    use wp_paths, only: path, feedback, score, allocate_path, integrate, score_of, &
+                        objective_change
+    use wp_riccati, only: quadratic, allocate_quadratic, sweep
     implicit none
     private
     public :: wp_descend
@@ -26,9 +27,12 @@ contains
     ! iterate. Of the start's states, h counts only at the first node, and f and its derivatives
     ! need only be roughly those of the controls. The descent has converged when a Newton step
     ! promises less than `tolerance` times the objective.
+    !
+    ! `steps` is 0 for a start. A descent that ran out of steps goes on with the same bits when all
+    ! that it returned, with `steps` and `pace`, is passed again with a larger `max_steps`.
     subroutine wp_descend(nu, k, q, points, cells, rows, zeros, movable, nodes, first, y, weight, &
                           clip, lam, sign, abscissa, gauss, inside, at_end, tolerance, rival, &
-                          max_steps, w, controls, states, summary, steps, status) bind(c)
+                          max_steps, w, controls, states, pace, summary, steps, status) bind(c)
         integer(c_int), value :: nu, k, q, points, cells, rows, zeros
         integer(c_int), value :: movable                    ! 0 holds the zeros fixed
         real(dp), intent(in), target :: nodes(cells + 1), y(rows), weight(rows)
@@ -39,7 +43,9 @@ contains
         integer(c_int), value :: max_steps
         real(dp), intent(inout) :: w(zeros), controls(q, cells), states(k + nu, cells + 1)
         real(dp), intent(out) :: summary(3)                 ! misfit, penalty and size of `score`
-        integer(c_int), intent(out) :: steps, status
+        real(dp), intent(inout) :: pace(3)                  ! damping, radius and rung
+        integer(c_int), intent(inout) :: steps
+        integer(c_int), intent(out) :: status
         type(model) :: problem
         type(path) :: curve
         type(score) :: reached
@@ -47,19 +53,18 @@ contains
         integer :: stat
 
         summary = huge(lam)
-        steps = 0
         status = bad_argument
         if (min(nu, k, q, points, cells) < 1 .or. zeros < 0 .or. .not. lam > 0) return
-        if (nu > max_nu .or. k > max_k .or. q > max_q .or. points > max_points) return
+        if (nu > max_nu .or. k > max_k .or. q > max_q .or. points /= q + 2) return
         if (any(first < 0) .or. any(first > rows)) return
 
         problem%nu = nu
         problem%k = k
         problem%q = q
-        problem%points = points
         problem%cells = cells
         problem%zeros = zeros
         problem%free = merge(zeros, 0, movable /= 0)
+        problem%groups = (problem%free + lanes - 1)/lanes
         problem%lam = lam
         problem%sign = sign
         problem%clip = clip
@@ -82,7 +87,7 @@ contains
         call integrate(problem, curve, finite)
         if (.not. finite) return
 
-        call descend(problem, states, tolerance, rival, max_steps, curve, steps, status)
+        call descend(problem, states, tolerance, rival, max_steps, curve, pace, steps, status)
         reached = score_of(problem, curve)
         summary = [reached%misfit, reached%penalty, reached%size]
         w = curve%w
@@ -90,30 +95,35 @@ contains
         states = curve%states
     end subroutine wp_descend
 
-    subroutine descend(problem, intended, tolerance, rival, max_steps, curve, steps, status)
+    subroutine descend(problem, intended, tolerance, rival, max_steps, curve, pace, steps, status)
         type(model), intent(in) :: problem
         real(dp), intent(in) :: intended(:, :), tolerance, rival
         integer, intent(in) :: max_steps
         type(path), intent(inout) :: curve
-        integer, intent(out) :: steps, status
-        real(dp), allocatable :: cost(:, :), gains(:, :, :), step(:)
+        real(dp), intent(inout) :: pace(3)
+        integer, intent(inout) :: steps
+        integer, intent(out) :: status
+        real(dp) :: step(problem%k + problem%nu + problem%free)
+        type(quadratic) :: newton
         real(dp) :: damping, promised, at_origin, enough, length, change, radius, stride, prospect
         type(path) :: trial
         type(score) :: now
         logical :: found, shifted, settled
-        integer :: order, attempt, stat
+        integer :: attempt, rung, stat
 
-        steps = 0
         status = out_of_memory
-        order = problem%q + problem%k + problem%nu + problem%free + 1
-        allocate (cost(order, order), gains(order, problem%q, problem%cells), &
-                  step(order - problem%q - 1), stat=stat)
+        call allocate_quadratic(problem, newton, stat)
         if (stat == 0) call allocate_path(problem, trial, stat)
         if (stat /= 0) return
 
-        call remove_drift(problem, intended, cost, gains, trial, curve)
-        damping = 0
-        radius = 1
+        if (steps == 0) then
+            call remove_drift(problem, intended, newton, trial, curve)
+            pace = [0, 1, 1]
+        end if
+        damping = pace(1)
+        radius = pace(2)
+        rung = nint(pace(3))
+        promised = 0
         length = 0
         change = 0
         shifted = .false.
@@ -125,13 +135,12 @@ contains
             if (problem%sign /= 0 .and. is_flat(problem, curve, now)) return
 
             do attempt = 1, max_dampings
-                call sweep(problem, curve, damping, cost, gains, promised, found)
-                if (found) call step_at_origin(problem, cost(problem%q + 1:, problem%q + 1:), &
-                                               curve%w, now%size + now%resolution, radius, step, &
-                                                   stride, &
-                                               at_origin, shifted, found)
+                call sweep(problem, curve, damping, newton, found)
+                if (found) call step_at_origin(problem, newton%cost, curve%w, &
+                                               now%size + now%resolution, radius, rung, step, &
+                                               stride, at_origin, shifted, found)
                 if (found) then
-                    promised = promised + at_origin
+                    promised = newton%decrease + at_origin
                     ! Far from a minimum, a convex model moves the zeros better than a shifted one.
                     found = .not. (shifted .and. damping < 1 .and. promised > 0.01_dp*now%size)
                 end if
@@ -140,8 +149,8 @@ contains
                     ! less.
                     settled = promised <= enough*merge(1.0e-3_dp, 1.0_dp, shifted .or. damping > 0)
                     settled = (settled .or. promised <= now%resolution) .and. damping <= 1
-                    call search_line(problem, curve, gains, step, promised, now%noise, trial, &
-                                     length, change, found)
+                    call search_line(problem, curve, newton%steer, step, promised, now%noise, &
+                                     trial, length, change, found)
                     if (found) call exchange(curve, trial)
                     status = converged
                     if (settled) return
@@ -169,28 +178,28 @@ contains
                 damping = max(damping, min(4*damping, 1.0_dp), 0.25_dp)
             end if
         end do
+        pace = [damping, radius, real(rung, dp)]
         status = out_of_steps
     end subroutine descend
 
     ! Small errors in f^(nu) add up, so a start can end far from the states intended for it. Steer
-    ! it along them by feedback, if that helps. `cost`, `gains` and `trial` are work space.
-    pure subroutine remove_drift(problem, intended, cost, gains, trial, curve)
+    ! it along them by feedback, if that helps. `newton` and `trial` are work space.
+    subroutine remove_drift(problem, intended, newton, trial, curve)
         type(model), intent(in) :: problem
         real(dp), intent(in) :: intended(:, :)
-        real(dp), intent(out), contiguous :: cost(:, :), gains(:, :, :)
+        type(quadratic), intent(inout) :: newton
         type(path), intent(inout) :: trial, curve
         type(score) :: drifting, steered
-        real(dp) :: promised
         logical :: found
 
         drifting = score_of(problem, curve)
         curve%states(problem%k + 1:, :) = intended(problem%k + 1:, :)
         steered = score_of(problem, curve)
         found = drifting%misfit > steered%misfit + 0.01_dp*steered%size
-        if (found) call sweep(problem, curve, 1.0_dp, cost, gains, promised, found)
+        if (found) call sweep(problem, curve, 1.0_dp, newton, found)
         trial%w(:) = curve%w
         trial%states(:, 1) = curve%states(:, 1)
-        if (found) call integrate(problem, trial, found, curve, gains, 0.0_dp)
+        if (found) call integrate(problem, trial, found, curve, newton%steer, 0.0_dp)
         if (found) steered = score_of(problem, trial)
         if (found .and. steered%misfit + steered%penalty < drifting%misfit + drifting%penalty) then
             call exchange(curve, trial)
@@ -200,11 +209,11 @@ contains
     end subroutine remove_drift
 
     ! Halve the step until the objective falls by a fair share of what was promised.
-    pure subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, &
-                                change, found)
+    subroutine search_line(problem, curve, gains, step, promised, noise, trial, length, change, &
+                           found)
         type(model), intent(in) :: problem
         type(path), intent(in) :: curve
-        real(dp), intent(in), contiguous :: gains(:, :, :)
+        type(feedback), intent(in) :: gains
         real(dp), intent(in) :: step(:), promised, noise
         type(path), intent(inout) :: trial
         real(dp), intent(out) :: length, change
@@ -256,7 +265,7 @@ contains
         call move_alloc(from%w, to%w)
         call move_alloc(from%controls, to%controls)
         call move_alloc(from%states, to%states)
-        call move_alloc(from%factor, to%factor)
+        call move_alloc(from%top, to%top)
     end subroutine move
 
 end module wp_newton

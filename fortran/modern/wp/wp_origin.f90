@@ -2,12 +2,11 @@
 module wp_origin
     use common_kinds, only: dp
     use wp_model, only: model
-    use wp_riccati, only: eliminate
     implicit none
     private
     public :: step_at_origin
 
-    integer, parameter :: max_shifts = 60
+    integer, parameter :: rungs = 60
     ! The model is trusted at most for this change in h, and for this share of a mean gap between
     ! zeros.
     real(dp), parameter :: reach_of_h = 4, reach_of_zeros = 0.5_dp
@@ -15,17 +14,21 @@ module wp_origin
 contains
 
     ! Minimise the quadratic `cost` in (state, free zeros, 1), keeping the zeros in [0, 1]. Its
-    ! diagonal is raised, starting from a small share of `size`, until it is convex and `stride`,
-    ! the step as a share of the reach, is within `radius`. `shifted` says whether that was needed.
-    pure subroutine step_at_origin(problem, cost, w, size, radius, step, stride, decrease, &
+    ! diagonal is raised to the first rung of a ladder, which starts from a small share of `size`,
+    ! at which it is convex and `stride`, the step as a share of the reach, is within `radius`.
+    ! `shifted` says whether that was needed. `rung` comes in as a guess: the last one used.
+    pure subroutine step_at_origin(problem, cost, w, size, radius, rung, step, stride, decrease, &
                                    shifted, found)
         type(model), intent(in) :: problem
         real(dp), intent(in) :: cost(:, :), w(:), size, radius
+        integer, intent(inout) :: rung
         real(dp), intent(out) :: step(:), stride, decrease
         logical, intent(out) :: shifted, found
         real(dp) :: raised(ubound(cost, 1), ubound(cost, 1)), reach(ubound(step, 1))
-        real(dp) :: lower(ubound(step, 1)), upper(ubound(step, 1)), shift
-        integer :: attempt, j, s
+        real(dp) :: lower(ubound(step, 1)), upper(ubound(step, 1)), tried(ubound(step, 1))
+        real(dp) :: shift, gain
+        logical :: convex
+        integer :: too_low, enough, next, j, s
 
         s = problem%k + problem%nu
         reach(1) = reach_of_h
@@ -36,25 +39,32 @@ contains
         upper(:s) = huge(shift)
         lower(s + 1:) = -w(:problem%free)
         upper(s + 1:) = 1 - w(:problem%free)
-        shift = 0
-        do attempt = 1, max_shifts
-            raised = cost
+        raised = cost
+        too_low = -1
+        enough = rungs
+        next = 0
+        do while (enough - too_low > 1)
+            shift = merge(1.0e-10_dp*size*4.0_dp**(next - 1), 0.0_dp, next > 0)
             do j = 1, ubound(step, 1)
-                raised(j, j) = raised(j, j) + shift/reach(j)/reach(j)
-            end do
-            if (problem%sign == 0) then
+                raised(j, j) = cost(j, j) + shift/reach(j)/reach(j)
                 ! A polynomial does not depend on h.
-                do j = 1, problem%k
-                    raised(j, j) = 1
-                end do
+                if (problem%sign == 0 .and. j <= problem%k) raised(j, j) = 1
+            end do
+            call step_in_box(raised, lower, upper, tried, gain, convex)
+            if (convex .and. maxval(abs(tried)/reach) <= radius) then
+                enough = next
+                step = tried
+                stride = maxval(abs(tried)/reach)
+                decrease = gain
+                next = next - 1
+            else
+                too_low = next
+                next = max(next + 1, rung)
             end if
-            call step_in_box(raised, lower, upper, step, decrease, found)
-            stride = maxval(abs(step)/reach)
-            found = found .and. stride <= radius
-            if (found) exit
-            shift = max(4*shift, 1.0e-10_dp*size)
         end do
-        shifted = shift > 0
+        found = enough < rungs
+        shifted = enough > 0
+        if (found .and. shifted) rung = enough
     end subroutine step_at_origin
 
     ! From 0, head for the minimum over the variables not yet held, and hold each that meets its
@@ -103,5 +113,35 @@ contains
             gradient = (1 - length)*gradient
         end do
     end subroutine step_in_box
+
+    ! Minimise over the first `count` variables, by as many steps of an LDL' factorisation. Their
+    ! columns become the multipliers, and `decrease` grows by what the minimum gains.
+    pure subroutine eliminate(cost, count, decrease, convex)
+        real(dp), intent(inout), contiguous :: cost(:, :)
+        integer, intent(in) :: count
+        real(dp), intent(inout) :: decrease
+        logical, intent(out) :: convex
+        real(dp) :: inverse, multiplier
+        integer :: j, a, b, last
+
+        last = size(cost, 1)
+        convex = .false.
+        do j = 1, count
+            if (.not. (cost(j, j) > tiny(inverse) .and. cost(j, j) < huge(inverse))) return
+            inverse = 1/cost(j, j)
+            decrease = decrease + cost(last, j)**2*inverse/2
+            do b = j + 1, last - 1
+                multiplier = cost(b, j)*inverse
+                !GCC$ ivdep
+                !GCC$ vector
+                do a = b, last
+                    cost(a, b) = cost(a, b) - multiplier*cost(a, j)
+                end do
+                cost(b, j) = multiplier
+            end do
+            cost(last, j) = cost(last, j)*inverse
+        end do
+        convex = decrease < huge(decrease)
+    end subroutine eliminate
 
 end module wp_origin

@@ -1,16 +1,21 @@
 ! A path is a trial curve: its zeros, controls and states. This module integrates and scores paths.
 module wp_paths
     use common_kinds, only: dp
-    use wp_model, only: model, cell, describe_cell, loss, loss_change, psi, &
-                        max_points, max_shape
+    use wp_model, only: model, sizes, lanes, hair
     implicit none
     private
-    public :: path, score, allocate_path, integrate, score_of, objective_change
+    public :: path, feedback, score, allocate_path, integrate, score_of, objective_change
 
     type :: path
         real(dp), allocatable :: w(:), controls(:, :), states(:, :)
-        real(dp), allocatable :: factor(:, :)  ! sign * exp(h) at each cell's quadrature points
+        real(dp), allocatable :: top(:, :)  ! f^(nu) at each cell's quadrature points
     end type path
+
+    ! A Newton step for each cell's controls. Each falls by `alone`, and by these multiples of the
+    ! changes in the cell's later controls and state, and in the free zeros.
+    type :: feedback
+        real(dp), allocatable :: alone(:, :), by_state(:, :, :), by_zeros(:, :, :, :)
+    end type feedback
 
     type :: score
         real(dp) :: misfit, penalty
@@ -32,64 +37,74 @@ contains
 
         allocate (curve%w(problem%zeros), curve%controls(problem%q, problem%cells), &
                   curve%states(problem%k + problem%nu, problem%cells + 1), &
-                  curve%factor(problem%points, problem%cells), stat=stat)
+                  curve%top(problem%q + 2, problem%cells), stat=stat)
     end subroutine allocate_path
 
     ! Fill in a path from its zeros, its first state and its controls. Given the gains of a sweep
     ! about `base`, the controls are instead those of `base`, moved by `length` times the Newton
     ! step and corrected for how far the state has really strayed. That feedback keeps f near the
     ! data where exp(h) bends away from its linearisation.
-    pure subroutine integrate(problem, curve, finite, base, gains, length)
+    subroutine integrate(problem, curve, finite, base, gains, length)
         type(model), intent(in) :: problem
         type(path), intent(inout) :: curve
         logical, intent(out) :: finite
         type(path), intent(in), optional :: base
-        real(dp), intent(in), optional, contiguous :: gains(:, :, :)
+        type(feedback), intent(in), optional :: gains
         real(dp), intent(in), optional :: length
-        real(dp) :: shift(problem%q + problem%k + problem%nu + problem%free + 1)
-        real(dp) :: shape(max_shape), top(max_points), h, total
-        type(cell) :: c
-        integer :: i, j, g, q, k, nu
 
-        q = problem%q
-        k = problem%k
-        nu = problem%nu
-        finite = .false.
-        if (present(base)) then
-            shift(q + k + nu + 1:size(shift) - 1) = curve%w(:problem%free) - base%w(:problem%free)
-            shift(size(shift)) = length
-        end if
-        do i = 1, problem%cells
-            if (present(base)) then
-                shift(q + 1:q + k + nu) = curve%states(:, i) - base%states(:, i)
-                do j = q, 1, -1
-                    shift(j) = -dot_product(gains(j + 1:, j, i), shift(j + 1:))
-                    curve%controls(j, i) = base%controls(j, i) + shift(j)
-                end do
-            end if
-            call describe_cell(problem, i, c)
-            do j = 1, q
-                shape(j) = curve%controls(j, i)
-            end do
-            shape(q + 1:q + 2) = curve%states(:2, i)
-            do g = 1, problem%points
-                h = dot_product(c%h_inside(:q + k, g), shape(:q + k))
-                if (.not. h < largest_h) return
-                curve%factor(g, i) = problem%sign*exp(max(h, -largest_h))
-                top(g) = curve%factor(g, i)*product(c%x(g) - curve%w)
-            end do
-            do j = 1, k
-                curve%states(j, i + 1) = dot_product(c%h_next(:q + k, j), shape(:q + k))
-            end do
-            do j = 1, nu
-                total = dot_product(c%f_next(j, :problem%points), top(:problem%points)) &
-                        + dot_product(c%taylor(1:nu - j), curve%states(k + j + 1:, i))
-                curve%states(k + j, i + 1) = curve%states(k + j, i) + total
-            end do
-            if (.not. abs(curve%states(k + 1, i + 1)) < largest_f) return
-        end do
-        finite = .true.
+        select case (sizes(problem))
+        case (111)
+            call integrate_111(problem, curve, finite, base, gains, length)
+        case (112)
+            call integrate_112(problem, curve, finite, base, gains, length)
+        case (113)
+            call integrate_113(problem, curve, finite, base, gains, length)
+        case (211)
+            call integrate_211(problem, curve, finite, base, gains, length)
+        case (212)
+            call integrate_212(problem, curve, finite, base, gains, length)
+        case (213)
+            call integrate_213(problem, curve, finite, base, gains, length)
+        case default
+            call integrate_any(problem%q, problem%k, problem%nu, &
+                               problem, curve, finite, base, gains, length)
+        end select
     end subroutine integrate
+
+    subroutine integrate_any(q, k, nu, problem, curve, finite, base, gains, length)
+        integer, value :: q, k, nu
+        include 'wp_integrate.inc'
+    end subroutine integrate_any
+
+    subroutine integrate_111(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 1, k = 1, nu = 1
+        include 'wp_integrate.inc'
+    end subroutine integrate_111
+
+    subroutine integrate_112(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 1, k = 1, nu = 2
+        include 'wp_integrate.inc'
+    end subroutine integrate_112
+
+    subroutine integrate_113(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 1, k = 1, nu = 3
+        include 'wp_integrate.inc'
+    end subroutine integrate_113
+
+    subroutine integrate_211(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 2, k = 1, nu = 1
+        include 'wp_integrate.inc'
+    end subroutine integrate_211
+
+    subroutine integrate_212(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 2, k = 1, nu = 2
+        include 'wp_integrate.inc'
+    end subroutine integrate_212
+
+    subroutine integrate_213(problem, curve, finite, base, gains, length)
+        integer, parameter :: q = 2, k = 1, nu = 3
+        include 'wp_integrate.inc'
+    end subroutine integrate_213
 
     pure type(score) function score_of(problem, curve) result(s)
         type(model), intent(in) :: problem
@@ -127,5 +142,30 @@ contains
             end do
         end do
     end function objective_change
+
+    ! The derivative of rho.
+    elemental real(dp) function psi(residual, clip)
+        real(dp), intent(in) :: residual, clip
+
+        psi = max(-clip, min(clip, residual))
+    end function psi
+
+    elemental real(dp) function loss(residual, clip)
+        real(dp), intent(in) :: residual, clip
+        real(dp) :: clipped
+
+        clipped = psi(residual, clip)
+        loss = clipped*(residual - clipped/2)
+    end function loss
+
+    ! rho(y - new) - rho(y - old), in which a gross outlier does not drown the difference.
+    elemental real(dp) function loss_change(y, old, new, clip)
+        real(dp), intent(in) :: y, old, new, clip
+        real(dp) :: before, after
+
+        before = psi(y - old, clip)
+        after = psi(y - new, clip)
+        loss_change = after*(old - new) + (after - before)*(y - old - (after + before)/2)
+    end function loss_change
 
 end module wp_paths

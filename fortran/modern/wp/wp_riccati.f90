@@ -1,75 +1,128 @@
 ! The backward sweep of differential dynamic programming, which finds a Newton step in O(cells).
 !
-! It carries a quadratic model of all the cost to the right of a node, in the lower triangle of
-! one matrix. The variables are, in order: the controls of the cell in hand, the state, the free
-! zeros, and the constant 1, whose row is therefore the gradient. Each cell pulls the model back
-! through its map and eliminates its controls; the multipliers are the feedback gains.
+! It carries a quadratic model of all the cost to the right of a node, in the state and the free
+! zeros. Each cell pulls the model back through its map and eliminates its controls; the multipliers
+! are the feedback gains. The second derivatives among the zeros do not act on the rest, so their
+! terms are only collected on the way, and are added up many cells at a time.
 module wp_riccati
     use common_kinds, only: dp
-    use wp_model, only: model, cell, describe_cell, psi, max_state, max_q, max_points
-    use wp_paths, only: path
+    use wp_model, only: model, sizes, lanes, hair, max_nu, max_q, max_points, max_state
+    use wp_paths, only: path, feedback
     implicit none
     private
-    public :: sweep, eliminate
+    public :: quadratic, allocate_quadratic, sweep
+
+    type :: quadratic
+        ! The model at the first node, as a lower triangle. Its variables are the state, the free
+        ! zeros and the constant 1, whose row is therefore the gradient.
+        real(dp), allocatable :: cost(:, :)
+        type(feedback) :: steer
+        real(dp) :: decrease  ! what the controls alone promise
+
+        ! Work space. The first and last index of most are a zero's lane and group.
+        real(dp), allocatable :: w(:, :), mixed(:, :, :)        ! second derivatives with the state
+        real(dp), allocatable :: among(:, :)                    ! and among the zeros, unsymmetrised
+        real(dp), allocatable :: left(:, :, :), right(:, :, :)  ! `among` still lacks left right'
+        real(dp), allocatable :: pull(:, :), relief(:, :)       ! the gradient is their difference
+        real(dp), allocatable :: force(:, :)                    ! at each cell's quadrature points
+    end type quadratic
+
+    integer, parameter :: cells_at_a_time = 32
+    real(dp), parameter :: close_zeros = 1.0e-5_dp
 
 contains
 
+    subroutine allocate_quadratic(problem, newton, stat)
+        type(model), intent(in) :: problem
+        type(quadratic), intent(out) :: newton
+        integer, intent(out) :: stat
+        integer :: q, s, m, groups, cells, terms
+
+        q = problem%q
+        s = problem%k + problem%nu
+        m = problem%free
+        groups = problem%groups
+        cells = problem%cells
+        terms = cells_at_a_time*(problem%nu + q)
+        allocate (newton%cost(s + m + 1, s + m + 1), source=0.0_dp, stat=stat)
+        if (stat /= 0) return
+        allocate (newton%steer%alone(q, cells), newton%steer%by_state(q + s, q, cells), &
+                  newton%steer%by_zeros(lanes, q, groups, cells), newton%force(q + 2, cells), &
+                  newton%w(lanes, groups), newton%mixed(lanes, s, groups), &
+                  newton%among(lanes*groups, lanes*groups), newton%left(lanes, terms, groups), &
+                  newton%right(lanes, terms, groups), newton%pull(lanes, groups), &
+                  newton%relief(lanes, groups), stat=stat)
+    end subroutine allocate_quadratic
+
     ! `damping` 0 gives the true Hessian. Towards 1, negative curvature fades out and clipped rows
     ! gain Huber's weights, which at 1 makes the model convex. Beyond 1 the controls also stiffen.
-    ! `decrease` is what the controls alone promise. `convex` is false if a pivot was not positive.
-    pure subroutine sweep(problem, curve, damping, cost, gains, decrease, convex)
+    ! `convex` is false if a pivot was not positive.
+    subroutine sweep(problem, curve, damping, newton, convex)
         type(model), intent(in) :: problem
         type(path), intent(in) :: curve
         real(dp), intent(in) :: damping
-        real(dp), intent(out), contiguous :: cost(:, :), gains(:, :, :)
-        real(dp), intent(out) :: decrease
+        type(quadratic), intent(inout) :: newton
         logical, intent(out) :: convex
-        real(dp) :: slopes(problem%free, max_points), inverses(problem%free, max_points)
-        real(dp) :: by_zeros(problem%free, problem%nu), mixed(problem%free + 1, max_state)
-        real(dp) :: top(max_points), force(max_points), fade
-        type(cell) :: c
-        integer :: i, j, g, last, f
 
-        last = size(cost, 1)
-        f = problem%q + problem%k + 1
-        fade = min(damping, 1.0_dp)
-        cost = 0
-        decrease = 0
-        convex = .true.
-        do i = problem%cells, 1, -1
-            call add_rows(problem, i + 1, curve%states(problem%k + 1, i + 1), fade, &
-                          cost(last, f), cost(f, f))
-            call describe_cell(problem, i, c)
-            do g = 1, problem%points
-                top(g) = curve%factor(g, i)
-                do j = 1, problem%zeros
-                    top(g) = top(g)*nonzero(c%x(g) - curve%w(j))
-                end do
-                do j = 1, problem%free
-                    inverses(j, g) = 1/nonzero(curve%w(j) - c%x(g))
-                    slopes(j, g) = top(g)*inverses(j, g)
-                end do
-                force(g) = dot_product(cost(last, f:f + problem%nu - 1), c%f_next(:problem%nu, g))
-            end do
-            call pull_back(problem, c, top, slopes, by_zeros, mixed, cost)
-            call add_curvature(problem, c, top, slopes, inverses, force, fade, cost)
-            do j = 1, problem%q
-                cost(last, j) = cost(last, j) + 2*problem%lam*curve%controls(j, i)
-                cost(j, j) = cost(j, j) + 2*problem%lam*max(damping, 1.0_dp)
-            end do
-            call eliminate(cost, problem%q, decrease, convex)
-            if (.not. convex) return
-            gains(:, :, i) = cost(:, :problem%q)
-        end do
-        call add_rows(problem, 1, curve%states(problem%k + 1, 1), fade, cost(last, f), cost(f, f))
+        newton%w(:, :) = reshape(curve%w(:problem%free), shape(newton%w), pad=[2.0_dp])
+        newton%mixed(:, :, :) = 0
+        newton%among(:, :) = 0
+        newton%pull(:, :) = 0
+        newton%relief(:, :) = 0
+        newton%decrease = 0
+        select case (sizes(problem))
+        case (111)
+            call sweep_111(problem, curve, damping, newton, convex)
+        case (112)
+            call sweep_112(problem, curve, damping, newton, convex)
+        case (113)
+            call sweep_113(problem, curve, damping, newton, convex)
+        case (211)
+            call sweep_211(problem, curve, damping, newton, convex)
+        case (212)
+            call sweep_212(problem, curve, damping, newton, convex)
+        case (213)
+            call sweep_213(problem, curve, damping, newton, convex)
+        case default
+            call sweep_any(problem%q, problem%k, problem%nu, &
+                           problem, curve, damping, newton, convex)
+        end select
     end subroutine sweep
 
-    ! Lets a product be divided by one of its factors, even when a zero lies on a quadrature point.
-    elemental real(dp) function nonzero(distance)
-        real(dp), intent(in) :: distance
+    subroutine sweep_any(q, k, nu, problem, curve, damping, newton, convex)
+        integer, value :: q, k, nu
+        include 'wp_sweep.inc'
+    end subroutine sweep_any
 
-        nonzero = merge(1.0e-30_dp, distance, abs(distance) < 1.0e-30_dp)
-    end function nonzero
+    subroutine sweep_111(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 1, k = 1, nu = 1
+        include 'wp_sweep.inc'
+    end subroutine sweep_111
+
+    subroutine sweep_112(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 1, k = 1, nu = 2
+        include 'wp_sweep.inc'
+    end subroutine sweep_112
+
+    subroutine sweep_113(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 1, k = 1, nu = 3
+        include 'wp_sweep.inc'
+    end subroutine sweep_113
+
+    subroutine sweep_211(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 2, k = 1, nu = 1
+        include 'wp_sweep.inc'
+    end subroutine sweep_211
+
+    subroutine sweep_212(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 2, k = 1, nu = 2
+        include 'wp_sweep.inc'
+    end subroutine sweep_212
+
+    subroutine sweep_213(problem, curve, damping, newton, convex)
+        integer, parameter :: q = 2, k = 1, nu = 3
+        include 'wp_sweep.inc'
+    end subroutine sweep_213
 
     pure subroutine add_rows(problem, node, f, fade, gradient, curvature)
         type(model), intent(in) :: problem
@@ -81,160 +134,107 @@ contains
 
         do row = problem%first(node) + 1, problem%first(node + 1)
             residual = problem%y(row) - f
-            gradient = gradient - problem%weight(row)*psi(residual, problem%clip)
             if (abs(residual) <= problem%clip) then
+                gradient = gradient - problem%weight(row)*residual
                 curvature = curvature + problem%weight(row)
             else
+                gradient = gradient - problem%weight(row)*sign(problem%clip, residual)
                 curvature = curvature + problem%weight(row)*fade*problem%clip/abs(residual)
             end if
         end do
     end subroutine add_rows
 
-    ! Substitute the cell's linearised map for the state at its right end. `top` is f^(nu) at the
-    ! quadrature points and `slopes` its derivatives by the zeros; `by_zeros` and `mixed` are work
-    ! space.
-    pure subroutine pull_back(problem, c, top, slopes, by_zeros, mixed, cost)
+    ! Add the `terms` collected to `among`, in tiles that fit the processor's registers.
+    pure subroutine add_products(problem, newton, terms)
         type(model), intent(in) :: problem
-        type(cell), intent(in) :: c
-        real(dp), intent(in) :: top(max_points), slopes(problem%free, max_points)
-        real(dp), intent(out) :: by_zeros(problem%free, problem%nu), &
-                                 mixed(problem%free + 1, max_state)
-        real(dp), intent(inout), contiguous :: cost(:, :)
-        real(dp) :: jacobian(max_state, max_q + max_state), hessian(max_state, max_state)
-        real(dp) :: column(max_state), term
-        integer :: a, b, j, g, q, k, nu, s, m, lead
+        type(quadratic), intent(inout) :: newton
+        integer, intent(inout) :: terms
+        integer :: a, b, first
 
-        q = problem%q
-        k = problem%k
-        nu = problem%nu
-        s = k + nu
-        m = problem%free
-        lead = q + s
+        do b = 1, problem%groups
+            first = lanes*(b - 1)
+            do a = 1, problem%groups
+                associate (rows => newton%among(lanes*(a - 1) + 1:lanes*a, first + 1:))
+                    if (problem%free - first == 1) then
+                        call add_column(terms, newton%left(:, :, a), newton%right(:, :, b), rows)
+                    else
+                        call add_tile(terms, newton%left(:, :, a), newton%right(:, :, b), rows)
+                    end if
+                end associate
+            end do
+        end do
+        terms = 0
+    end subroutine add_products
 
-        do j = 1, q + k
-            jacobian(:2, j) = c%h_next(j, :)
-            do a = 1, nu
-                term = 0
-                do g = 1, problem%points
-                    term = term + c%f_next(a, g)*top(g)*c%h_inside(j, g)
-                end do
-                jacobian(k + a, j) = term
-            end do
-        end do
-        do b = 1, nu
-            jacobian(:, q + k + b) = 0
-            do a = 1, b
-                jacobian(k + a, q + k + b) = c%taylor(b - a)
-            end do
-            do j = 1, m
-                by_zeros(j, b) = dot_product(c%f_next(b, :problem%points), &
-                                             slopes(j, :problem%points))
-            end do
-        end do
-        do b = 1, s
-            do a = b, s
-                hessian(a, b) = cost(q + a, q + b)
-                hessian(b, a) = hessian(a, b)
-            end do
-        end do
+    pure subroutine add_tile(terms, left, right, rows)
+        integer, intent(in) :: terms
+        real(dp), intent(in) :: left(lanes, terms), right(lanes, terms)
+        real(dp), intent(inout) :: rows(:, :)
+        real(dp) :: sums(lanes, lanes)
+        integer :: t, j
 
-        do a = 1, s
-            do j = 1, m
-                mixed(j, a) = cost(lead + j, q + a) &
-                              + dot_product(by_zeros(j, :), hessian(k + 1:s, a))
-            end do
-            mixed(m + 1, a) = cost(lead + m + 1, q + a)
-        end do
-        do j = 1, m
-            do a = 1, nu
-                term = cost(lead + j, q + k + a)
-                !GCC$ vector
-                do b = j, m
-                    cost(lead + b, lead + j) = cost(lead + b, lead + j) &
-                                               + mixed(b, k + a)*by_zeros(j, a) &
-                                               + by_zeros(b, a)*term
-                end do
-                cost(lead + m + 1, lead + j) = cost(lead + m + 1, lead + j) &
-                                               + mixed(m + 1, k + a)*by_zeros(j, a)
+        sums = 0
+        do t = 1, terms
+            !GCC$ unroll 4
+            do j = 1, lanes
+                sums(:, j) = sums(:, j) + left(:, t)*right(j, t)
             end do
         end do
-        do j = 1, lead
-            do a = 1, s
-                column(a) = dot_product(hessian(:s, a), jacobian(:s, j))
-            end do
-            do b = j, lead
-                cost(b, j) = dot_product(jacobian(:s, b), column(:s))
-            end do
-            do b = 1, m + 1
-                cost(lead + b, j) = dot_product(mixed(b, :s), jacobian(:s, j))
-            end do
-        end do
-    end subroutine pull_back
+        rows(:, :lanes) = rows(:, :lanes) + sums
+    end subroutine add_tile
 
-    ! The second derivatives of the cell's map. `force` is the cost's derivative by each `top`.
-    pure subroutine add_curvature(problem, c, top, slopes, inverses, force, fade, cost)
+    pure subroutine add_column(terms, left, right, rows)
+        integer, intent(in) :: terms
+        real(dp), intent(in) :: left(lanes, terms), right(lanes, terms)
+        real(dp), intent(inout) :: rows(:, :)
+        real(dp) :: sums(lanes)
+        integer :: t
+
+        sums = 0
+        do t = 1, terms
+            sums = sums + left(:, t)*right(1, t)
+        end do
+        rows(:, 1) = rows(:, 1) + sums
+    end subroutine add_column
+
+    ! Complete the model with the rows of the zeros. By partial fractions, the map's own second
+    ! derivative by two zeros is a divided difference of its first derivatives.
+    pure subroutine enter_zeros(problem, curve, fade, newton)
         type(model), intent(in) :: problem
-        type(cell), intent(in) :: c
-        real(dp), intent(in) :: top(max_points), force(max_points), fade
-        real(dp), intent(in) :: slopes(problem%free, max_points), inverses(problem%free, max_points)
-        real(dp), intent(inout), contiguous :: cost(:, :)
-        real(dp) :: bend, faded, term
-        integer :: g, j, b, shapes, lead, m
+        type(path), intent(in) :: curve
+        real(dp), intent(in) :: fade
+        type(quadratic), intent(inout) :: newton
+        real(dp) :: pull(size(newton%pull)), bend, x
+        integer :: s, m, a, b, i, g
 
-        shapes = problem%q + problem%k
-        lead = shapes + problem%nu
+        s = problem%k + problem%nu
         m = problem%free
-        do g = 1, problem%points
-            faded = (1 - fade)*force(g)
-            bend = max(force(g)*top(g), faded*top(g))
-            do j = 1, shapes
-                term = bend*c%h_inside(j, g)
-                do b = j, shapes
-                    cost(b, j) = cost(b, j) + term*c%h_inside(b, g)
-                end do
-                term = faded*c%h_inside(j, g)
-                do b = 1, m
-                    cost(lead + b, j) = cost(lead + b, j) + term*slopes(b, g)
-                end do
-            end do
-            do j = 1, m - 1
-                term = faded*inverses(j, g)
-                !GCC$ vector
-                do b = j + 1, m
-                    cost(lead + b, lead + j) = cost(lead + b, lead + j) + term*slopes(b, g)
-                end do
+        do b = 1, m
+            g = (b - 1)/lanes + 1
+            i = b - lanes*(g - 1)
+            pull(b) = newton%pull(i, g)
+            newton%cost(s + b, :s) = newton%mixed(i, :, g)
+            newton%cost(s + m + 1, s + b) = pull(b) - newton%relief(i, g)
+        end do
+        do b = 1, m
+            newton%cost(s + b, s + b) = newton%among(b, b)
+            do a = b + 1, m
+                bend = 0
+                if (abs(curve%w(a) - curve%w(b)) > close_zeros) then
+                    bend = (1 - fade)*(pull(b) - pull(a))/(curve%w(a) - curve%w(b))
+                else if (fade < 1) then
+                    do i = 1, problem%cells
+                        do g = 1, problem%q + 2
+                            x = problem%nodes(i) &
+                                + (problem%nodes(i + 1) - problem%nodes(i))*problem%abscissa(g)
+                            bend = bend + newton%force(g, i)*curve%top(g, i) &
+                                   /(((x - curve%w(a)) + hair)*((x - curve%w(b)) + hair))
+                        end do
+                    end do
+                end if
+                newton%cost(s + a, s + b) = (newton%among(a, b) + newton%among(b, a))/2 + bend
             end do
         end do
-    end subroutine add_curvature
-
-    ! Minimise over the first `count` variables, by as many steps of an LDL' factorisation. Their
-    ! columns become the multipliers, and `decrease` grows by what the minimum gains.
-    pure subroutine eliminate(cost, count, decrease, convex)
-        real(dp), intent(inout), contiguous :: cost(:, :)
-        integer, intent(in) :: count
-        real(dp), intent(inout) :: decrease
-        logical, intent(out) :: convex
-        real(dp) :: inverse, multiplier
-        integer :: j, a, b, last
-
-        last = size(cost, 1)
-        convex = .false.
-        do j = 1, count
-            if (.not. (cost(j, j) > tiny(inverse) .and. cost(j, j) < huge(inverse))) return
-            inverse = 1/cost(j, j)
-            decrease = decrease + cost(last, j)**2*inverse/2
-            do b = j + 1, last - 1
-                multiplier = cost(b, j)*inverse
-                !GCC$ ivdep
-                !GCC$ vector
-                do a = b, last
-                    cost(a, b) = cost(a, b) - multiplier*cost(a, j)
-                end do
-                cost(b, j) = multiplier
-            end do
-            cost(last, j) = cost(last, j)*inverse
-        end do
-        convex = decrease < huge(decrease)
-    end subroutine eliminate
+    end subroutine enter_zeros
 
 end module wp_riccati

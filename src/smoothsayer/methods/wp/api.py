@@ -2,12 +2,15 @@
 
 from numpy.typing import ArrayLike
 
-from ..common.fit import warn_of
+from ...core.progress import interruptibly
+from ..common.fit import Call, warn_of
 from . import modern
 from .arguments import check
 from .choice import choose, remarks_on
 from .result import WpFit, wrap
 from .units import Task
+
+_FEW_ROWS = 2000  # With no more, no single step keeps Ctrl-C waiting.
 
 
 def wp_smooth(
@@ -80,15 +83,20 @@ def wp_smooth(
         x, y, n_inflections, inflections=inflections, sign=sign, lam=lam, huber=huber, scale=scale,
         weights=weights, derivative=derivative, penalty_order=penalty_order, engine=engine,
     )  # fmt: skip
-    task = Task.of(call)
-    choice = choose(task)
-    if engine == "faithful":
+    fit, remarks = interruptibly(_fit, call, long=call.data["x"].size > _FEW_ROWS)
+    warn_of(remarks)
+    return fit
+
+
+def _fit(call: Call) -> tuple[WpFit, list[str]]:
+    task, solver = Task.of(call), modern.Solver()
+    choice = choose(task, solver)
+    if call.options["engine"] == "faithful":
         from .faithful import solve_as_published
 
         answer = solve_as_published(task, choice.lam)
     else:
-        answer = modern.solve(task, choice.problem, choice.standard_lam)
-    warn_of([f"Wp did not converge: {answer.fault}"] if answer.fault else [])
+        answer = modern.solve(task, solver, choice.problem, choice.standard_lam)
     fit = wrap(task, answer, choice.lam, choice.searches)
-    warn_of(remarks_on(task, choice, fit.fitted))
-    return fit
+    faults = [f"Wp did not converge: {answer.fault}"] if answer.fault else []
+    return fit, faults + remarks_on(task, choice, fit.fitted)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats
 from ..common.diagnosis import structure_left
 from ..common.noise import Noise
 from ..common.search import Search
 from .count import BINS, MOST_CHOSEN_ZEROS, CountSearch, light_lam
 from .descent import RANKING, minimise
-from .modern import rough_solution
+from .modern import Solver
 from .problem import Problem, Sample
 from .residuals import structure
 from .units import Task
@@ -31,7 +32,7 @@ class Choice(NamedTuple):
     correlated: bool  # Whether the errors were taken to be.
 
 
-def choose(task: Task) -> Choice:
+def choose(task: Task, solver: Solver) -> Choice:
     options, zeros, units, sample = (
         task.call.options,
         task.call.data["inflections"],
@@ -53,12 +54,13 @@ def choose(task: Task) -> Choice:
     searches, lightest, long_run = [], None, None
     # Given lam, the faithful engine counts the zeros by its own rule.
     if count is None and (options["engine"] == "modern" or lam is None):
-        counts = CountSearch(problem, None if lam is None else problem.lam)
+        counts = CountSearch(solver, problem, None if lam is None else problem.lam)
         searches.append(counts.run())
         problem = replace(problem, max_zeros=counts.best)
         lightest, long_run = counts.lams[counts.best], counts.long_run
     if lam is None:
-        search = _choose_lam(problem, lightest or light_lam(problem, sample.variance), long_run)
+        lightest = lightest or light_lam(problem, sample.variance)
+        search = _choose_lam(solver, problem, lightest, long_run)
         standard, lam = search.chosen, units.lam(search.chosen, order, to_caller=True)
         problem = replace(problem, lam=_in_range(standard, sample))
         lams = np.array([units.lam(value, order, to_caller=True) for value in search.values])
@@ -70,7 +72,7 @@ def _in_range(lam: float, sample: Sample) -> float:
     return min(max(lam, sample.spread / _LAM_RANGE), sample.spread * _LAM_RANGE)
 
 
-def _choose_lam(problem: Problem, lam: float, long_run: float | None) -> Search:
+def _choose_lam(solver: Solver, problem: Problem, lam: float, long_run: float | None) -> Search:
     """The largest lam of a geometric grid from ``lam`` that leaves no structure in the residuals.
 
     That is the proposal of Mächler (1995). If none does, it is the largest that leaves nearly as
@@ -78,7 +80,7 @@ def _choose_lam(problem: Problem, lam: float, long_run: float | None) -> Search:
     Correlated errors always leave structure, so only the growth of the residuals counts for them.
     """
     problem = replace(problem.binned(max(BINS, problem.coarse_cells)), lam=lam)
-    solution = rough_solution(problem)
+    solution = solver.rough(problem)
     structures = {lam: structure(problem, solution)}
     # A few large residuals need not be autocorrelated, so their growth is limited as well:
     # to what about twice the parameters would explain by chance.
@@ -87,6 +89,7 @@ def _choose_lam(problem: Problem, lam: float, long_run: float | None) -> Search:
     if long_run:
         most_scatter = solution.scatter + problem.parameters * long_run / 4
     while lam < problem.sample.spread and solution.curve.sign:
+        report("choosing lam", len(structures))
         lam *= _LAM_STEP
         solution = minimise(replace(problem, lam=lam), solution.curve, RANKING)
         if not solution.usable or solution.scatter > most_scatter + problem.sample.resolution:

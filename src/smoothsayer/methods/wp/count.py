@@ -5,12 +5,13 @@ from functools import reduce
 
 import numpy as np
 
+from ...core.progress import report
 from ..common.noise import Noise
 from ..common.search import Search
 from .descent import RANKING, Solution, minimise
-from .modern import rough_solution
+from .modern import Solver
 from .problem import Problem
-from .residuals import long_run_variance, structure
+from .residuals import largest_runs, long_run_variance, structure
 from .shapes import monotonic_fit
 
 MOST_CHOSEN_ZEROS = 24
@@ -18,6 +19,9 @@ BINS = 400  # Long series are binned, which keeps all the structure that a fit c
 _PATIENCE = 3  # Counts tried beyond the best: a new lobe takes two zeros.
 _SIGNIFICANT = 3.0  # Standard errors of an autocorrelation.
 _MOST_LIGHTENINGS = 4
+_COSTLY = 9  # From this number on, a fit is worth some thought beforehand.
+# A lobe gains more than a shifted run of rows does. These shares of its price leave room for that.
+_AT_AN_END, _ANYWHERE = 0.25, 0.75
 _STEEP = 8.0  # A curve has a step where its slope is this many times the median.
 
 
@@ -43,21 +47,43 @@ class CountSearch:
     the errors if they turned out to be correlated, and otherwise None.
     """
 
-    def __init__(self, problem: Problem, lam: float | None) -> None:
+    def __init__(self, solver: Solver, problem: Problem, lam: float | None) -> None:
         sample = problem.sample
         spare = sample.n_sites - problem.derivative - problem.penalty_order
         self._most = max(min(spare, sample.x.size // 3 - 1, MOST_CHOSEN_ZEROS), 0)
         self._log_rows, self._variance = np.log(sample.x.size), sample.variance
-        self._problem, self._given_lam = problem.binned(BINS), lam
+        self._solver, self._problem, self._given_lam = solver, problem.binned(BINS), lam
         self._n = self._problem.sample.x.size
         # Data without noise would otherwise buy zeros with gains that no eye could see.
         self._negligible = 0.05 * self._n * self._variance + self._problem.sample.resolution
+        self._small = self._n * self._variance + self._negligible  # A scatter that may be noise.
         self._fits: dict[int, Solution] = {}
+        self._bounds: dict[int, float] = {}
+        self._runs: dict[int, tuple[float, float]] = {}
+        self._put_off = range(0)
+        self._thorough = self._passed_over = False
         self.lams: dict[int, float] = {}
         self.long_run: float | None = None
         self.best = 0
 
     def run(self) -> Search:
+        self._choose()
+        held_back = self._held_back()
+        if held_back and self._passed_over:
+            # Where the penalty binds, spare zeros can pay whatever the residuals show.
+            self._thorough = True
+            self._choose()
+            held_back = self._held_back()
+        if held_back:
+            self.best, lam, fit = held_back
+            self.lams[self.best], self._fits[self.best] = lam, fit
+        counts = sorted(self._fits)
+        scores = np.array([self._score(count) for count in counts])
+        values = np.array(counts, float)
+        return Search("n_inflections", "Schwarz", values, scores - scores.min(), self.best)
+
+    def _choose(self) -> None:
+        self.long_run, self.best = None, 0
         sample = self._problem.sample
         noise = Noise.of(sample.x, sample.y, sample.weights)
         if noise.span > 1:
@@ -69,12 +95,6 @@ class CountSearch:
         if self.long_run is None:
             self._climb(0.0)
         self._allow_for_correlation()
-        if self._given_lam is None:
-            self._allow_for_steps()
-        counts = sorted(self._fits)
-        scores = np.array([self._score(count) for count in counts])
-        values = np.array(counts, float)
-        return Search("n_inflections", "Schwarz", values, scores - scores.min(), self.best)
 
     def _with_zeros(self, count: int) -> Problem:
         counted = replace(self._problem, max_zeros=count)
@@ -83,7 +103,8 @@ class CountSearch:
 
     def _fit(self, count: int) -> Solution:
         if count not in self._fits:
-            self._fits[count] = rough_solution(self._with_zeros(count))
+            report("choosing the number of inflection points", len(self._fits))
+            self._fits[count] = self._solver.rough(self._with_zeros(count))
         return self._fits[count]
 
     def _schwarz(self, scatter: float, count: int) -> float:
@@ -95,20 +116,51 @@ class CountSearch:
     def _score(self, count: int) -> float:
         return self._schwarz(self._fit(count).scatter, count)
 
+    def _bound(self, count: int) -> float:
+        if count not in self._bounds:
+            self._bounds[count] = _least_scatter(self._with_zeros(count))
+        return self._bounds[count]
+
     def _hopeless(self, count: int, best: int) -> bool:
         # A long leap is costly to fit, and the bound is generous: ask it to pay its way twice.
         leap = count - best if count > best + _PATIENCE else 0
-        bound = self._schwarz(_least_scatter(self._with_zeros(count)), count)
-        return bool(bound + leap * self._log_rows > self._score(best))
+        allowed = self._score(best) - leap * self._log_rows
+        # The bound falls as the number grows, so that of a smaller number may settle the matter.
+        known = [bound for other, bound in self._bounds.items() if other <= count]
+        if known and self._schwarz(min(known), count) <= allowed:
+            return False
+        return bool(self._schwarz(self._bound(count), count) > allowed)
+
+    def _outdone(self, count: int) -> bool:
+        """Whether a smaller number has left nothing in its residuals that could pay for a lobe."""
+        leader = min(self._fits, key=self._score)
+        if self._thorough or count < max(_COSTLY, leader):
+            return False
+        problem, fit = self._with_zeros(leader), self._fit(leader)
+        if structure(problem, fit) >= _SIGNIFICANT / 2:
+            return False
+        if leader not in self._runs:
+            self._runs[leader] = largest_runs(problem, fit)
+        at_an_end, anywhere = self._runs[leader]
+        one_more = self._schwarz(fit.scatter - at_an_end / _AT_AN_END, leader + 1)
+        two_more = self._schwarz(fit.scatter - anywhere / _ANYWHERE, min(leader + 2, self._most))
+        if min(one_more, two_more) > self._score(leader):
+            self._passed_over = True
+            return True
+        # The next number is due in any case, and may take up what is left.
+        following = leader + 1
+        if following == count or following in self._fits or self._hopeless(following, leader):
+            return False
+        return self._score(following) < self._score(leader) and self._outdone(count)
 
     def _better(self, best: int, count: int) -> int:
-        if count not in self._fits and self._hopeless(count, best):
+        if count not in self._fits and (self._hopeless(count, best) or self._outdone(count)):
             return best
         return count if self._score(count) < self._score(best) else best
 
     def _climb(self, all_noise: float) -> None:
         """Try growing numbers. A scatter up to ``all_noise`` is noise, whatever its structure."""
-        count = 0
+        count = self._head_start(all_noise)
         while count < self._most:
             if count >= self.best + _PATIENCE and self._is_noise(count, all_noise):
                 break
@@ -116,14 +168,30 @@ class CountSearch:
             self.best = self._better(self.best, count)
         self._settle()
 
+    def _head_start(self, all_noise: float) -> int:
+        """If the climb is sure to pass the smallest numbers, put them off; return the last tried.
+
+        By the end of the climb, their bounds may have ruled them out.
+        """
+        first, last = _PATIENCE + 1, 2 * _PATIENCE
+        if self._most < last or self._bound(_PATIENCE - 1) <= self._small:
+            return 0
+        if self._bound(_PATIENCE - 1) <= all_noise and self._fit(first).scatter <= all_noise:
+            return 0
+        self._put_off = range(first - 1, -1, -1)
+        self.best = reduce(self._better, range(first + 1, last + 1), first)
+        # Whether the climb goes on depends on them only if one of them may be the best so far.
+        if self._score(self.best) > self._schwarz(self._fit(first).scatter, 0):
+            self.best = reduce(self._better, self._put_off, self.best)
+        return last
+
     def _is_noise(self, tried: int, all_noise: float) -> bool:
         # While the residuals are not just noise, many small lobes may yet pay together. Mere
         # size may be due to outliers, so it keeps only the first few counts going.
         fit = self._fit(self.best)
         if fit.scatter <= all_noise:
             return True
-        small = fit.scatter <= self._n * self._variance + self._negligible
-        if tried < 2 * _PATIENCE and not small:
+        if tried < 2 * _PATIENCE and fit.scatter > self._small:
             return False
         return structure(self._with_zeros(self.best), fit) < _SIGNIFICANT
 
@@ -131,7 +199,10 @@ class CountSearch:
         previous = None
         while self.best != previous:
             near = range(max(self.best - 2, 0), min(self.best + 2, self._most) + 1)
-            self.best, previous = reduce(self._better, near, self.best), self.best
+            self.best, previous = (
+                reduce(self._better, [*near, *self._put_off], self.best),
+                self.best,
+            )
 
     def _allow_for_correlation(self) -> None:
         """Correlated errors buy lobes. Fewer lobes show more correlation, so this is repeated."""
@@ -142,14 +213,17 @@ class CountSearch:
             self.best = min(self._fits, key=self._score)
             self._settle()
 
-    def _allow_for_steps(self) -> None:
+    def _held_back(self) -> tuple[int, float, Solution] | None:
         """At a sharp step h must move far, and spare zeros do that free of penalty.
 
-        So a smaller number that the penalty has held back is judged again with less of it.
+        So a smaller number that the penalty has held back is judged again with less of it. If
+        it then wins, it is returned with its lam and its fit.
         """
+        if self._given_lam is not None:
+            return None
         rises = np.abs(np.diff(self._fit(self.best).curve.evaluate(np.linspace(0, 1, 201), 0)))
         if rises.max() <= _STEEP * np.median(rises):
-            return  # Elsewhere a corner would only stand in for a faint but true lobe.
+            return None  # Elsewhere a corner would only stand in for a faint but true lobe.
         for count in range(self.best):
             if self._hopeless(count, self.best):
                 continue
@@ -163,5 +237,5 @@ class CountSearch:
                 if not fit.usable:
                     break
                 if self._schwarz(fit.scatter, count) < self._score(self.best):
-                    self._fits[count], self.lams[count], self.best = fit, problem.lam, count
-                    return
+                    return count, problem.lam, fit
+        return None

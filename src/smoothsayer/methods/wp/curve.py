@@ -38,14 +38,14 @@ class Curve(Frozen):
         return np.array(kept)
 
     def pieces(self) -> Pieces:
-        k, widths = self.penalty_order, np.diff(self.nodes)
-        powers = basis(self.controls.shape[1], k).powers @ self.controls.T
+        k, widths = self.penalty_order, self.nodes[1:] - self.nodes[:-1]
+        rule = basis(self.controls.shape[1], k)
+        powers = rule.powers @ self.controls.T
         powers[:k] = self.states[:-1, :k].T
         scale = 1 / np.sqrt(widths)
         for row in powers[k:]:
             row *= scale
             scale = scale / widths
-        rule = basis(self.controls.shape[1], k)
         h, values = np.ascontiguousarray(powers.T), np.ascontiguousarray(self.states[:, k:])
         return Pieces(self.sign, self.zeros, self.nodes, h, values, rule.abscissae, rule.weights)
 
@@ -55,14 +55,14 @@ class Curve(Frozen):
             controls = np.zeros((nodes.size - 1, q))
             controls[:, : self.controls.shape[1]] = self.controls
             return replace(self, controls=controls)
-        k, pieces, widths = self.penalty_order, self.pieces(), np.diff(nodes)
+        k, pieces, widths = self.penalty_order, self.pieces(), nodes[1:] - nodes[:-1]
         h = PPoly.construct_fast(np.ascontiguousarray(pieces.h.T[::-1]), self.nodes)
-        rule = basis(q, k)
+        rule, roots = basis(q, k), np.sqrt(widths)
         values = h(nodes[:-1, None] + widths[:, None] * rule.abscissae, k)
-        controls = (values * rule.weights) @ rule.legendre * np.sqrt(widths)[:, None]
-        # The mean is known exactly, also where an old node lies inside a new cell.
-        controls[:, 0] = np.diff(h(nodes, k - 1)) / np.sqrt(widths)
+        controls = (values * rule.weights) @ rule.legendre * roots[:, None]
         states = [h(nodes, j) for j in range(k)]
+        # The mean is known exactly, also where an old node lies inside a new cell.
+        controls[:, 0] = (states[-1][1:] - states[-1][:-1]) / roots
         states += [pieces.evaluate(nodes, j) for j in range(self.derivative)]
         return Curve(self.sign, self.zeros, k, nodes, controls, np.column_stack(states))
 

@@ -76,7 +76,8 @@ def _descend(problem: Problem, start: Curve, accuracy: Accuracy, rival: float) -
         rival=rival,
         max_steps=accuracy.max_steps,
     )
-    curve = replace(start, zeros=np.sort(found.zeros), controls=found.controls, states=found.states)
+    zeros = np.sort(found.zeros)
+    curve = Curve(start.sign, zeros, start.penalty_order, start.nodes, found.controls, found.states)
     return Solution(curve, found.misfit, found.penalty, found.size, found.status, found.steps)
 
 

@@ -1,12 +1,15 @@
 """Wp by the port of Mächler's Pascal program."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.results import Frozen
 from ...core.validation import Floats
 from ...pascal_port.constyp import Big
+from ...pascal_port.out import Trace
 from ...pascal_port.supplied.curve import Curve
 from ...pascal_port.supplied.main import Main
 from ...pascal_port.supplied.problem import Scaling
@@ -53,6 +56,18 @@ class FaithfulSolution(Frozen):
         return self.function.evaluate(np.ravel(x), nu).reshape(np.shape(x))
 
 
+class _Reported(list[Any]):
+    """A table of the program's output, whose lines are reported as progress and not kept."""
+
+    def __init__(self, stage: str) -> None:
+        super().__init__()
+        self._stage, self._lines = stage, 0
+
+    def append(self, line: object) -> None:
+        self._lines += 1
+        report(self._stage, self._lines)
+
+
 def fit_faithful(
     x: Floats,
     y: Floats,
@@ -78,6 +93,7 @@ def fit_faithful(
         RobC=Big if huber is None else huber,
         scale=scale,
         DoMinimize=inflections is None,
+        trace=Trace(newton=_Reported("shooting"), bandwidths=_Reported("trying bandwidths")),
     )
     units, curve = result.units, result.curve
     found = units.x1 + units.xRange * curve.Wp

@@ -61,6 +61,15 @@ class Sample:
         """About ``bins`` rows that stand for all; the sample itself if it has hardly more sites."""
         if self.n_sites <= 1.5 * bins:
             return self
+        if bins not in self._binnings:
+            self._binnings[bins] = self._in_bins(bins)
+        return self._binnings[bins]
+
+    @cached_property
+    def _binnings(self) -> dict[int, "Sample"]:
+        return {}
+
+    def _in_bins(self, bins: int) -> "Sample":
         # Bins are even in a blend of rank and x, so that none is very wide or very full.
         blend = (np.linspace(0, 1, self.n_sites) + self.x[self.site_starts]) / 2
         changes = np.flatnonzero(np.diff(np.floor(blend * bins))) + 1
@@ -85,7 +94,9 @@ class Sample:
 
     def first_rows(self, nodes: Floats) -> NDArray[np.intc]:
         """The number of rows before each node, and last the number of all."""
-        return np.append(np.searchsorted(self.x, nodes), self.x.size).astype(np.intc)
+        first = np.empty(nodes.size + 1, np.intc)
+        first[:-1], first[-1] = self.x.searchsorted(nodes), self.x.size
+        return first
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +124,10 @@ class Problem:
     def coarse_cells(self) -> int:
         """Enough cells to tell rival curves apart."""
         return 16 + 5 * (self.max_zeros + self.derivative)
+
+    @cached_property
+    def mesh(self) -> Floats:
+        return self.sample.mesh(self.coarse_cells)
 
     def binned(self, bins: int) -> "Problem":
         return replace(self, sample=self.sample.binned(bins))

@@ -34,6 +34,19 @@ def structure(problem: Problem, solution: Solution) -> float:
     return float(max(excess[0], excess.sum() / np.sqrt(lags)) * np.sqrt(n))
 
 
+def largest_runs(problem: Problem, solution: Solution) -> tuple[float, float]:
+    """The most scatter that shifting a run of neighbours removes: at an end, and anywhere."""
+    sample = problem.sample
+    totals = np.add.reduceat(sample.weights, sample.site_starts)
+    forces = _at_sites(problem, solution) * np.sqrt(totals)
+    runs = np.triu(np.ones((totals.size, totals.size)))
+    sums, weights = (runs * forces).cumsum(axis=1), (runs * totals).cumsum(axis=1)
+    gains = sums**2 / (2 * np.where(runs, weights, 1))
+    # Each zero and its lobe have absorbed about two sites' worth of what a shift would gain.
+    gains *= totals.size / max(totals.size - problem.parameters - problem.max_zeros, 1)
+    return float(max(gains[0].max(), gains[:, -1].max())), float(gains.max())
+
+
 def long_run_variance(problem: Problem, solution: Solution) -> float | None:
     """The variance of independent errors that would disturb long means as much as these do.
 

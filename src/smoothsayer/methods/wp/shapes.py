@@ -1,27 +1,31 @@
 """Guesses at the zeros of f^(nu) and its sign: first from pilot fits, then near the best so far."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import factorial
 from typing import Literal
 
 import numpy as np
 
+from ...core.progress import listening
 from ...core.validation import Floats
 from ..monotonic import piecewise_monotonic
 from .curve import Curve
 from .problem import Sample
 from .starts import LinearModel, Shape
 
-# Of the pilot fits, as shares of the mean distance between zeros.
-_BANDWIDTHS = np.array([0.2, 0.1, 0.05])
+
+def _areas(model: LinearModel, top: Floats, zeros: Floats) -> list[tuple[float, float]]:
+    """The ends and the zeros, each with the area under abs(f^(nu)) up to it."""
+    edges = [0.0, *zeros.tolist(), 1.0]
+    areas = np.concatenate([[0], (np.abs(top) * model.widths).cumsum()])
+    return list(zip(edges, np.interp(edges, model.nodes, areas).tolist(), strict=True))
 
 
-def _lobe_sizes(model: LinearModel, top: Floats, zeros: Floats) -> Floats:
+def _lobe_sizes(model: LinearModel, areas: list[tuple[float, float]]) -> list[float]:
     """Roughly how far f would move without each stretch in which f^(nu) keeps its sign."""
-    areas = np.concatenate([[0], np.cumsum(np.abs(top) * model.widths)])
-    edges = np.concatenate([[0], zeros, [1]])
-    lengths = np.diff(edges) ** (model.problem.derivative - 0.5)
-    return np.asarray(np.diff(np.interp(edges, model.nodes, areas)) * lengths)
+    power = model.problem.derivative - 0.5
+    return [(b[1] - a[1]) * max(b[0] - a[0], 0) ** power for a, b in pairwise(areas)]
 
 
 def _without_lobe(shape: Shape, lobe: int) -> Shape:
@@ -44,18 +48,24 @@ def _pruned(model: LinearModel, top: Floats, sign: int) -> Shape:
         room = shape.zeros.size < allowed
         last = shape.zeros[-1] if shape.zeros.size else 0.0
         shape = Shape(sign, np.append(shape.zeros, 0.9 + last / 10) if room else shape.zeros[:-1])
-    while shape.zeros.size > allowed:
-        sizes = _lobe_sizes(model, top, shape.zeros)[:-1]
-        if shape.zeros.size == allowed + 1 and sizes.size > 1:
+    areas = _areas(model, top, shape.zeros)
+    sizes = _lobe_sizes(model, areas)
+    while len(sizes) - 1 > allowed:
+        if len(sizes) - 1 == allowed + 1 > 1:
             sizes[0] /= 2  # Losing an inner lobe would leave one zero unused.
-        shape = _without_lobe(shape, int(sizes.argmin()))
-    return shape
+        lobe = sizes.index(min(sizes[:-1]))
+        first = max(lobe - 1, 0)
+        del areas[first + 1 : lobe + 2]
+        sizes[first : lobe + 2] = _lobe_sizes(model, areas[first : first + 2])
+    return Shape(shape.sign, np.array([zero for zero, _ in areas[1:-1]]))
 
 
 def monotonic_fit(sample: Sample, sections: int, *, rising: bool) -> Floats:
     weights = np.maximum(sample.weights * sample.trust, 1e-12)
     first: Literal["increasing", "decreasing"] = "increasing" if rising else "decreasing"
-    return piecewise_monotonic(sample.y, sections, x=sample.x, weights=weights, first=first).fitted
+    with listening(None):
+        fit = piecewise_monotonic(sample.y, sections, x=sample.x, weights=weights, first=first)
+    return fit.fitted
 
 
 def _monotonic_shape(model: LinearModel, sign: int) -> Shape:
@@ -70,29 +80,30 @@ def _monotonic_shape(model: LinearModel, sign: int) -> Shape:
     return Shape(int(np.sign(steps[moving[-1]])) if moving.size else sign, zeros)
 
 
-def first_shapes(model: LinearModel) -> Iterator[Shape]:
+def first_shapes(model: LinearModel, signs: tuple[int, ...]) -> Iterator[Shape]:
     problem = model.problem
     if problem.zeros is not None:
-        yield from (Shape(sign, problem.zeros) for sign in problem.signs)
+        yield from (Shape(sign, problem.zeros) for sign in signs)
         return
     if problem.derivative == 1:
-        monotonic = (_monotonic_shape(model, sign) for sign in problem.signs)
-        yield from (shape for shape in monotonic if shape.sign in problem.signs)
-    pilots = list(model.pilots(_BANDWIDTHS / (problem.max_zeros + problem.derivative)))
-    pilots.append(model.polynomial_pilot(problem.max_zeros))
-    shapes = [_pruned(model, top, sign) for top in pilots for sign in problem.signs]
+        yield from (_monotonic_shape(model, sign) for sign in signs)
+    shapes = [_pruned(model, top, sign) for top in model.pilots for sign in signs]
     yield from sorted(shapes, key=lambda shape: -shape.zeros.size)
     even = (np.arange(problem.max_zeros) + 1) / (problem.max_zeros + 1)
-    yield from (Shape(sign, even) for sign in problem.signs)
+    yield from (Shape(sign, even) for sign in signs)
 
 
-def _best_new_lobe(model: LinearModel, shape: Shape, curve: Curve) -> Shape:
-    """Add two zeros where the residuals pull hardest against the sign of f^(nu)."""
+def _pull(model: LinearModel, curve: Curve) -> Floats:
+    """How hard the residuals pull on f^(nu) in each cell."""
     sample, nu = model.problem.sample, model.problem.derivative
     forces = sample.weights * sample.psi(sample.y - curve.evaluate(sample.x, 0))
     forces = np.add.reduceat(forces, sample.site_starts)
     arms = np.maximum(sample.x[sample.site_starts, None] - model.middles, 0)
-    pull = forces @ (np.sign(arms) * arms ** (nu - 1)) / factorial(nu - 1)
+    return np.asarray(forces @ (np.sign(arms) * arms ** (nu - 1)) / factorial(nu - 1))
+
+
+def _best_new_lobe(model: LinearModel, shape: Shape, pull: Floats) -> Shape:
+    """Add two zeros where the residuals pull hardest against the sign of f^(nu)."""
     against = -pull * shape.sign * np.sign(model.middles[:, None] - shape.zeros).prod(axis=1)
     centre = model.middles[against.argmax()]
     edges = np.concatenate([[0], shape.zeros, [1]])
@@ -100,14 +111,14 @@ def _best_new_lobe(model: LinearModel, shape: Shape, curve: Curve) -> Shape:
     return Shape(shape.sign, np.sort(np.append(shape.zeros, [centre - half, centre + half])))
 
 
-def _extended(model: LinearModel, shape: Shape, curve: Curve) -> Iterator[Shape]:
+def _extended(model: LinearModel, shape: Shape, pull: Floats) -> Iterator[Shape]:
     spare = model.problem.max_zeros - shape.zeros.size
-    edges = np.concatenate([[0], shape.zeros, [1]])
+    edges = [0.0, *shape.zeros.tolist(), 1.0]
     if spare >= 1:
-        yield Shape(shape.sign, np.insert(shape.zeros, 0, edges[1] / 6))
-        yield Shape(-shape.sign, np.append(shape.zeros, 1 - (1 - edges[-2]) / 6))
+        yield Shape(shape.sign, np.array([edges[1] / 6, *edges[1:-1]]))
+        yield Shape(-shape.sign, np.array([*edges[1:-1], 1 - (1 - edges[-2]) / 6]))
     if spare >= 2:
-        yield _best_new_lobe(model, shape, curve)
+        yield _best_new_lobe(model, shape, pull)
 
 
 def neighbours(model: LinearModel, curve: Curve) -> Iterator[Shape]:
@@ -119,9 +130,8 @@ def neighbours(model: LinearModel, curve: Curve) -> Iterator[Shape]:
         smaller += [_without_lobe(shape, 0), _without_lobe(shape, count)]
     if count > 1:
         top = curve.evaluate(model.middles, model.problem.derivative)
-        weakest = 1 + int(_lobe_sizes(model, top, shape.zeros)[1:-1].argmin())
+        weakest = 1 + int(np.argmin(_lobe_sizes(model, _areas(model, top, shape.zeros))[1:-1]))
         smaller += [_without_lobe(shape, weakest), _without_lobe(smaller[2], 0)]
+    pull = _pull(model, curve)
     for base in smaller:
-        for candidate in (base, *_extended(model, base, curve)):
-            if candidate.sign in model.problem.signs:
-                yield candidate
+        yield from (base, *_extended(model, base, pull))
