@@ -38,6 +38,9 @@ module shaped_cones
         type(blocks) :: s, z
     end type moves
 
+    ! Flang 19 refuses such a constant inside a pure procedure.
+    type(blocks), parameter :: identity = blocks(1, 0, 1, 1)
+
 contains
 
     ! Cones for slopes whose Bernstein coefficients are all positive, with Z = product * S**-1.
@@ -155,7 +158,6 @@ contains
         real(dp), intent(in) :: target, share, b(lanes, 3)
         type(moves), intent(inout) :: move
         real(dp), intent(inout) :: fall, excess
-        type(blocks), parameter :: identity = blocks(1, 0, 1, 1)
         type(blocks) :: t, s, z
         real(dp), dimension(lanes) :: u, v, w, y
 

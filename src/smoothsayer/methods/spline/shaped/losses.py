@@ -4,6 +4,8 @@ Each loss holds its residuals as unknowns of their own. Taken afresh as differen
 rows would be all rounding. Values are halved, so that forces are plain weighted residuals.
 """
 
+import math
+
 import numpy as np
 
 from ....core.validation import Floats
@@ -29,12 +31,9 @@ class Squares:
     def gap(self) -> float:
         return 0.0
 
-    def value(self) -> float:
+    def value(self, outlier: float = math.inf) -> float:
+        """The loss. A robust one counts no row as missed by more than ``outlier``."""
         return float(self._weights @ self._residuals**2) / 2
-
-    def size(self) -> float:
-        """The part of `value` that no outlier inflates."""
-        return self.value()
 
     def typical(self, miss: float) -> float:
         """The loss if every row had the median weight, and were missed by ``miss``."""
@@ -87,12 +86,10 @@ class Huber:
     def gap(self) -> float:
         return self._bounds.gap()
 
-    def value(self) -> float:
-        pulls = np.clip(self._residuals, -self._c, self._c)
-        return float(pulls @ (self._residuals - pulls / 2))
-
-    def size(self) -> float:
-        return float(np.sum(np.clip(self._residuals, -self._c, self._c) ** 2)) / 2
+    def value(self, outlier: float = math.inf) -> float:
+        sizes = np.minimum(np.abs(self._residuals), np.maximum(outlier * self._roots, self._c))
+        pulls = np.minimum(sizes, self._c)
+        return float(pulls @ (sizes - pulls / 2))
 
     def typical(self, miss: float) -> float:
         residual = float(np.median(self._roots)) * miss

@@ -46,7 +46,7 @@ class Path:
         if shape.bend:
             start = convex_start(self._gaps, free, self.extent, shape)
         else:
-            start, middles = rising_start(self._gaps, free, self.extent)
+            start, middles = rising_start(problem, lam, free, self.extent)
         weights = 1 / problem.site_variances
         start.values[:] += np.average(free.values - start.values, weights=weights)
         self.curve, self.loss = start, loss_of(start.values)
@@ -73,31 +73,35 @@ class Path:
         return self.loss.value() + self._lam * self.curve.roughness(self._gaps) / 2
 
     def size(self) -> float:
-        """The part of the objective that no outlier inflates."""
-        return self.loss.size() + self._lam * self.curve.roughness(self._gaps) / 2
+        """The objective, as far as no outlier inflates it."""
+        loss = self.loss.value(self.extent) + self.typical * _EPSILON**2
+        return loss + self._lam * self.curve.roughness(self._gaps) / 2
 
-    def follow(self) -> None:
-        """Go to the minimum, or raise RuntimeError."""
-        gaps = [math.inf] * _PATIENCE
+    def follow(self, *, patient: bool) -> bool:
+        """Go to the minimum, and return whether it was reached.
+
+        A ``patient`` path balances the forces before it narrows the gap. That takes longer, but
+        finds a minimum whose slopes are many orders of magnitude above those of the start.
+        """
+        gaps, size = [math.inf] * _PATIENCE, self.size()
         # The objective grows with the number of rows, but what matters of it does not.
         aim = _AIM * min(max(self._gaps.size / 1000, 1), 100)
         for step in range(_MOST_STEPS):
             report("giving the spline its shape", step)
-            size = self.size() + self.typical * _EPSILON**2
-            if self._gap > gaps[-_PATIENCE] / 2:
-                close = self._gap <= _ENOUGH * size
-            else:  # Heavy rows that cannot be met must not hide how well the others are.
-                close = self._gap <= max(aim * min(size, self.typical), _FINEST * size)
-            if close and self._imbalance <= _BALANCED * self._gap:
-                return
+            if self._gap <= _ENOUGH * size:  # Until then the last size, which is dear, will do.
+                size = self.size()
+            stalled = self._gap > gaps[-_PATIENCE] / 2
+            # Heavy rows that cannot be met must not hide how well the others are.
+            goal = _ENOUGH * size if stalled else max(aim * min(size, self.typical), _FINEST * size)
+            close, balanced = self._gap <= goal, self._imbalance <= _BALANCED * self._gap
+            if close and balanced:
+                return True
             gaps.append(self._gap)
-            if not self._step(only_centre=close):
+            if stalled and not patient:
                 break
-        if not max(self._gap, self._imbalance) <= _ENOUGH * size:
-            raise RuntimeError(
-                f"the spline of this shape was not found in {step + 1} steps: smooth more, or "
-                "merge the closest x"
-            )
+            if not self._step(only_centre=close or (patient and not balanced)):
+                break
+        return False
 
     def leverages(self) -> Floats:
         """The derivative of each row's fitted value by its own y."""
