@@ -76,6 +76,17 @@ def sweep(
     return Swept(table[:, :4], table[:, 4], forecasts, squares, slack, noise)
 
 
+def of_clean_data(
+    x: Floats, y: Floats, uncertainty: Floats, as_weights: bool, lam: float
+) -> tuple[Floats, tuple[int, int, int, float], float, float, float] | None:
+    """The outputs of ``spline_of_clean_data``, with the units together; None if it declines.
+
+    Its table comes with a row for each column.
+    """
+    found = kernel("spline").spline_of_clean_data(as_weights, x, y, uncertainty, lam)
+    return None if found[8] else (found[0], found[1:5], found[5], found[6], found[7])
+
+
 def condense(
     gaps: Floats, y: Floats, variance: Floats, lam: float
 ) -> tuple[Floats, Floats, Floats, float]:

@@ -14,7 +14,7 @@ from ...core.validation import Floats
 
 Edge = Literal["lower", "upper"] | None
 
-_STENCIL = 2e-3
+STENCIL = 2e-3
 _LARGEST_LOG_LAM = 700.0
 
 
@@ -75,10 +75,10 @@ class Landscape(dict[float, float]):
         Comparing scores finds a minimum to half their digits only. This is the vertex of a
         parabola through points well apart.
         """
-        below, here, above = (self[lam * math.exp(step)] for step in (-_STENCIL, 0, _STENCIL))
+        below, here, above = (self[lam * math.exp(step)] for step in (-STENCIL, 0, STENCIL))
         curvature = below - 2 * here + above
         if abs(below - above) < 2 * curvature:
-            return lam * math.exp(_STENCIL * (below - above) / (2 * curvature))
+            return lam * math.exp(STENCIL * (below - above) / (2 * curvature))
         return lam
 
     def meeting(

@@ -1,6 +1,7 @@
 """`smoothing_spline`: check, choose, solve, wrap."""
 
 from collections.abc import Sequence
+from operator import is_
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from ..common.series import Series, holds_many
 from .arguments import check
 from .choice import choose
 from .diagnosis import remarks_on_choice, remarks_on_huber
+from .direct import direct_fit
 from .faithful import solve_as_published
 from .huber import RobustProblem, estimated_scale
 from .many import PER_ROW, PER_SERIES, fit_many
@@ -20,6 +22,9 @@ from .problem import Problem
 from .result import SplineFit, wrap
 from .shaped.choice import solve_with_shape
 from .shaped.shape import ShapeName
+
+# Identity is the quickest test, and an equal value that fails it only takes the general way.
+_LEFT_OUT = None, None, 2, None, None, None, "modern", 0, 1
 
 
 def smoothing_spline(
@@ -117,6 +122,9 @@ def smoothing_spline(
     >>> fit([0, 1, 2]).round(12)
     array([0.5, 2. , 0.5])
     """
+    others = s, df, m, shape, huber, scale, engine, axis, workers
+    if all(map(is_, others, _LEFT_OUT)) and (fit := direct_fit(x, y, sigma, weights, lam)):
+        return fit
     arguments = {
         "x": x, "sigma": sigma, "weights": weights, "s": s, "lam": lam, "df": df, "huber": huber,
         "scale": scale, "engine": engine, "shape": shape, "m": m,

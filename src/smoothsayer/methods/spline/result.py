@@ -209,10 +209,23 @@ def _objective(lam: float, root_loss: float, knots: Floats, taylor: Floats, unit
 def wrap(
     call: Call, problem: Problem, solution: Solution, search: Search | None, scale: float | None
 ) -> SplineFit:
-    units, sites, given_lam = problem.units, problem.sites, call.options["lam"]
+    units, sites = problem.units, problem.sites
     with np.errstate(over="ignore"):
         fitted = sites.spread(solution.taylor[:, 0] * 2.0**units.y + units.level)
     refuse_where("y", call.data["y"], np.isinf(fitted), "its fitted value overflows")
+    return assemble(call, sites, units, solution, fitted, search, scale)
+
+
+def assemble(
+    call: Call,
+    sites: Sites,
+    units: Units,
+    solution: Solution,
+    fitted: Floats,
+    search: Search | None = None,
+    scale: float | None = None,
+) -> SplineFit:
+    given_lam = call.options["lam"]
     return SplineFit(
         fitted=fitted,
         searches=by_parameter(search),

@@ -1,10 +1,7 @@
 """The rules that choose lam from the data alone."""
 
 import math
-import sys
 from collections.abc import Callable
-
-import numpy as np
 
 from .correlated import lam_for_correlated_errors
 from .cross_validation import Found, lam_by_gcv, lam_of_least
@@ -37,9 +34,7 @@ RULES: dict[str, Callable[[LeastSquares], Found]] = {
 
 def lam_by_rule(solver: LeastSquares | RobustProblem, rule: str) -> Found:
     plain = solver.least_squares if isinstance(solver, RobustProblem) else solver
-    site_y = plain.problem.site_y
-    misfit = np.abs(site_y - plain.solve(math.inf).values).max()
-    if site_y.size == plain.order or misfit <= 16 * sys.float_info.epsilon:
+    if plain.problem.site_y.size == plain.order or plain.is_polynomial():
         return Found("gcv" if rule == "auto" else rule, math.inf, {})
     found = RULES[rule](plain)
     if not (isinstance(solver, RobustProblem) and solver.has_outliers(found.lam)):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.validation import Floats, Indices
+from ..common.landscape import STENCIL
 from . import window
 
 # The scores of some series, at a row of lam for each of them or at one row for all.
@@ -149,7 +150,7 @@ class Survey:
             moved = np.clip(places[:, 0] + shift, first[moving], last[moving])
             starts[moving] = moved
             moving = moving[moved != places[:, 0]]
-        offsets, floors = window.bottoms(scores, scores.argmin(axis=1))
+        offsets, floors = window.bottoms(scores, scores.argmin(axis=1), STENCIL * _STEPS)
         return self.lams(series, (starts + offsets)[:, None])[:, 0], floors
 
     def with_limits(self, lams: Floats) -> Floats:

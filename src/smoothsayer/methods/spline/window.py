@@ -36,12 +36,16 @@ def _at(coefficients: Floats, places: Floats) -> Floats:
     return np.asarray(coefficients[:, 0] + (coefficients[:, 1:] * powers).sum(axis=-1))
 
 
-def bottoms(scores: Floats, least: Indices) -> tuple[Floats, Floats]:
-    """For each row, the place of the minimum beside its ``least`` node, from node 0; its depth."""
+def bottoms(scores: Floats, least: Indices, stencil: float) -> tuple[Floats, Floats]:
+    """For each row, the place of the minimum beside its ``least`` node, from node 0; its depth.
+
+    As for `Landscape.polished`, that is where the score is equal a small ``stencil`` to each side.
+    """
     floor = scores.min(axis=1)
     curve = _coefficients(scores - floor[:, None])
     slope = _derived(curve)
     bend = _derived(slope)
+    slope[:, :-2] += stencil**2 / 6 * _derived(bend)
     places: Floats = OFFSETS[least]
     low, high = np.maximum(places - 1, OFFSETS[0]), np.minimum(places + 1, OFFSETS[-1])
     for _ in range(_NEWTON_STEPS):
