@@ -15,6 +15,7 @@ from .spline import LONG_CALL, overflow
 from .status import checked
 
 LANES = 8  # The splines that `sweep_apart` takes at once: fewer cost as much.
+FEWEST_TOGETHER = 12  # Series with one lam. Fewer leave too many lanes of `sweep_together` empty.
 
 
 class Sums(NamedTuple):
@@ -83,6 +84,30 @@ def sums_at(gaps: Floats, y: Floats, variance: Floats, lams: Floats) -> Sums:
     return sweep_apart(gaps, y[None], variance[None], np.zeros(lams.size, np.intp), lams)[0]
 
 
+def sweep_in_groups(
+    gaps: Floats, y: Floats, variance: Floats, which: Indices, lams: Floats
+) -> Sums:
+    """The sums of `sweep_apart` for shared variances. Many jobs with one lam go together."""
+    order = np.argsort(lams, kind="stable")
+    _, firsts, counts = np.unique(lams[order], return_index=True, return_counts=True)
+    (noise, bend), (memory, starts, (stride,)) = _as_ratios(lams), _memory(y, which, variance.size)
+    sums, many = Sums(np.zeros(lams.size), np.zeros(lams.size), noise), counts >= FEWEST_TOGETHER
+    zeros, ones = np.zeros(lams.size), np.ones(lams.size)
+    for first, count in zip(firsts[many].tolist(), counts[many].tolist(), strict=True):
+        jobs = order[first : first + count]
+        places, one = starts[jobs], jobs[:1]
+        squares, sums.slack[jobs], status = _widest_kernel().spline_together(
+            *(places, stride, gaps, memory, zeros[:count], ones[:count], variance),
+            *(noise[one], bend[one], 0, places, 0, 0, zeros),
+        )
+        checked(status, "the splines")
+        sums.squares[jobs] = squares[:, 0]
+    if (rest := order[~many.repeat(counts)]).size:
+        found = sweep_apart(gaps, y, variance[None], which[rest], lams[rest])[0]
+        sums.squares[rest], sums.slack[rest] = found.squares, found.slack
+    return _checked(*sums, 0)
+
+
 def sweep_together(
     gaps: Floats,
     y: Floats,
@@ -96,7 +121,7 @@ def sweep_together(
     """The splines of the rows ``which``, with each of the ``lams`` along a second axis.
 
     ``units`` holds the level and the unit of each job, if y is not scaled yet. ``out`` has a row
-    for each job, and gets the values for the last lam; if it has a third axis, four terms of
+    for each job, and gets the values for a single lam; if it has a third axis, four terms of
     Taylor's series, which stay scaled.
     """
     (noise, bend), jobs = _as_ratios(lams), np.arange(which.size)

@@ -35,7 +35,7 @@ contains
         integer(long), value :: stride
         real(dp), intent(in) :: gap(n - 1), y(0:*), variance(0:*)
         real(dp), intent(in) :: noise(jobs), bend(jobs)
-        real(dp), intent(out) :: values(jobs, kept), leverages(jobs, kept)
+        real(dp), intent(out) :: values(kept, jobs), leverages(kept, jobs)
         real(dp), intent(out) :: squares(jobs), slack(jobs)
         integer(c_int), intent(out) :: status
         type(sides), allocatable :: table(:), marks(:)
@@ -82,8 +82,8 @@ contains
                                  sum_squares, sum_slack)
                     end associate
                     if (kept == 0) cycle
-                    values(first:first + used - 1, i) = value(:used)
-                    leverages(first:first + used - 1, i) = leverage(:used)
+                    values(i, first:first + used - 1) = value(:used)
+                    leverages(i, first:first + used - 1) = leverage(:used)
                 end do
             end do
             squares(first:first + used - 1) = sum_squares(:used)
@@ -222,5 +222,6 @@ contains
     end subroutine put
 
     include 'spline_steps.inc'
+    include 'spline_values.inc'
 
 end module spline_lanes

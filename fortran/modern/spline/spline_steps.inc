@@ -57,32 +57,10 @@
                       *(right%spread*left%reach - left%spread*right%reach)
     end function from_both_sides
 
-    ! (y - f)**2/variance / noise**2 at a point. This and the next come from the forecast: taken as
-    ! differences, they would cancel when the spline almost interpolates.
-    pure real(dp) function square_at(others, y, variance, noise)
-        type(forecast), intent(in) :: others
-        real(dp), intent(in) :: y, variance, noise
-        real(dp) :: force
-
-        force = (y*others%scale - others%mean)/((noise*variance)*others%scale + others%spread)
-        square_at = (variance*force)*force
-    end function square_at
-
-    ! (1 - leverage) / noise.
+    ! (1 - leverage) / noise. Taken as a difference, it would cancel near interpolation.
     pure real(dp) function slack_at(others, variance, noise)
         type(forecast), intent(in) :: others
         real(dp), intent(in) :: variance, noise
 
         slack_at = variance*(others%scale/((noise*variance)*others%scale + others%spread))
     end function slack_at
-
-    pure subroutine settle(others, y, variance, noise, value, leverage)
-        type(forecast), intent(in) :: others
-        real(dp), intent(in) :: y, variance, noise
-        real(dp), intent(out) :: value, leverage
-        real(dp) :: total
-
-        total = (noise*variance)*others%scale + others%spread
-        leverage = others%spread/total
-        value = leverage*y + (noise*variance)*(others%mean/total)
-    end subroutine settle

@@ -111,6 +111,7 @@ contains
     end subroutine spline_likelihood
 
     include 'spline_steps.inc'
+    include 'spline_values.inc'
     include 'spline_derivatives.inc'
 
 end module spline_sweeps

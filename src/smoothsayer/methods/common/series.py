@@ -17,7 +17,7 @@ from .threads import as_workers, blocks, in_threads
 Result = TypeVar("Result")
 
 STAGE = "fitting the series"
-_SLAB = 2**17  # So many numbers are still in the processor's cache when they are read again.
+_SLAB = 2**19  # So many numbers are still in the processor's cache when they are read again.
 _ROWS_TO_A_PIECE = 2**13
 
 

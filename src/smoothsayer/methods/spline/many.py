@@ -27,7 +27,7 @@ PER_ROW = ("sigma", "weights")
 PER_SERIES = ("lam", "s", "df", "huber", "scale")
 
 # Values of y to a block. A search pays for larger blocks, in which more series share each lam.
-_GIVEN_BLOCK, _SEARCH_BLOCK = 2**18, 2**19
+_GIVEN_BLOCK, _SEARCH_BLOCK = 2**20, 2**19
 _FEWEST = 4  # Series.
 _LONGEST = 2**16
 # Within these powers of two, lam and the third derivative cannot leave double precision.
@@ -163,6 +163,6 @@ class Curves:
             stack = stacks.of(block)
             values[block] = stack.at(stacks.scaled(self.lams, block, stack), points.ravel(), nu)
 
-        pieces = stacks.blocks(_GIVEN_BLOCK // 8, points.size)
+        pieces = stacks.blocks(_GIVEN_BLOCK // 32, points.size)
         in_threads(fill, pieces, series.workers, "reading the series")
         return values.reshape(series.count, *points.shape)

@@ -13,7 +13,13 @@ import numpy as np
 from ...core.abscissae import Sites
 from ...core.validation import Floats, Indices
 from ...wrappers.modern.spline import sweep
-from ...wrappers.modern.spline_lanes import Sums, sweep_apart, sweep_together
+from ...wrappers.modern.spline_lanes import (
+    FEWEST_TOGETHER,
+    Sums,
+    sweep_apart,
+    sweep_in_groups,
+    sweep_together,
+)
 from ..common.diagnosis import may_be_alike
 from ..common.scaling import exact_levels, exponents_of
 from .cross_validation import Gcv, lams_by_gcv
@@ -25,7 +31,6 @@ from .staircase import LEAST_LEVEL_SHARE
 from .survey import Mask
 from .units import Units
 
-_FEWEST_TOGETHER = 12  # Series with one lam. Fewer leave too many lanes empty.
 _HUGE = 500
 _EXACT = 1e-9  # Residuals, in the problem's units, that may be those of a line without noise.
 
@@ -94,21 +99,14 @@ class Stack:
     def _sums(self, series: Indices, lams: Floats) -> Sums:
         """At a row of lam for each of the ``series``, or at one for all."""
         shared, shape = len(self._variances) == 1, (series.size, lams.shape[1])
-        if shared and len(lams) == 1 and series.size >= _FEWEST_TOGETHER:
+        if shared and len(lams) == 1 and series.size >= FEWEST_TOGETHER:
             return self._together(series, lams[0])
         owners, jobs = series.repeat(shape[1]), np.broadcast_to(lams, shape).ravel()
-        sums, left = np.empty((3, jobs.size)), np.ones(jobs.size, bool)
         if shared:
-            order = np.argsort(jobs, kind="stable")
-            distinct, starts, counts = np.unique(jobs[order], return_index=True, return_counts=True)
-            for at in np.flatnonzero(counts >= _FEWEST_TOGETHER):
-                group = order[starts[at] : starts[at] + counts[at]]
-                found = self._together(owners[group], distinct[at : at + 1])
-                sums[0, group], sums[1, group], sums[2, group] = found.squares[:, 0], *found[1:]
-                left[group] = False
-        if left.any():
-            sums[:, left] = self._apart(owners[left], jobs[left])
-        return Sums(*sums.reshape(3, *shape))
+            sums = sweep_in_groups(self._model.gaps, self._site_y, self._variances[0], owners, jobs)
+        else:
+            sums = self._apart(owners, jobs)
+        return Sums(*(values.reshape(shape) for values in sums))
 
     def _solver(self, index: int) -> LeastSquares:
         if self._sigma is None:
