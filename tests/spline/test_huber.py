@@ -136,3 +136,32 @@ def test_one_of_many_minimisers_is_as_exact_as_a_unique_one(m):
     fit, mirrored = (smoothing_spline(s * x, y, m=m, lam=np.inf, huber=1.345) for s in (1, -1))
     assert fit.objective == pytest.approx(mirrored.objective, rel=1e-9)
     assert np.abs(np.diff(fit.fitted, m)).max() < 1e-9 * y.max()
+
+
+@pytest.mark.parametrize("m", [1, 2, 3, 4])
+@pytest.mark.parametrize("size", [1e20, 1e37])
+def test_a_curve_that_reaches_gross_outliers_balances_them(m, size):
+    """With lam in step with 1/size the problem is one and the same, but for the sine's share."""
+    x, y = noisy_sine(120)
+    gross = np.random.default_rng(1).random(120) < 0.2
+    for lam in 10.0 ** np.array([-2 * m - 1, -2 * m + 1]):
+        near, far = (
+            smoothing_spline(x, y + at * gross, m=m, lam=lam / at, huber=1.345).fitted / at
+            for at in (1e9, size)
+        )
+        assert_allclose(far, near, atol=1e-6)
+
+
+@pytest.mark.parametrize(("n", "share"), [(8, 1 / 8), (20, 1 / 5), (200, 1 / 4)])
+def test_many_gross_outliers_do_not_carry_the_scale_away(n, share):
+    x, y = noisy_sine(n, even=True)
+    y[2 :: round(1 / share)] = 1e20
+    assert 0.05 < smoothing_spline(x, y, lam=1, huber=1.345, scale="auto").scale < 1  # Noise: 0.1.
+
+
+@pytest.mark.parametrize("rule", ["auto", "reml"])
+def test_a_rule_that_would_interpolate_the_good_rows_spares_the_outlier(rule):
+    x = np.linspace(0, 6, 12)
+    y = np.sin(x) + 100 * (np.arange(12) == 5)
+    fit = smoothing_spline(x, y, sigma=0.1, huber=1.345, lam=rule)
+    assert np.abs(fit.fitted - np.sin(x)).max() < 1

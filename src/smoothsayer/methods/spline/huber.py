@@ -11,6 +11,8 @@ import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ...core.progress import report
 from ...core.validation import Floats
@@ -35,6 +37,12 @@ _STAGE = "clipping outliers"
 # clipped; below the second, the weights of clipped rows could underflow.
 _LEAST_OF_TYPICAL = 1e-13
 _LEAST_OF_LARGEST = 1e-50
+_SHARP = 1e-6  # A residual may be off by this fraction of c.
+_REFINEMENTS = 3  # Each gains 16 digits, of the 50 that may lie between c and y.
+# Outliers are to blame for a scale if, without the rows that are a tenth of it from the median
+# of their neighbourhood, it falls a hundredfold; and enough rows are left.
+_CARRIED_AWAY, _NEIGHBOURHOOD, _FEWEST_SOUND, _SOUND_SHARE = 10, 5, 6, 0.6
+_FAR = 10  # Typical residuals, beyond which a row is plainly an outlier.
 _ONLY_ROUNDING = 1e-12  # Errors below this fraction of a typical |y|/sigma count as none.
 
 
@@ -58,9 +66,24 @@ def estimated_scale(problem: Problem) -> float:
     # Tied rows that stood in order of y would look too alike. This shuffles them, always alike.
     scattered = np.arange(x.size) ** 2 * (math.sqrt(5) - 1) / 2 % 1
     order = order[np.lexsort((scattered, x[order]))]
-    scale = noise_scale(x[order], problem.y[order], problem.weights[order], outliers=True)
+    rows = np.array([x[order], problem.y[order], problem.weights[order]])
+    scale = noise_scale(*rows, outliers=True)
     rounding = _ONLY_ROUNDING * np.median(np.abs(problem.y) * np.sqrt(problem.weights))
+    # An outlier spoils the evidence of three rows, so one in six can carry that estimate away.
+    near = _near_their_neighbours(rows[1], rows[2], scale / _CARRIED_AWAY)
+    if max(_FEWEST_SOUND, _SOUND_SHARE * near.size) <= near.sum() < near.size:
+        sound = noise_scale(*rows[:, near], outliers=True)
+        if rounding < sound < scale / _CARRIED_AWAY**2:
+            scale = sound
     return times_power_of_two(scale, problem.units.residual) if scale > rounding else 0.0
+
+
+def _near_their_neighbours(y: Floats, weights: Floats, reach: float) -> NDArray[np.bool_]:
+    """Whether each row is within ``reach`` of the median of the rows about it."""
+    width = min(_NEIGHBOURHOOD, y.size)
+    medians = np.median(sliding_window_view(y, width), axis=1)
+    medians = np.pad(medians, (width // 2, (width - 1) // 2), mode="edge")
+    return np.asarray(np.abs(y - medians) * np.sqrt(weights) <= reach)
 
 
 class RobustProblem:
@@ -91,10 +114,10 @@ class RobustProblem:
         self._last = np.zeros(self.problem.y.size)
 
     def slack_lam(self) -> float:
-        # The loss discounts a row by the factor c/|r|, which acts like a greater lam.
-        return self.least_squares.slack_lam() * (
-            self.c / self._largest if self._largest > self.c else 1
-        )
+        # The loss discounts a row by the factor c/|r|, which acts like a greater lam. A rule need
+        # not try to reach rows whose very rounding exceeds c.
+        discount = self.c / self._largest if self._largest > self.c else 1
+        return self.least_squares.slack_lam() * max(discount, sys.float_info.epsilon)
 
     def root_loss(self, lam: float) -> float:
         return self.solve(lam).root_loss
@@ -161,6 +184,17 @@ class RobustProblem:
         )
         return float(excess.sum())
 
+    def chases_outliers(self, lam: float, stiffer: float) -> bool:
+        """Whether the fit moves far at an outlier of the ``stiffer`` one, and predicts worse."""
+        spread = self.problem.sites.spread
+        before, after = (spread(self.solve(at).values) for at in (stiffer, lam))
+        sizes, moves = np.abs([self.problem.y - before, after - before]) * self._root_weights
+        typical = max(self.c, float(np.median(sizes)))
+        if np.minimum(sizes, moves).max() <= _FAR * typical:
+            return False
+        # That is about what it would cost if every row were predicted worse by a typical error.
+        return self.loo(lam) - self.loo(stiffer) > 2 * self.c * typical * sizes.size
+
     def _pulls(self, residuals: Floats) -> Floats:
         return np.clip(residuals, -self.c, self.c)
 
@@ -188,8 +222,18 @@ class RobustProblem:
         site_y = problem.sites.total(weights * problem.y + pulls * self._root_weights) * variances
         order = problem.order
         swept = sweep(order, problem.gaps, site_y, variances, lam, left_out=site_y.size > order)
-        residuals = (problem.y - problem.sites.spread(swept.taylor[:, 0])) * self._root_weights
-        return _Step(shares, swept, variances, residuals)
+        misses = problem.y - problem.sites.spread(swept.taylor[:, 0])
+        # Where the curve reaches a gross outlier, y - f is rounding that can exceed c. The jump
+        # of the highest derivative still gives the force there, and the rows must balance it.
+        rounding = sys.float_info.epsilon * np.abs(swept.taylor[:, 0]) / np.sqrt(variances)
+        blurred = (rounding > _SHARP * self.c) & (swept.leverage > 0.5)
+        if lam < math.inf and blurred.any():
+            jumps = np.diff(swept.taylor[:-1, -1], prepend=0, append=0)
+            forces = (-1) ** order * math.factorial(2 * order - 1) * lam * jumps
+            for _ in range(_REFINEMENTS):
+                excess = problem.sites.total(weights * misses + pulls * self._root_weights) - forces
+                misses -= problem.sites.spread(blurred * excess * variances)
+        return _Step(shares, swept, variances, misses * self._root_weights)
 
     def _optimum(self, lam: float) -> _Step | None:
         """The minimiser, or None if it clips no row and so is the least-squares spline."""

@@ -41,7 +41,12 @@ def lam_by_rule(solver: LeastSquares | RobustProblem, rule: str) -> Found:
         return found
     # GCV gives every row the mean leverage, so it would reward a curve for reaching outliers.
     found = lam_of_least("loo", solver.loo, solver)
-    return found if rule in ("gcv", "loo") else _on_pseudo_data(solver, rule, found.lam)
+    if rule in ("gcv", "loo"):
+        return found
+    refined = _on_pseudo_data(solver, rule, found.lam)
+    # Data whose outliers were pulled in may ask for so rough a fit that it reaches the real ones.
+    chases = refined.lam < found.lam and solver.chases_outliers(refined.lam, found.lam)
+    return found if chases else refined
 
 
 def _on_pseudo_data(solver: RobustProblem, rule: str, lam: float) -> Found:
