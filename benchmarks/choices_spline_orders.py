@@ -4,7 +4,7 @@ import warnings
 from itertools import product
 
 import numpy as np
-from choices_spline import FIRST_SEED, error, summary
+from choices_spline import FIRST_SEED, error
 from harness import print_table
 from kinds_spline import ERRORS, SIGNALS, Case, draw
 from scipy.optimize import minimize_scalar
@@ -12,8 +12,7 @@ from scipy.optimize import minimize_scalar
 from smoothsayer import SmoothingWarning, smoothing_spline
 
 ORDERS = (1, 2, 3, 4)
-DRAWS = 32
-GROUPS = {"smooth": ["smooth"], "hard": [signal for signal in SIGNALS if signal != "smooth"]}
+SEEDS = range(FIRST_SEED, FIRST_SEED + 2)
 
 
 def least_error(case: Case, m: int) -> float:
@@ -36,26 +35,23 @@ def cell(cases: list[Case], m: int) -> str:
             for case, fit in zip(cases, fits, strict=True)
         ]
     )
-    return f"{summary(ratios)} / {ratios.max():.1f} ({len(said)})"
+    return f"{np.median(ratios):.2f} / {ratios.max():.1f} ({len(said)})"
 
 
-def row(group: str, errors: str) -> list[str]:
-    signals = GROUPS[group]
-    seeds = range(FIRST_SEED, FIRST_SEED + DRAWS // (2 * len(signals)))
+def row(errors: str) -> list[str]:
     cases = [
         draw(signal, errors, even=even, seed=seed)
-        for signal, even, seed in product(signals, (True, False), seeds)
+        for signal, even, seed in product(SIGNALS, (True, False), SEEDS)
     ]
-    return [group, errors, *(cell(cases, m) for m in ORDERS)]
+    return [errors, *(cell(cases, m) for m in ORDERS)]
 
 
 if __name__ == "__main__":
     print("## Choosing lam for each order\n")
     print(
         'The root mean square error of the fit with `lam="auto"` over that of the best lam of the '
-        f"same order, as median / 90th percentile / worst of {DRAWS} draws, and in brackets the "
-        "number that came with a warning. Half have even x. The seeds were not used in tuning. "
-        f"The hard signals are {', '.join(GROUPS['hard'])}.\n"
+        f"same order, as median / worst of {2 * len(SEEDS) * len(SIGNALS)} draws, and in brackets "
+        "the number that came with a warning. Half have even x. The seeds were not used in tuning. "
+        f"The signals are {', '.join(SIGNALS)}.\n"
     )
-    header = ["signals", "errors", *(f"m = {m}" for m in ORDERS)]
-    print_table(header, (row(*kind) for kind in product(GROUPS, ERRORS)))
+    print_table(["errors", *(f"m = {m}" for m in ORDERS)], map(row, ERRORS))

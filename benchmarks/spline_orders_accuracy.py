@@ -13,7 +13,7 @@ from smoothsayer import smoothing_spline
 ORACLE = Path(__file__).parents[1] / "tests" / "spline" / "order_oracle.py"
 Exact = runpy.run_path(str(ORACLE))["Exact"]
 ORDERS = (1, 2, 3, 4)
-SMALL, LARGE = 200, 20_000
+SMALL, LARGE = 200, 10_000
 WIDTHS = (0, 0.01, 1, 30, 1e4, np.inf)
 
 

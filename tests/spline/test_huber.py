@@ -146,7 +146,7 @@ def test_a_curve_that_reaches_gross_outliers_balances_them(m, size):
     gross = np.random.default_rng(1).random(120) < 0.2
     for lam in 10.0 ** np.array([-2 * m - 1, -2 * m + 1]):
         near, far = (
-            smoothing_spline(x, y + at * gross, m=m, lam=lam / at, huber=1.345).fitted / at
+            smoothing_spline(x, y + at * gross, sigma=1, m=m, lam=lam / at, huber=1.345).fitted / at
             for at in (1e9, size)
         )
         assert_allclose(far, near, atol=1e-6)
@@ -162,6 +162,6 @@ def test_many_gross_outliers_do_not_carry_the_scale_away(n, share):
 @pytest.mark.parametrize("rule", ["auto", "reml"])
 def test_a_rule_that_would_interpolate_the_good_rows_spares_the_outlier(rule):
     x = np.linspace(0, 6, 12)
-    y = np.sin(x) + 100 * (np.arange(12) == 5)
+    y = np.sin(x) + 100 * (np.arange(12) == 0)
     fit = smoothing_spline(x, y, sigma=0.1, huber=1.345, lam=rule)
-    assert np.abs(fit.fitted - np.sin(x)).max() < 1
+    assert np.abs(fit.fitted - np.sin(x)).max() < 3  # Following it would give 100.

@@ -200,3 +200,11 @@ def test_a_bad_band_is_refused_before_anything_is_drawn(lam, band, message):
 def test_bad_arguments_name_their_cause(options, message):
     with pytest.raises(ValueError, match=message):
         smoothing_spline([0, 1, 2, 2], [1, 3, 2, 4], **options)
+
+
+def test_a_wild_swing_in_a_gap_is_warned_of():
+    x, y = noisy_sine(40, even=True)
+    x[-1] = 60
+    with pytest.warns(SmoothingWarning, match="swings out"):
+        fit = smoothing_spline(x, y, m=4, lam="auto")
+    assert abs(fit(35.0)) > 2 * np.ptp(y)

@@ -9,13 +9,14 @@ from .choice import Choice, lam_for_df
 from .huber import RobustProblem, estimated_scale
 from .modern import LeastSquares
 from .orders import cubic
-from .problem import Solution
+from .problem import Problem, Solution
 from .rules import beyond_gcv
 from .staircase import rounding_step
 
 _ANY_OTHER = "give df or s"
 _INVISIBLE = 1e-3  # Residuals, as a share of the spread of the data.
 _FAINT = 0.02  # The same, for residuals that are plain noise.
+_WILD = 2  # Ranges of y, by which a curve may leave its fitted values between them.
 _MODEST_DF = 40
 _TOO_ROUGH = 2.5  # The ratio of df that chance seldom reaches with independent errors.
 
@@ -25,7 +26,7 @@ def remarks_on_choice(
 ) -> list[str]:
     """At most one remark on the ``solution`` that a rule has chosen.
 
-    `Stack.suspects` must pick out every series that could earn one.
+    `Stack.suspects` must pick out every cubic spline that could earn one.
     """
     if choice.rule is None or choice.search is None:
         return []
@@ -34,6 +35,8 @@ def remarks_on_choice(
     )
     problem, df = plain.problem, float(solution.leverages.sum())
     auto = choice.rule == "auto"
+    if plain.order > 2 and (remarks := _swings(problem, solution)):
+        return remarks
     if choice.search.criterion == "rounding":
         return []
     if not auto and (remarks := _follows_errors(plain, solution.lam / share, df)):
@@ -52,6 +55,20 @@ def remarks_on_choice(
         + ("" if auto else '; if the errors are correlated, try lam="auto"'),
         correlated=auto,
     )
+
+
+def _swings(problem: Problem, solution: Solution) -> list[str]:
+    """A remark if the curve leaves its fitted values far behind in a gap, which no rule sees."""
+    middles, span = np.zeros(problem.gaps.size), float(np.ptp(problem.y))
+    for coefficients in solution.taylor[:-1].T[::-1]:
+        middles = middles * (problem.gaps / 2) + coefficients
+    beyond = max(middles.max() - solution.values.max(), solution.values.min() - middles.min())
+    if not beyond > _WILD * span > 0:
+        return []
+    return [
+        f"in a wide gap of x the curve swings out by {beyond / span:.2g} times the range of y: "
+        "give a lower m or df, or spread x more evenly, as by its logarithm"
+    ]
 
 
 def most_df_above_suspicion(sites: int) -> float:
