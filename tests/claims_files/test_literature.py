@@ -43,13 +43,14 @@ def test_the_generated_data_follow_their_recipes(name):
     assert stored == pytest.approx(np.array([*recipe()]), abs=1e-13)  # Maths libraries differ.
 
 
-def test_the_cubic_spline_gives_sas_large_too_and_the_same_penalty(referee, tmp_path):
-    """A second solver, so the miss of the penalty is not a fault of the thin-plate code."""
+def test_the_thin_plate_spline_gives_sas_large_too_and_the_same_penalty(referee, tmp_path):
+    """A second solver, so the miss of the penalty is not a fault of the spline's code."""
     (tmp_path / "sas-large.csv").write_bytes((FOLDER / "sas-large.csv").read_bytes())
     head, _, large = (FOLDER / "sas.toml").read_text(encoding="utf-8").split("[[claims]]")
-    large = large.replace('"thin-plate"', '"spline"').replace('z = "y"', 'y = "y"')
+    large = large.replace('"spline"', '"thin-plate"').replace('y = "y"', 'z = "y"')
     done = referee(f"{head}[[claims]]{large}")
-    assert done.missed == ["penalty"]
+    near_a_tie = "gcv at sas.lognlambda = -5.0"  # See the claim's remark.
+    assert set(done.missed) - {near_a_tie} == {"penalty"}
     assert done.claim["comparisons"][1]["value"] == pytest.approx(9953.7066, abs=1e-3)
 
 

@@ -84,7 +84,9 @@ def _lowess_fits(x: Floats, y: Floats, margin: int) -> Iterator[Smooth]:
     """LOWESS with every window, on even x. The count leaves out ``margin`` points at each end."""
     for neighbours in range(4, x.size + 1):
         fitted = lowess(x, y, neighbours)[0]
-        bends = sign_changes(np.diff(fitted[margin : x.size - margin], 2))
+        turns = np.diff(fitted[margin : x.size - margin], 2)
+        # Where the fit is straight, the signs are those of rounding errors.
+        bends = sign_changes(turns[np.abs(turns) > 1e-12 * np.abs(y).max()])
         variance = float(np.mean((y - fitted) ** 2))
         yield Smooth(x, partial(_through, x, fitted), fitted, variance, bends)
 
