@@ -93,6 +93,20 @@ def test_only_another_machine_may_move_the_last_digits(change, passes_here, pass
     assert restore.compare(REPORT, new) == passes_elsewhere
 
 
+def test_times_may_always_move_and_rounding_errors_on_another_machine():
+    def report(seconds=1, claim="dscomp.table-4.2.1.times", error=1e-4, cpu="a"):
+        return {
+            "environment": REPORT["environment"] | {"cpu": cpu},
+            "claims": [{"id": claim, "remarks": [f"{seconds} seconds now"]}],
+            "originals": [{"largest_difference": error}],
+        }
+
+    assert restore.compare(report(), report(seconds=2))
+    assert not restore.compare(report(claim="a.1"), report(seconds=2, claim="a.1"))
+    assert not restore.compare(report(), report(error=2e-4))
+    assert restore.compare(report(), report(error=2e-4, cpu="another"))
+
+
 def test_a_missing_claim_fails_unless_it_was_not_asked_for():
     new = REPORT | {"claims": REPORT["claims"][:1]}
     assert not restore.compare(REPORT, new)

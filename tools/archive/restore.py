@@ -23,6 +23,10 @@ SUMS = "SHA256SUMS"
 TOLERANCE = 1e-6
 NUMERAL = re.compile(r"[-+]?\d+\.?\d*(?:e[-+]?\d+)?")
 SHOWN = 20
+# These measure rounding errors, so another machine may move them freely.
+ROUNDING = ("/largest_difference", "/closeness")
+# The remarks of this claim are times of the run, which never come again.
+TIMED = "/claims/dscomp.table-4.2.1.times/remarks/"
 
 
 class Difference(NamedTuple):
@@ -77,13 +81,17 @@ def reproduce(place: Path, out: Path, prefixes: Sequence[str], full: bool) -> in
     return _run(*command, *prefixes, *["--full"] * full, "--out", out, place=place)
 
 
-def _size(old: Any, new: Any) -> float:
+def _size(where: str, old: Any, new: Any) -> float:
+    if where.endswith("/printed"):
+        return math.inf
+    if where.endswith(ROUNDING):
+        return 0
     if isinstance(old, float) and isinstance(new, float):
         size = abs(new - old) / max(abs(old), abs(new), 1)
         return math.inf if math.isnan(size) else size
     if isinstance(old, str) and isinstance(new, str) and NUMERAL.split(old) == NUMERAL.split(new):
         pairs = zip(NUMERAL.findall(old), NUMERAL.findall(new), strict=True)
-        return max(_size(float(was), float(now)) for was, now in pairs)
+        return max(_size(where, float(was), float(now)) for was, now in pairs)
     return math.inf
 
 
@@ -96,10 +104,8 @@ def differences(old: Any, new: Any, where: str = "") -> Iterator[Difference]:
         for index, (was, now) in enumerate(zip(old, new, strict=True)):
             name = now.get("label", index) if isinstance(now, dict) else index
             yield from differences(was, now, f"{where}/{name}")
-    elif json.dumps(old) != json.dumps(new):
-        yield Difference(
-            where, old, new, math.inf if where.endswith("/printed") else _size(old, new)
-        )
+    elif json.dumps(old) != json.dumps(new) and not where.startswith(TIMED):
+        yield Difference(where, old, new, _size(where, old, new))
 
 
 def _results(report: dict[str, Any], prefixes: Sequence[str]) -> dict[str, Any]:

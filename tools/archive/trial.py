@@ -5,6 +5,7 @@ Restore a copy of an archive with no index, and see it fail once it is damaged o
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,13 @@ import tempfile
 from pathlib import Path
 
 from .write import write_checksums
+
+# OpenBLAS, NumPy and the C library then take other routines, which round differently.
+OLD_PROCESSOR = {
+    "OPENBLAS_CORETYPE": "Nehalem",
+    "NPY_ENABLE_CPU_FEATURES": "X86_V2",
+    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-AVX512F",
+}
 
 
 def _without_network() -> list[str]:
@@ -27,15 +35,17 @@ def _without_network() -> list[str]:
 def trial(archive: Path) -> None:
     script = [*_without_network(), sys.executable, archive / "restore.py"]
 
-    def expect(title: str, status: int, phrase: str, *prefixes: str) -> None:
+    def expect(title: str, status: int, phrase: str, *prefixes: str, **more: str) -> None:
         print(f"== {title}", flush=True)
-        settings = os.environ | {"PIP_NO_INDEX": "1"}
+        settings = os.environ | {"PIP_NO_INDEX": "1"} | more
         done = subprocess.run([*script, *prefixes], env=settings, stdout=subprocess.PIPE, text=True)
         print(done.stdout, end="")
         if done.returncode != status or phrase not in done.stdout:
             raise SystemExit(f"Expected status {status} and {phrase!r}; got {done.returncode}.")
 
     expect("As written", 0, "to the last bit")
+    if platform.machine() == "x86_64":
+        expect("As on a processor of 2008", 0, "Every verdict is the same", **OLD_PROCESSOR)
 
     wheel = next(archive.glob("wheels/numpy-*.whl"))
     whole = wheel.read_bytes()
