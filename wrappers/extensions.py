@@ -1,5 +1,6 @@
 """Access to the compiled extension modules."""
 
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from types import ModuleType
@@ -23,6 +24,11 @@ def kernel(name: str, precision: Precision | None = None) -> ModuleType:
 
 @cache
 def _module(name: str) -> ModuleType:
+    """The build for AVX2, if there is one and NumPy uses those instructions. It rounds alike."""
+    extensions = np.show_config(mode="dicts").get("SIMD Extensions", {})
+    if {"AVX2", "X86_V3"} & {*extensions.get("baseline", ()), *extensions.get("found", ())}:
+        with suppress(ImportError):
+            return import_module(f"._{name}_avx2", __package__)
     return import_module(f"._{name}", __package__)
 
 

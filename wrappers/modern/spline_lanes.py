@@ -1,8 +1,5 @@
 """The typed calls that take several cubic splines side by side. Each row of y is a series."""
 
-from contextlib import suppress
-from functools import cache
-from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -24,16 +21,6 @@ class Sums(NamedTuple):
     squares: Floats
     slack: Floats
     noise: Floats
-
-
-@cache
-def _widest_kernel() -> ModuleType:
-    """The build for AVX2, if there is one and NumPy uses those instructions. It rounds alike."""
-    extensions = np.show_config(mode="dicts").get("SIMD Extensions", {})
-    if {"AVX2", "X86_V3"} & {*extensions.get("baseline", ()), *extensions.get("found", ())}:
-        with suppress(ImportError):
-            return kernel("spline_avx2")
-    return kernel("spline")
 
 
 def _as_ratios(lams: Floats) -> tuple[Floats, Floats]:
@@ -71,7 +58,7 @@ def sweep_apart(
         raise IndexError("the variances do not lie as y does")
     memory, starts, (stride,) = _memory(y, which, n)
     values, leverages, squares, slack, status = interruptibly(
-        _widest_kernel().spline_apart,
+        kernel("spline").spline_apart,
         *(curve * n, own, starts, stride, gaps, memory),
         *(_memory(variances, which, n)[0] if own else variances[0], noise, bend),
         long=n * which.size > LONG_CALL,
@@ -96,7 +83,7 @@ def sweep_in_groups(
     for first, count in zip(firsts[many].tolist(), counts[many].tolist(), strict=True):
         jobs = order[first : first + count]
         places, one = starts[jobs], jobs[:1]
-        squares, sums.slack[jobs], status = _widest_kernel().spline_together(
+        squares, sums.slack[jobs], status = kernel("spline").spline_together(
             *(places, stride, gaps, memory, zeros[:count], ones[:count], variance),
             *(noise[one], bend[one], 0, places, 0, 0, zeros),
         )
@@ -131,7 +118,7 @@ def sweep_together(
         terms = out.shape[2] if out.ndim > 2 else 1
         curve, places, steps = _memory(out, jobs, variance.size)
     level, unit = units or (np.zeros(jobs.size), np.ones(jobs.size))
-    squares, slack, status = _widest_kernel().spline_together(
+    squares, slack, status = kernel("spline").spline_together(
         *(starts, stride, gaps, memory, level, unit, variance, noise, bend),
         *(terms, places, steps[0], steps[-1], curve),
     )

@@ -6,13 +6,14 @@
 !     h_next(q + k, k)         shape -> h to h^(k-1) at the next node
 !     f_next(nu, q + 2)        f^(nu) at those points -> f to f^(nu-1) there
 !     taylor(0:2)              width^j / j!
-subroutine describe_cell(left, right)
-    real(dp), intent(in) :: left, right
-    real(dp) :: width, root, term
+subroutine describe_cell(cell)
+    integer, intent(in) :: cell
+    real(dp) :: left, width, root, term
     integer :: g, j, a
 
-    width = right - left
-    root = sqrt(width)
+    left = problem%nodes(cell)
+    width = problem%nodes(cell + 1) - left
+    root = problem%roots(cell)
     taylor(0) = 1
     taylor(1) = width
     taylor(2) = width**2/2

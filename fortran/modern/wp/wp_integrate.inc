@@ -27,7 +27,7 @@ do i = 1, problem%cells
             curve%controls(j, i) = base%controls(j, i) + shift(j)
         end do
     end if
-    call describe_cell(problem%nodes(i), problem%nodes(i + 1))
+    call describe_cell(i)
     shape(:q) = curve%controls(:q, i)
     shape(q + 1:) = state(:k)
     top = problem%sign

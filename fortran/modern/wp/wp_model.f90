@@ -30,6 +30,7 @@ module wp_model
         ! Node i has rows first(i) + 1 to first(i + 1).
         integer(c_int), pointer, contiguous :: first(:) => null()
         real(dp), pointer, contiguous :: y(:) => null(), weight(:) => null()
+        real(dp), allocatable :: roots(:)            ! of the cells' widths
         real(dp) :: abscissa(max_points), gauss(max_points)        ! Gauss's rule of q + 2 points
         real(dp) :: inside(max_q, max_points)        ! the Legendre polynomials' k-fold integrals
         real(dp) :: at_end(max_q, max_k)             ! the same, and their derivatives, at 1

@@ -78,8 +78,10 @@ contains
         problem%at_end(:q, :k) = at_end
 
         status = out_of_memory
-        call allocate_path(problem, curve, stat)
+        allocate (problem%roots(cells), stat=stat)
+        if (stat == 0) call allocate_path(problem, curve, stat)
         if (stat /= 0) return
+        problem%roots(:) = sqrt(nodes(2:) - nodes(:cells))
         curve%w(:) = w
         curve%controls(:, :) = controls
         curve%states(:, 1) = states(:, 1)

@@ -20,12 +20,12 @@ contains
     pure subroutine step_at_origin(problem, cost, w, size, radius, rung, step, stride, decrease, &
                                    shifted, found)
         type(model), intent(in) :: problem
-        real(dp), intent(in) :: cost(:, :), w(:), size, radius
+        real(dp), intent(in), contiguous :: cost(:, :)
+        real(dp), intent(in) :: w(:), size, radius
         integer, intent(inout) :: rung
         real(dp), intent(out) :: step(:), stride, decrease
         logical, intent(out) :: shifted, found
-        real(dp) :: raised(ubound(cost, 1), ubound(cost, 1)), reach(ubound(step, 1))
-        real(dp) :: lower(ubound(step, 1)), upper(ubound(step, 1)), tried(ubound(step, 1))
+        real(dp), dimension(ubound(step, 1)) :: diagonal, reach, lower, upper, tried
         real(dp) :: shift, gain
         logical :: convex
         integer :: too_low, enough, next, j, s
@@ -39,18 +39,18 @@ contains
         upper(:s) = huge(shift)
         lower(s + 1:) = -w(:problem%free)
         upper(s + 1:) = 1 - w(:problem%free)
-        raised = cost
         too_low = -1
         enough = rungs
         next = 0
         do while (enough - too_low > 1)
-            shift = merge(1.0e-10_dp*size*4.0_dp**(next - 1), 0.0_dp, next > 0)
+            shift = 1.0e-10_dp*size*4.0_dp**(next - 1)
             do j = 1, ubound(step, 1)
-                raised(j, j) = cost(j, j) + shift/reach(j)/reach(j)
+                diagonal(j) = cost(j, j)
+                if (next > 0) diagonal(j) = diagonal(j) + shift/reach(j)/reach(j)
                 ! A polynomial does not depend on h.
-                if (problem%sign == 0 .and. j <= problem%k) raised(j, j) = 1
+                if (problem%sign == 0 .and. j <= problem%k) diagonal(j) = 1
             end do
-            call step_in_box(raised, lower, upper, tried, gain, convex)
+            call step_in_box(cost, diagonal, lower, upper, tried, gain, convex)
             if (convex .and. maxval(abs(tried)/reach) <= radius) then
                 enough = next
                 step = tried
@@ -68,10 +68,11 @@ contains
     end subroutine step_at_origin
 
     ! From 0, head for the minimum over the variables not yet held, and hold each that meets its
-    ! bound.
-    pure subroutine step_in_box(cost, lower, upper, step, decrease, convex)
-        real(dp), intent(in) :: cost(:, :), lower(:), upper(:)
-        real(dp), intent(out) :: step(:), decrease
+    ! bound. `diagonal` replaces that of `cost`.
+    pure subroutine step_in_box(cost, diagonal, lower, upper, step, decrease, convex)
+        real(dp), intent(in), contiguous :: cost(:, :), diagonal(:), lower(:), upper(:)
+        real(dp), intent(out), contiguous :: step(:)
+        real(dp), intent(out) :: decrease
         logical, intent(out) :: convex
         real(dp) :: work(size(cost, 1), size(cost, 1)), gradient(size(step)), direction(size(step))
         real(dp) :: gain, length, room
@@ -84,9 +85,10 @@ contains
         gradient = cost(n + 1, :n)
         held = (lower >= 0 .and. gradient > 0) .or. (upper <= 0 .and. gradient < 0)
         do round = 0, n
-            work = cost
-            work(n + 1, :n) = gradient
             do j = 1, n
+                work(j, j) = diagonal(j)
+                work(j + 1:n, j) = cost(j + 1:n, j)
+                work(n + 1, j) = gradient(j)
                 if (.not. held(j)) cycle
                 work(j, :j) = 0
                 work(j:, j) = 0

@@ -20,7 +20,7 @@ do i = problem%cells, 0, -1
     call add_rows(problem, i + 1, curve%states(k + 1, i + 1), fade, gradient(k + 1), &
                   hessian(k + 1, k + 1))
     if (i == 0) exit
-    call describe_cell(problem%nodes(i), problem%nodes(i + 1))
+    call describe_cell(i)
     call pull_back()
     call add_curvature()
     do j = 1, q
@@ -159,8 +159,8 @@ subroutine carry_zeros(w, mixed, pull, relief, left, right, gains)
         pull = pull + gradient(k + a)*by_zero(:, a)
     end do
     do a = 1, k + nu
-        column(:, a) = mixed(:, a)
-        do b = 1, nu
+        column(:, a) = mixed(:, a) + hessian(k + 1, a)*by_zero(:, 1)
+        do b = 2, nu
             column(:, a) = column(:, a) + hessian(k + b, a)*by_zero(:, b)
         end do
     end do
