@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from spline.oracles import noisy_sine
 
-from smoothsayer import SmoothingWarning, load, smoothing_spline
+from smoothsayer import SmoothingWarning, load, progress, smoothing_spline
 
 each_order = pytest.mark.parametrize("m", [1, 3, 4])
 DENSE = 1e-7  # The condition of the dense systems below is up to 1e8.
@@ -208,3 +208,15 @@ def test_a_wild_swing_in_a_gap_is_warned_of():
     with pytest.warns(SmoothingWarning, match="swings out"):
         fit = smoothing_spline(x, y, m=4, lam="auto")
     assert abs(fit(35.0)) > 2 * np.ptp(y)
+
+
+@pytest.mark.parametrize(
+    "choice", [{"df": 6}, {"s": 1}, {"lam": "reml"}, {"lam": 1, "huber": 0.05}, {"lam": "auto"}]
+)
+def test_every_search_reports_and_can_be_stopped(choice):
+    def stop(stage, done, total):
+        if done and (choice.get("lam") != "auto" or "correlated" in stage):
+            raise KeyboardInterrupt
+
+    with progress(stop), pytest.raises(KeyboardInterrupt):
+        smoothing_spline(*noisy_sine(60), m=3, **choice)

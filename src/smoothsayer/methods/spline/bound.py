@@ -5,6 +5,7 @@ import sys
 
 from ..common.landscape import Landscape
 from ..common.scaling import times_power_of_two
+from .cross_validation import reporting
 from .huber import RobustProblem
 from .meeting import quick_meeting, root_rss
 from .modern import LeastSquares
@@ -23,7 +24,7 @@ def require_reachable(s: float, least: float) -> None:
 
 def lam_for_bound(solver: LeastSquares | RobustProblem, s: float) -> tuple[float, Landscape]:
     """The greatest lam, in the problem's units, whose misfit is at most ``s``; and its roots."""
-    roots = Landscape(solver.root_loss)
+    roots = reporting(solver.root_loss)
     goal = times_power_of_two(math.sqrt(s), -solver.units.residual)
     least = solver.root_loss(0.0)
     require_reachable(s, solver.units.sum_of_squares(least))

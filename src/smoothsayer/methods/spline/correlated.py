@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats
 from .cross_validation import Found, lam_by_gcv
 from .modern import LeastSquares
 from .noise_or_signal import MEDIAN_SQUARE, even_share, noise_shares, predicted_by_x
 from .orders import cubic
 
+_STAGE = "looking for correlated errors"
 _FEWEST_SITES = 20
 _STIFFEST = 1e-2  # As a share of the problem's stiff lam.
 _DF_STEP = 1.25  # Between one fit and the next.
@@ -113,6 +115,7 @@ def _fits(solver: LeastSquares, rough_lam: float) -> _Fits:
     sites, rows = solver.problem.site_y.size, []
     lam = solver.problem.stiff_lam() * _STIFFEST
     while lam > rough_lam:
+        report(_STAGE, len(rows))
         df, rss = solver.df_and_site_rss(lam)
         if df > _ROUGHEST_RIVAL * sites:
             break
@@ -138,6 +141,7 @@ def lam_for_correlated_errors(solver: LeastSquares, rough_lam: float) -> Found |
     least = np.full(bands.starts.size, math.inf)
     refuted = -1  # The roughest fit that is known to leave signal behind.
     for i, (lam, df) in enumerate(zip(fits.lams[:-1], fits.dfs, strict=False)):
+        report(_STAGE, fits.lams.size + i)
         if df > _ROUGHEST_JUDGE * sites:
             break
         residuals = (problem.site_y - solver.solve(lam).values) * root_weights

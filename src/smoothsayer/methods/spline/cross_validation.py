@@ -26,16 +26,22 @@ class Found(NamedTuple):
     scores: dict[float, float]  # By the lam that were tried.
 
 
-def lam_of_least(
-    criterion: str, score: Callable[[float], float], solver: LeastSquares | RobustProblem
-) -> Found:
-    """The lam in [0, infinity] at which ``score`` is least. It need not be smooth."""
+def reporting(score: Callable[[float], float]) -> Landscape:
+    """The landscape of ``score``, which reports each lam that is tried as progress."""
 
     def scored(lam: float) -> float:
         report(STAGE, len(landscape))
         return score(lam)
 
     landscape = Landscape(scored)
+    return landscape
+
+
+def lam_of_least(
+    criterion: str, score: Callable[[float], float], solver: LeastSquares | RobustProblem
+) -> Found:
+    """The lam in [0, infinity] at which ``score`` is least. It need not be smooth."""
+    landscape = reporting(score)
 
     def look_up(_: Indices, lams: Floats) -> Floats:
         return np.array([[landscape[lam] for lam in row] for row in lams.tolist()])
