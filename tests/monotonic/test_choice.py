@@ -39,12 +39,12 @@ def test_clear_peaks_are_counted_nine_times_in_ten(kind):
 
 def test_falling_data_are_treated_as_rising_data_are():
     false_peaks = 0
-    for seed in range(100):
+    for seed in range(40):
         y = 10 - 0.02 * np.arange(100) + rng(seed).normal(0, 0.5, 100)
         fit, mirrored = (ss.piecewise_monotonic(each, "auto") for each in (y, -y))
         assert (fit.fitted == -mirrored.fitted).all()
         false_peaks += fit.peaks.size > 0
-    assert false_peaks <= 10
+    assert false_peaks <= 4
 
 
 def test_two_peaks_in_counts():

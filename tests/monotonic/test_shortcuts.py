@@ -7,17 +7,27 @@ from scipy.optimize import isotonic_regression
 
 import smoothsayer as ss
 from smoothsayer.methods.monotonic import guide
-from smoothsayer.wrappers.modern.monotonic import fit_sections, priced_turns, search_turns
+from smoothsayer.wrappers.modern.monotonic import (
+    best_turns,
+    fit_sections,
+    least_sums,
+    outline,
+    priced_turns,
+)
 
 pytestmark = pytest.mark.fortran
 ROUNDING = 1e-11  # Sums of a few thousand positive terms, each good to a few roundings.
 
 
-def cases(family, count, longest):
+def assert_as_by_bisection(y, weights, k):
+    assert best_turns(y, weights, k).tolist() == best_turns(y, weights, k, patience=0).tolist()
+
+
+def cases(family, count, longest, shortest=2):
     """Rounded or not, so that ties abound; with even, mild and wild weights."""
     rng = np.random.default_rng(6)
     for trial in range(count):
-        n = int(rng.integers(2, longest))
+        n = int(rng.integers(shortest, longest))
         y = draw(family, rng, n) * rng.choice([-1, 1])
         decades = (0, 0, 1, 6)[trial % 4]
         yield rng, (3 * y).round() if trial % 2 else y, 10 ** rng.uniform(-decades, decades, n)
@@ -27,24 +37,66 @@ def cases(family, count, longest):
 def test_rivals_and_bisection_find_the_same_turns(family):
     for rng, y, weights in cases(family, 12, 1500):
         k = int(rng.integers(2, 12))
-        rivals, bisected = (search_turns(y, weights, k, patience=each) for each in (10**6, 0))
-        assert rivals[0].tolist() == bisected[0].tolist()
-        np.testing.assert_allclose(rivals[1], bisected[1], rtol=ROUNDING)
+        assert_as_by_bisection(y, weights, k)
+        rivals, bisected = (least_sums(y, weights, k, patience) for patience in (10**6, 0))
+        np.testing.assert_allclose(rivals, bisected, rtol=ROUNDING)
 
 
 def test_a_crowd_of_rivals_under_a_faint_signal():
     rng, t = np.random.default_rng(7), np.linspace(0, 1, 6000)
     for noise in (rng.poisson(2, t.size), rng.uniform(-3, 3, t.size), (-1) ** np.arange(t.size)):
         y, weights = np.sin(20 * t) + noise, np.ones(t.size)
-        rivals, bisected = (search_turns(y, weights, 5, patience=each) for each in (10**6, 0))
-        np.testing.assert_allclose(rivals[1], bisected[1], rtol=ROUNDING)
+        rivals, bisected = (least_sums(y, weights, 5, patience) for patience in (10**6, 0))
+        np.testing.assert_allclose(rivals, bisected, rtol=ROUNDING)
+        assert_as_by_bisection(y, weights, 5)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_windows_from_bins_hold_the_best_turns(family):
+    for rng, y, weights in cases(family, 4, 9000, shortest=6200):
+        assert_as_by_bisection(y, weights, int(rng.integers(2, 11)))
+
+
+@pytest.mark.parametrize("k", [4, 6, 7])
+def test_a_peak_that_no_bin_shows_is_found(k):
+    rng, t = np.random.default_rng(13), np.linspace(0, 1, 8000)
+    y = rng.normal(np.sin(2 * np.pi * t) + 0.2 * np.sin(40 * t), 0.01)
+    y[3010:3012] += [9, -9]  # Their bin keeps its mean.
+    assert 3010 in best_turns(y, np.ones(y.size), k)
+    assert_as_by_bisection(y, np.ones(y.size), k)
+
+
+TIED = {
+    "periodic": lambda rng, i: np.resize([0, -0.1, -0.7, -0.3], i.size),
+    "sawtooth": lambda rng, i: 0.1 * (i % 17),
+    "long teeth": lambda rng, i: 0.37 * (i % 700),
+    "partly periodic": lambda rng, i: (
+        0.1 * np.where(i < 4000, i**2 % 7, rng.integers(1, 3, i.size))
+    ),
+    "tenths on a ramp": lambda rng, i: 0.1 * i + 0.3 * rng.integers(0, 3, i.size),
+}
+
+
+@pytest.mark.parametrize("kind", TIED)
+def test_ties_that_rounding_decides_do_not_depend_on_the_route(kind):
+    y = TIED[kind](np.random.default_rng(14), np.arange(10_000))
+    for k in (3, 8, 30):
+        bisected = best_turns(y, np.ones(y.size), k, patience=0)
+        assert ss.piecewise_monotonic(y, k).turning_points.tolist() == bisected[1:-1].tolist()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_outline_counts_the_sections_and_sees_a_pattern(family):
+    y = draw(family, np.random.default_rng(15), 300)
+    assert outline(y) == (sections_needed(y), family == "staircase")
+    assert outline(np.tile(y, 30))[1]
 
 
 def test_weights_over_ninety_decades():
     rng = np.random.default_rng(8)
     for _ in range(6):
         y, weights = rng.normal(size=18), 10.0 ** rng.choice([-90, -45, 0], 18)
-        found = search_turns(y, weights, 6)[1]
+        found = least_sums(y, weights, 6)
         np.testing.assert_allclose(found, every_cut(y, weights, 6), rtol=ROUNDING)
 
 
@@ -52,7 +104,7 @@ def test_weights_over_ninety_decades():
 def test_a_guide_leads_to_the_turns_of_the_whole_table(family):
     for rng, y, weights in cases(family, 12, 300):
         k, guess = int(rng.integers(1, y.size + 1)), rng.choice([None, 1e-3, 50.0])
-        whole = search_turns(y, weights, k)[0]
+        whole = best_turns(y, weights, k, patience=0)
         assert guide.many_turns(y, weights, k, guess).tolist() == whole.tolist()
 
 
@@ -62,7 +114,7 @@ def test_sections_that_all_gain_alike_are_spliced_past_the_limit(monkeypatch, pe
     y = np.tile(period, 60).astype(float)
     least = ss.piecewise_monotonic(y, k).objective
     monkeypatch.setattr(guide, "MAX_TABLE_SIZE", 0)
-    monkeypatch.setattr(guide, "search_turns", None)
+    monkeypatch.setattr(guide, "turns_within", None)
     fitted, total = fit_sections(y, np.ones(1), 0, 1, guide.many_turns(y, np.ones(y.size), k, None))
     assert sections_needed(fitted) <= k
     assert total == pytest.approx(least, rel=ROUNDING)

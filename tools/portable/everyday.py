@@ -51,7 +51,10 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.piecewise_monotonic(y, "auto", weights=weights),
         lambda: ss.piecewise_monotonic(np.cumsum(rng.normal(size=5000)), 300),
         lambda: ss.piecewise_monotonic(many, 3, first="auto"),
-        lambda: ss.piecewise_monotonic(rng.normal(size=3000), 1),
+        lambda: [
+            ss.piecewise_monotonic(rng.normal(np.linspace(-3, 3, 6200) ** 2), k) for k in (1, 3)
+        ],
+        lambda: ss.piecewise_monotonic(rng.normal(size=100), 1),
         lambda: ss.smoothing_spline(year, spots),
         lambda: ss.smoothing_spline(x, y, lam="loo", weights=weights),
         lambda: ss.smoothing_spline(x, y, lam="reml"),

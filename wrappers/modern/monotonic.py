@@ -23,20 +23,55 @@ def survey(y: Floats) -> tuple[Floats, float, float] | None:
     return (copy, low, high) if finite else None
 
 
-def search_turns(
-    y: Floats, weights: Floats, k: int, guide: Indices | None = None, patience: int = _PATIENCE
-) -> tuple[Indices, Floats]:
-    """The ends of the best sections, from 0 to n - 1, and the least sums for 1 to k sections.
+def outline(y: Floats) -> tuple[int, bool]:
+    """The sections of the data themselves, and whether they repeat a pattern exactly."""
+    sections, repeats, status = kernel("monotonic").monotonic_outline(y)
+    checked(status, _TASK)
+    return sections, bool(repeats)
 
-    A ``guide`` is the ends of the best sections at some price, whose number has the parity of k.
-    Only their neighbourhood is then searched, and only the last sum holds.
+
+def best_turns(y: Floats, weights: Floats, k: int, patience: int = _PATIENCE) -> Indices:
+    """The ends of the best sections, from 0 to n - 1.
+
+    With no ``patience`` for the rivals, the whole table is bisected, which gives the same ends.
     """
-    sections, bounds, objectives, status = interruptibly(
-        kernel("monotonic").monotonic_turns, y, weights, k,
-        (1, y.size) if guide is None else guide + 1, patience, long=k * y.size > _QUICK,
+    sections, bounds, status = interruptibly(
+        kernel("monotonic").monotonic_best_turns, y, weights, k, patience, long=k * y.size > _QUICK
+    )
+    checked(status, _TASK)
+    return np.asarray(bounds[: sections + 1] - 1, np.intp)
+
+
+def _search(
+    y: Floats, weights: Floats, lows: Indices, highs: Indices, patience: int
+) -> tuple[Indices, Floats, bool]:
+    sections, bounds, sums, settled, status = interruptibly(
+        kernel("monotonic").monotonic_turns, y, weights, lows + 1, highs + 1, patience,
+        long=lows.size * y.size > _QUICK,
     )  # fmt: skip
     checked(status, _TASK)
-    return bounds[: sections + 1].astype(np.intp) - 1, objectives
+    if not sections:
+        return _search(y, weights, lows, highs, 0)
+    return bounds[: sections + 1].astype(np.intp) - 1, sums, bool(settled)
+
+
+def turns_within(y: Floats, weights: Floats, lows: Indices, highs: Indices) -> tuple[Indices, bool]:
+    """The ends of the best sections, and whether `best_turns` would settle their ties alike.
+
+    In every best fit, each section must end between its entries of ``lows`` and ``highs``.
+    """
+    bounds, _, settled = _search(y, weights, lows, highs, _PATIENCE)
+    return bounds, settled
+
+
+def least_sums(y: Floats, weights: Floats, k: int, patience: int = _PATIENCE) -> Floats:
+    """The least sums of squares for 1 to k sections."""
+    return _search(y, weights, np.zeros(k, np.intp), np.full(k, y.size - 1), patience)[1]
+
+
+def search_turns(y: Floats, weights: Floats, k: int) -> tuple[Indices, Floats]:
+    """`best_turns` and `least_sums`."""
+    return best_turns(y, weights, k), least_sums(y, weights, k)
 
 
 def priced_turns(

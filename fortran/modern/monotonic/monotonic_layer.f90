@@ -112,27 +112,50 @@ contains
 
     ! The smallest start whose total for the last point is least, but for rounding, and that total.
     ! reached(s) is at most the least total for the end s, so it bounds all starts up to there.
-    subroutine first_best_start(sign, y, w, prior, reached, work, start, least)
-        real(dp), intent(in) :: sign
+    !
+    ! The choice is `fragile` if priors that were summed in another order might change it. They are
+    ! sums over `count` points of data with the given `norm`. A clean tie between near starts is
+    ! safe, as their priors share most of their rounding, unless the costs come from cancellation.
+    subroutine first_best_start(sign, y, w, prior, reached, count, norm, work, start, least, &
+                                fragile)
+        real(dp), intent(in) :: sign, norm
         real(dp), intent(in), contiguous :: y(:), w(:), prior(:), reached(:)
+        integer, intent(in) :: count
         type(workspace), intent(inout) :: work
         integer, intent(out) :: start
         real(dp), intent(out) :: least
-        real(dp), parameter :: surely = 1 - 1e-8_dp  ! Far more than a total gathers in rounding.
-        real(dp) :: cost
-        integer :: s, top
+        logical, intent(out) :: fragile
+        real(dp), parameter :: clean = (1 - clearly_less)/4
+        integer, parameter :: near = 1000
+        real(dp) :: cost, total, doubt, cancellation
+        integer :: s, top, latest  ! Of the starts that tie.
 
         work%stack(0) = level(huge(cost), 0)
         top = 0
         cost = 0
         least = huge(least)
+        doubt = 0
+        cancellation = 0
         start = 1
+        latest = size(y)
+        fragile = .false.
         do s = size(y), 1, -1
-            if ((reached(s) + cost)*surely > least) exit
+            if (reached(s) + cost - least > 2*doubt) exit
             call prepend(work%stack, top, level(sign*y(s), w(s)), cost)
             if (prior(s) == no_start) cycle
-            if ((prior(s) + cost)*clearly_less <= least) start = s
-            least = min(least, prior(s) + cost)
+            total = prior(s) + cost
+            if (total*clearly_less <= least) start = s
+            if (abs(total - least) < doubt) then
+                fragile = fragile .or. latest - s > near &
+                          .or. abs(total - least) + cancellation/sqrt(real(count, dp)) > clean*least
+            else if (total < least) then
+                fragile = .false.
+                latest = s
+            end if
+            if (total >= least) cycle
+            least = total
+            cancellation = 2*epsilon(least)*sqrt(least)*norm
+            doubt = epsilon(least)*(128 + count/16)*least + 2*cancellation
         end do
     end subroutine first_best_start
 

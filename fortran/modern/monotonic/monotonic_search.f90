@@ -8,7 +8,7 @@ module monotonic_search
     use monotonic_rivals, only: forest, plant, clear, add_points
     implicit none
     private
-    public :: monotonic_turns, falling, rising, signs, list_extrema
+    public :: monotonic_turns, falling, rising, signs, list_extrema, sections_in
 
     integer, parameter :: falling = 0, rising = 1  ! Section m has the direction mod(m, 2).
     real(dp), parameter :: signs(falling:rising) = [-1, 1]
@@ -16,21 +16,21 @@ module monotonic_search
 
 contains
 
-    ! y, w        data and positive weights, scaled so that no sum of squares overflows
-    ! guide       1 and n, or the bounds of a best fit at some price, with g - k even
-    ! patience    the poolings for each point after which the rivals give way to bisection
-    ! sections    k, or fewer if the data themselves have fewer
-    ! bounds      1, the turning points, n; the first section rises; ties go to the smallest index
-    ! objectives  the least sum of squares for 1, ..., k sections; with a guide, only the last
-    ! status      done or out_of_memory
-    !
-    ! Best fits interlace: turn m lies within |g - k| + 2 turns of the guide's turn m. Otherwise
-    ! the two fits could swap tails, which would give more and fewer sections at no greater cost.
-    subroutine monotonic_turns(n, y, w, k, g, guide, patience, sections, bounds, objectives, &
-                               status) bind(c)
-        integer(c_int), intent(in) :: n, k, g, guide(0:g), patience
+    ! y, w         data and positive weights, scaled so that no sum of squares overflows
+    ! lows, highs  turn m is sought in lows(m)..highs(m), which must hold that of every best fit
+    ! patience     the poolings for each point after which the rivals give way to bisection;
+    !              with 0, bisection does all
+    ! sections     k, or fewer if the data themselves have fewer; 0 if the windows are whole, and
+    !              the rivals gave way so early that bisection had better start afresh
+    ! bounds       1, the turning points, n; the first section rises; ties go to the smallest index
+    ! objectives   the least sums of squares for 1, ..., k sections, if the windows are whole
+    ! settled      0 if bisection of the whole table might, by its rounding, choose other turns
+    ! status       done or out_of_memory
+    subroutine monotonic_turns(n, y, w, k, lows, highs, patience, sections, bounds, objectives, &
+                               settled, status) bind(c)
+        integer(c_int), intent(in) :: n, k, lows(k), highs(k), patience
         real(dp), intent(in) :: y(n), w(n)
-        integer(c_int), intent(out) :: sections, bounds(0:k), status
+        integer(c_int), intent(out) :: sections, bounds(0:k), settled, status
         real(dp), intent(out) :: objectives(k)
         real(dp), allocatable :: prior(:), reached(:), totals(:)
         ! Section m may end at ends(j, mod(m, 2)) for j = first(m), ..., last(m), at the cost
@@ -38,46 +38,59 @@ contains
         integer, allocatable :: ends(:, :), first(:), last(:)
         integer(int64), allocatable :: shift(:)
         integer :: counts(falling:rising), m, from, t
-        logical :: crowded(falling:rising)
+        logical :: crowded(falling:rising), fragile, whole
         logical(1), allocatable :: may_turn(:)
-        real(dp) :: least
+        real(dp) :: least, norm
         type(workspace) :: work
         type(forest) :: rivals
 
         objectives = 0
         bounds = n
         sections = 0
+        settled = 0
         allocate (prior(n), reached(n), may_turn(n), ends(n/2 + 2, falling:rising), &
                   first(0:min(k, n)), last(0:min(k, n)), shift(0:min(k, n)), stat=status)
         status = allocation(status)
         if (status == done) call reserve(work, n, status)
-        if (status == done) call plant(rivals, n, 1.0_dp, status)
+        if (status == done .and. patience > 0) call plant(rivals, n, 1.0_dp, status)
         if (status /= done) return
         call list_extrema(y, ends, counts)
-        sections = min(k, max(1, sum(counts) - 3 + merge(1, 0, starts_by_falling(y))))
+        sections = min(k, sections_in(y, counts))
         call lay_out_table()
         if (status /= done) return
 
-        crowded = .false.
+        whole = all(lows == 1) .and. all(highs == n)
+        crowded = patience == 0
         do m = 1, sections - 1
             call solve_layer(m, mod(m, 2))
-            if (status /= done) return
+            if (gives_up(m)) sections = 0
+            if (status /= done .or. sections == 0) return
             objectives(m) = totals(shift(m) + last(m))
         end do
         ! Searching again costs one sweep a section. It saves the back-pointers and applies the
         ! guide's tie rule, which the layers cannot follow safely.
+        settled = 1
+        norm = sqrt(sum(w*y**2))
         do m = sections, 1, -1
             from = earliest_end(m - 1)
             t = bounds(m)
             call unpack_layer(m - 1, from, t, no_start, prior)
             call unpack_layer(m, from, t, 0.0_dp, reached)
             call first_best_start(signs(mod(m, 2)), y(from:t), w(from:t), prior(from:t), &
-                                  reached(from:t), work, bounds(m - 1), least)
+                                  reached(from:t), t, norm, work, bounds(m - 1), least, fragile)
+            if (fragile) settled = 0
             bounds(m - 1) = bounds(m - 1) + from - 1
             if (m == sections) objectives(m) = least
         end do
 
     contains
+
+        ! The layers so far have cost little, and those to come would gain nothing on bisection.
+        pure logical function gives_up(layer)
+            integer, intent(in) :: layer
+
+            gives_up = whole .and. patience > 0 .and. layer <= 3 .and. any(crowded)
+        end function gives_up
 
         ! Layer 0 is the first point at no cost, and the last layer is not kept.
         subroutine lay_out_table()
@@ -91,10 +104,10 @@ contains
             high = 1
             do layer = 1, sections - 1
                 way = mod(layer, 2)
-                do while (ends(low(way), way) < guide(max(layer - 2 - max(k - g, 0), 0)))
+                do while (ends(low(way), way) < max(lows(layer), earliest_end(layer - 1)))
                     low(way) = low(way) + 1
                 end do
-                do while (ends(high(way), way) < guide(min(layer + 2 + max(g - k, 0), g)))
+                do while (ends(high(way), way) < highs(layer) .or. high(way) < low(way))
                     high(way) = high(way) + 1
                 end do
                 first(layer) = low(way)
@@ -140,13 +153,14 @@ contains
                 choice = [no_start, totals(shift(layer - 1) + j)]  ! A branch would be mispredicted.
                 prior(i) = choice(merge(2, 1, may_turn(i)))
             end do
-            call clear(rivals)
+            if (.not. crowded(way)) call clear(rivals)
             do i = low, high, stride
                 if (crowded(way)) exit
                 call add_points(rivals, i, min(i + stride - 1, high), signs(way), y, w, prior, &
                                 reached, may_turn)
                 crowded(way) = rivals%work > patience*(i - low + 4_int64*stride)
             end do
+            if (gives_up(layer)) return
             if (crowded(way)) may_turn(low:high) = .true.
             associate (own => ends(first(layer):last(layer), way))
                 if (crowded(way)) call bisect(way, low, high, [low, pack(own, own > low)])
@@ -180,14 +194,13 @@ contains
         ends(1, :) = 1
         counts = 1
         run = 1
-        previous_way = -1
+        previous_way = falling
         do i = 2, size(y)
-            if (y(i) == y(run)) cycle
-            way = merge(rising, falling, y(i) > y(run))
-            if (previous_way == 1 - way) then
-                counts(previous_way) = counts(previous_way) + 1
-                ends(counts(previous_way), previous_way) = run
-            end if
+            if (y(i) == y(i - 1)) cycle
+            way = merge(rising, falling, y(i) > y(i - 1))
+            ! Every run is written down, and kept if it was a turn: a branch would be mispredicted.
+            ends(counts(previous_way) + 1, previous_way) = run
+            if (run > 1) counts(previous_way) = counts(previous_way) + ieor(way, previous_way)
             previous_way = way
             run = i
         end do
@@ -198,15 +211,17 @@ contains
         end do
     end subroutine list_extrema
 
-    pure logical function starts_by_falling(y)
+    ! The sections of the data themselves, from the counts of list_extrema.
+    pure integer function sections_in(y, counts)
         real(dp), intent(in) :: y(:)
+        integer, intent(in) :: counts(falling:rising)
         integer :: i
 
-        starts_by_falling = .false.
+        sections_in = max(1, sum(counts) - 3)
         do i = 2, size(y)
-            starts_by_falling = y(i) < y(1)
+            if (y(i) < y(1)) sections_in = sections_in + 1
             if (y(i) /= y(1)) return
         end do
-    end function starts_by_falling
+    end function sections_in
 
 end module monotonic_search

@@ -3,8 +3,8 @@
 module monotonic_series
     use common_kinds, only: dp, c_int
     use common_status, only: done, allocation
-    use monotonic_search, only: monotonic_turns
     use monotonic_sections, only: monotonic_fit
+    use monotonic_table, only: monotonic_best_turns
     implicit none
     private
     public :: monotonic_survey, monotonic_many, monotonic_trends
@@ -45,14 +45,14 @@ contains
         integer(c_int), intent(out) :: sections(m), bounds(0:k, m), status
         real(dp), intent(out) :: fitted(n, m), objectives(m)
         real(dp), parameter :: largest = 2.0_dp**98
-        real(dp), allocatable :: scaled(:), weights(:), sums(:)
+        real(dp), allocatable :: scaled(:), weights(:)
         real(dp) :: low, high, centre
         integer(c_int) :: finite
         integer :: j
 
         sections = 0
         objectives = 0
-        allocate (scaled(n), weights(n), sums(k), stat=status)
+        allocate (scaled(n), weights(n), stat=status)
         status = allocation(status)
         do j = 1, m
             if (status /= done) return
@@ -68,8 +68,8 @@ contains
                     scaled(:) = (y(:, j) - centre)*sign
                     weights(:) = own(1)
                     weights(:nw) = own
-                    call monotonic_turns(n, scaled, weights, k, 1, [1, n], patience, sections(j), &
-                                         bounds(:, j), sums, status)
+                    call monotonic_best_turns(n, scaled, weights, k, patience, sections(j), &
+                                              bounds(:, j), status)
                     if (status /= done) return
                 end if
                 call monotonic_fit(n, y(:, j), nw, own, centre, sign, high - low, sections(j), &

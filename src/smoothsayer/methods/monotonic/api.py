@@ -45,7 +45,7 @@ def piecewise_monotonic(
         Peaks and troughs of less prominence, in the units of y, are not listed, and ``k="auto"``
         gives up their sections if the best fit without those keeps the other peaks.
     engine
-        ``"modern"`` takes about linear time in n. ``"faithful"`` is L2WPMA (Demetriou 2007),
+        ``"modern"`` takes about linear time in n. ``"faithful"`` is Demetriou's L2WPMA,
         which is quadratic in n. Both find a global optimum.
     axis
         The axis of y along which each series runs.

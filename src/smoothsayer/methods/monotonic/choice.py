@@ -8,8 +8,7 @@ import numpy as np
 
 from ...core.progress import report
 from ...core.validation import Floats, Indices
-from ...wrappers.modern.monotonic import fit_sections, priced_turns, search_turns
-from ...wrappers.published.demetriou import MAX_TABLE_SIZE
+from ...wrappers.modern.monotonic import fit_sections, least_sums, priced_turns
 from ..common.noise import noise_scale
 from ..common.search import Search
 from . import modern
@@ -92,8 +91,8 @@ def _variance(problem: Problem) -> float:
 def _curve(series: Series, price: float, k: int) -> Search:
     y, weights, _ = series
     tried = min(k + _LOOK_AHEAD, y.size)
-    if tried * y.size <= min(max(32 * y.size, 2_000_000), MAX_TABLE_SIZE):
-        counts, sums = np.arange(1.0, tried + 1), search_turns(y, weights, tried)[1]
+    if not modern.goes_by_price(tried, y.size):
+        counts, sums = np.arange(1.0, tried + 1), least_sums(y, weights, tried)
     else:
         found = (priced_turns(y, weights, each, (each, 0))[0] for each in (price / 2, 2 * price))
         bounds = [*found, priced_turns(y, weights, price, (price, 0))[0]]
@@ -117,7 +116,7 @@ def without_low_peaks(choice: Choice, fitted: Floats, least: float, *, either_wa
         problem, k = (problem.reversed(), k) if either_way else (problem, k + 1)
     if k >= choice.k:
         return choice
-    fewer = modern.solve(problem, k).fitted
+    fewer = modern.solve(problem, k, choice.price).fitted
     if not np.array_equal(extrema(fewer, least), peaks if sign > 0 else troughs):
         return choice
     return replace(choice, problem=problem, search=replace(choice.search, chosen=k))

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...core.progress import report
 from ...core.validation import Floats, Indices
-from ...wrappers.modern.monotonic import fit_sections, search_turns
+from ...wrappers.modern.monotonic import best_turns, fit_sections, least_sums
 from ...wrappers.published.demetriou import MAX_TABLE_SIZE
 from ..common.scaling import times_power_of_two
-from .guide import many_turns
+from .guide import FEW_LAYERS, many_turns, priced_or_many_turns
 from .problem import Problem, Solution
 
 _NO_TURNS = np.empty(0, np.intp)
@@ -17,21 +17,23 @@ _NO_TURNS = np.empty(0, np.intp)
 
 def table_is_quick(k: int, n: int) -> bool:
     """Whether a layer for each section costs less than a search for their price, or little."""
-    return k * n <= min(max(24 * n, 50_000), MAX_TABLE_SIZE)
+    return k * n <= min(max(FEW_LAYERS * n, 50_000), MAX_TABLE_SIZE)
+
+
+def goes_by_price(k: int, n: int) -> bool:
+    """Whether an automatic k is so large that its fit is taken from a priced pass, ties and all."""
+    return k * n > min(max(32 * n, 2_000_000), MAX_TABLE_SIZE)
 
 
 def solve(problem: Problem, k: int, price: float | None = None) -> Solution:
-    """``price`` is a guess at what a further section would gain, which can only save time."""
-    bounds, sums = _search(problem, k, price)
-    return between(problem, k, bounds, sums)
+    """An automatic k comes with the ``price`` at which it was chosen."""
+    return between(problem, k, _search(problem, k, price))
 
 
-def between(
-    problem: Problem, k: int, bounds: Indices | None, sums: Floats | None = None
-) -> Solution:
-    """From the best ``bounds``, or None for one section, and the table's ``sums`` if known."""
+def between(problem: Problem, k: int, bounds: Indices | None) -> Solution:
+    """From the best ``bounds``, or None for one section."""
     fitted, total = _fit(problem, bounds)
-    objectives = partial(_objectives, problem, k, sums, total)
+    objectives = partial(_objectives, problem, k, total)
     multipliers = partial(_multipliers, problem, bounds)
     turns = _NO_TURNS if bounds is None else bounds[1:-1]
     return Solution(fitted, multipliers, total, turns, objectives)
@@ -39,17 +41,19 @@ def between(
 
 def scaled_objective(problem: Problem, k: int) -> float:
     """The least sum of squares of the scaled sites."""
-    return _fit(problem, _search(problem, k, None)[0])[1]
+    return _fit(problem, _search(problem, k, None))[1]
 
 
-def _search(problem: Problem, k: int, price: float | None) -> tuple[Indices | None, Floats | None]:
+def _search(problem: Problem, k: int, price: float | None) -> Indices | None:
     if k == 1:
-        return None, None
+        return None
     y, weights = problem.scaled()
+    if price is not None and goes_by_price(k, y.size):
+        return priced_or_many_turns(y, weights, k, price)
     if not table_is_quick(k, y.size):
-        return many_turns(y, weights, k, price), None
+        return many_turns(y, weights, k, price)
     report("placing the turns")
-    return search_turns(y, weights, k)
+    return best_turns(y, weights, k)
 
 
 def _fit(problem: Problem, bounds: Indices | None, dual: bool = False) -> tuple[Floats, float]:
@@ -59,11 +63,10 @@ def _fit(problem: Problem, bounds: Indices | None, dual: bool = False) -> tuple[
     )  # fmt: skip
 
 
-def _objectives(problem: Problem, k: int, sums: Floats | None, total: float) -> Floats | None:
+def _objectives(problem: Problem, k: int, total: float) -> Floats | None:
     if k * problem.y.size > MAX_TABLE_SIZE:
         return None
-    if sums is None:
-        sums = np.zeros(1) if k == 1 else search_turns(*problem.scaled(), k)[1]
+    sums = np.zeros(1) if k == 1 else least_sums(*problem.scaled(), k)
     # The sums of the search differ from the last by rounding, and must not be seen to rise.
     with np.errstate(over="ignore"):
         return problem.unscale(np.maximum.accumulate(np.append(sums[:-1], total)[::-1])[::-1])
