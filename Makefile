@@ -25,7 +25,7 @@ NEEDS := $(VENV)/needs-$(shell cat pyproject.toml $(LOCK) | cksum | cut -d' ' -f
 
 .PHONY: reproduce test install test-checked test-fortran test-oldest test-git lint format
 .PHONY: test-editable test-portable wheel archive test-archive
-.PHONY: bench pages sweep record record-r adapters lock clean
+.PHONY: docs bench pages pictures sweep record record-r adapters lock clean
 .NOTPARALLEL:
 
 reproduce: install
@@ -91,10 +91,22 @@ format: $(NEEDS).lint
 bench: $(NEEDS).test $(NEEDS).bench install build/checked-$(SOURCES)
 	"$(BIN)/python" tools/bench.py $(ARGS)
 
-# The parts of the manual that are made from the package: errata, scoreboard and picture.
+# The manual as a site. It starts afresh, since Sphinx does not repeat the warnings of a page
+# that has not changed.
+docs: $(NEEDS).docs install
+	@rm -rf build/docs docs/api
+	"$(BIN)/python" -m sphinx --quiet --fail-on-warning --conf-dir docs/site \
+		--doctree-dir build/docs/.doctrees . build/docs
+	@echo "Open build/docs/index.html." >&2
+
+# The parts of the manual that are made from the package: the errata, and the README's tables.
 pages: install
 	"$(BIN)/python" tools/errata_page.py
 	"$(BIN)/python" tools/front_page.py
+
+# ARGS may name some of the scripts in docs/pictures/.
+pictures: install
+	"$(BIN)/python" tools/draw_pictures.py $(ARGS)
 
 # ARGS may give prefixes of claim ids. `sweep` alters every printed value, the slow claims' too.
 sweep: install
