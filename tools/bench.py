@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import front_page
+
 from smoothsayer.storage.environment import environment
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -14,10 +16,13 @@ INTRODUCTION = """\
 <!-- `make bench` writes this page. -->
 # Benchmarks
 
-Every measured figure of the manual. `make bench` measures them all again, and
-`make bench ARGS=spline` one section. A time is the least of several runs, taken in turn with its
-peer's in one process, so the ratios travel better than the times. BLAS has one thread unless a
-section says otherwise.
+This page holds every measured figure of the manual, including the targets that we miss. Each section
+is the output of one script in `benchmarks/`. `make bench` runs them all again, and
+`make bench ARGS=spline` runs one.
+
+A time is the least of several runs. Our code and its peer take turns in one process, so the ratios
+should carry over to your machine better than the times do. BLAS has one thread unless a section
+says otherwise.
 
 Measured on {cpu}, {cores} cores; {system}; {compiler}; {blas};
 Python {python}, NumPy {libraries[numpy]}, SciPy {libraries[scipy]}.
@@ -48,6 +53,7 @@ def main(chosen: list[str]) -> None:
             if script in sections
         )
         PAGE.write_text(INTRODUCTION.format(**environment()) + body, encoding="utf-8")
+        front_page.main()
 
 
 if __name__ == "__main__":
