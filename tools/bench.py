@@ -16,8 +16,8 @@ INTRODUCTION = """\
 <!-- `make bench` writes this page. -->
 # Benchmarks
 
-This page holds every measured figure of the manual, including the targets that we miss. Each section
-is the output of one script in `benchmarks/`. `make bench` runs them all again, and
+This page holds every measured figure of the manual, including the targets that we miss. Each
+section is the output of one script in `benchmarks/`. `make bench` runs them all again, and
 `make bench ARGS=spline` runs one.
 
 A time is the least of several runs. Our code and its peer take turns in one process, so the ratios

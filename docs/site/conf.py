@@ -20,7 +20,7 @@ extensions = ["myst_parser", "sphinx.ext.autosummary", "numpydoc", "sphinx-mathj
 root_doc = "README"
 include_patterns = ["*.md", "docs/*.md", "docs/api/*.rst", "examples/data/README.md"]
 exclude_patterns = [".*", "build", "dist"]
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).with_name("templates"))]  # autosummary needs the whole path.
 highlight_language = "text"
 smartquotes = False  # They would turn the two hyphens of an option into a dash.
 
