@@ -4,6 +4,9 @@ A thin-plate spline is analytic away from its knots, and varies there on the sca
 to them. So it is sampled on a grid, and ever more finely towards each knot. Each local worst
 case of the samples is then followed uphill, off the grid.
 
+A fall is a drop from a point to one uphill of it: no further back in any monotone coordinate, and
+equal in the free ones.
+
 All is in the surface's own units. A place is the two ends of a fall, or the one point of an
 overshoot, and an array of places has the shape (places, ends, d).
 """
@@ -52,12 +55,14 @@ class _Kind(NamedTuple):
 
     signs: tuple[int, ...]
     allowed: float = 0.0
-    axis: int | None = None  # Of a fall, whose ends are in rising order along it.
+
+    @property
+    def is_fall(self) -> bool:
+        return len(self.signs) == 2
 
     def cuts(self, places: Floats) -> Constraints:
-        if self.axis is not None:
-            ends = places if self.signs[0] > 0 else places[:, ::-1]
-            return Constraints.on_rises(ends[:, 0], ends[:, 1])
+        if self.is_fall:
+            return Constraints.on_rises(places[:, 0], places[:, 1])
         limits = (-np.inf, self.allowed) if self.signs[0] > 0 else (-self.allowed, np.inf)
         return Constraints.on_values(places[:, 0], *limits)
 
@@ -82,9 +87,8 @@ class Box:
     upper: float
 
     def kinds(self) -> Iterator[_Kind]:
-        for axis, direction in enumerate(self.monotone):
-            if direction:
-                yield _Kind((direction, -direction), axis=axis)
+        if any(self.monotone):
+            yield _Kind((1, -1))
         for sign, bound in ((-1, self.lower), (1, self.upper)):
             if np.isfinite(bound):
                 yield _Kind((sign,), sign * bound)
@@ -102,7 +106,7 @@ def find_breaches(surface: Surface, box: Box, least: float, *, thorough: bool) -
         found = _climbed(
             samples.evaluate, box, kind, found, least, _MOST_STEPS if thorough else _FEW_STEPS
         )
-        worst[kind.axis is None] = found.sizes.max(initial=worst[kind.axis is None])
+        worst[not kind.is_fall] = found.sizes.max(initial=worst[not kind.is_fall])
         found = found.only(np.flatnonzero(found.sizes > least))
         found = _distinct(found, least)
         cuts, sizes = cuts + kind.cuts(found.places), np.concatenate([sizes, found.sizes])
@@ -162,19 +166,20 @@ class _Samples:
         count = max(fewest[d], each * len(knots))
         self.evaluate = quick_values(surface, box.low, box.high, 3 * count, least / 100)
         lines = _grid_lines(box, knots, count)
-        self._grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+        grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+        gaps = np.max(np.meshgrid(*map(np.gradient, lines), indexing="ij"), axis=0)
+        falling = [axis for axis, direction in enumerate(box.monotone) if direction < 0]
+        self._grid, self._gaps = np.flip(grid, falling), np.flip(gaps, falling)  # They lead uphill.
         self._values = self._at(self._grid)
-        gaps = np.meshgrid(*map(np.gradient, lines), indexing="ij")
-        self._gaps = np.max(gaps, axis=0)
 
         # The knots of one cell can hide a breach from the grid only if together they are strong.
         cell = tuple(
             np.searchsorted(line[1:-1], column) for line, column in zip(lines, knots.T, strict=True)
         )
-        of_knot = np.ravel_multi_index(cell, self._gaps.shape)
+        of_knot = np.ravel_multi_index(cell, gaps.shape)
         strength = np.bincount(of_knot, np.abs(surface.radial))[of_knot]
-        strong = strength * self._gaps[cell] ** (2 * surface.space.m - d) > least / 2
-        knots = knots[strong & (thorough or 2 * surface.space.m - d == 1)]
+        strong = strength * gaps[cell] ** (2 * surface.space.m - d) > least / 2
+        knots = knots[strong]
         self._knots = knots[distinct_rows(knots)[0]]
         self._near = np.full(len(self._knots), self._gaps.max())
         if len(self._knots) > 1:
@@ -187,18 +192,20 @@ class _Samples:
         return flat.reshape(points.shape[:-1])
 
     def _ladder(self, axis: int) -> tuple[Floats, Floats]:
-        """For each knot a row of points in rising order, and their values."""
+        """For each knot a row of points that leads uphill, and their values."""
         if axis not in self._ladders:
             low, high = self._box.low[axis], self._box.high[axis]
             rungs = np.geomspace(np.minimum(self._near, high - low) / 8, high - low, _RUNGS, axis=1)
             offsets = np.hstack([-rungs[:, ::-1], np.zeros((len(rungs), 1)), rungs])
+            if self._box.monotone and self._box.monotone[axis] < 0:
+                offsets = -offsets
             points = np.repeat(self._knots[:, None], offsets.shape[1], axis=1)
             points[..., axis] = np.clip(points[..., axis] + offsets, low, high)
             self._ladders[axis] = points, self._at(points)
         return self._ladders[axis]
 
     def worst_cases(self, kind: _Kind) -> _Found:
-        parts = self._overshoots(kind) if kind.axis is None else self._falls(kind, kind.axis)
+        parts = self._falls() if kind.is_fall else self._overshoots(kind)
         return _Found(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _overshoots(self, kind: _Kind) -> Iterator[_Found]:
@@ -212,18 +219,40 @@ class _Samples:
             best = np.arange(len(sizes)), close.argmax(axis=1) + _RUNGS // 2
             yield _Found(points[best][:, None], sizes[best], self._near / 2)
 
-    def _falls(self, kind: _Kind, axis: int) -> Iterator[_Found]:
+    def _falls(self) -> Iterator[_Found]:
+        axes = np.flatnonzero(self._box.monotone).tolist()
+        for axis in axes:
+            yield from self._falls_along(axis)
+        if len(axes) > 1:
+            yield self._falls_across(axes)
+
+    def _falls_across(self, axes: list[int]) -> _Found:
+        """Small falls along each of these ``axes`` can add up."""
+        values = self._values
+        tops, sources = values, np.arange(values.size).reshape(values.shape)
+        for axis in axes:
+            index = np.indices(values.shape, sparse=True)[axis]
+            highest = np.maximum.accumulate(tops, axis)
+            last = np.maximum.accumulate(np.where(tops == highest, index, 0), axis)
+            tops, sources = highest, np.take_along_axis(sources, last, axis)
+        drops = np.where(tops > values, tops - values, -np.inf)
+        ends = _peaks(drops)
+        starts = np.unravel_index(sources[ends], values.shape)
+        places = np.stack([self._grid[starts], self._grid[ends]], axis=1)
+        return _Found(places, drops[ends], self._gaps[ends])
+
+    def _falls_along(self, axis: int) -> Iterator[_Found]:
         grid, gaps = np.moveaxis(self._grid, axis, -2), np.moveaxis(self._gaps, axis, -1)
-        for drops, starts in _drops(kind.signs[0] * np.moveaxis(self._values, axis, -1)):
+        for drops, starts in _drops(np.moveaxis(self._values, axis, -1)):
             ends = _peaks(drops)
             places = np.stack([grid[(*ends[:-1], starts[ends])], grid[ends]], axis=1)
             yield _Found(places, drops[ends], gaps[ends])
         points, values = self._ladder(axis)
         knot = np.arange(len(points))
-        for drops, starts in _drops(kind.signs[0] * values):
+        for drops, starts in _drops(values):
             # Falls that pass far from the knot are the grid's to find.
             close = (starts <= _RUNGS + _RUNGS // 2) & (np.arange(drops.shape[1]) > _RUNGS // 2)
-            close &= points[..., axis] > np.take_along_axis(points[..., axis], starts, axis=1)
+            close &= points[..., axis] != np.take_along_axis(points[..., axis], starts, axis=1)
             drops = np.where(close, drops, -np.inf)
             end = drops.argmax(axis=1)
             places = np.stack([points[knot, starts[knot, end]], points[knot, end]], axis=1)
@@ -280,12 +309,10 @@ def _climbed(
     signs = np.array(kind.signs)
     heights = evaluate(places.reshape(-1, d)).reshape(count, ends) * signs
     compass = np.vstack([np.eye(d), -np.eye(d)])
-    # A move takes all ends one way, except that along a fall each end moves alone.
-    moves = [
-        (way, moved)
-        for way in range(2 * d)
-        for moved in (np.eye(ends) if way % d == kind.axis else np.ones((1, ends)))
-    ]
+    # A move takes all ends one way. In a monotone coordinate, each end of a fall can also go alone.
+    moves = [(way, np.ones(ends)) for way in range(2 * d)]
+    if kind.is_fall:
+        moves += [(way, end) for way in range(2 * d) if box.monotone[way % d] for end in np.eye(2)]
     ways, movers = np.array([way for way, _ in moves]), np.array([each for _, each in moves]) > 0
     going = np.arange(count)
     for _ in range(most_steps):
@@ -297,8 +324,9 @@ def _climbed(
         values = np.where(movers, values[:, ways], heights[going, None])
         gains = values.sum(axis=2) - heights[going].sum(axis=1, keepdims=True)
         unrest = np.abs(gains).max(axis=1)
-        if kind.axis is not None:
-            gains[tried[:, :, 1, kind.axis] - tried[:, :, 0, kind.axis] < _SHORTEST] = -np.inf
+        if kind.is_fall:
+            rises = (tried[:, :, 1] - tried[:, :, 0]) * box.monotone
+            gains[(rises.min(axis=2) < 0) | (rises.max(axis=2) < _SHORTEST)] = -np.inf
         best = np.arange(len(going)), gains.argmax(axis=1)
         better = gains[best] > 1e-5 * least
         moved = going[better]

@@ -93,14 +93,13 @@ def require_possible(shape: Shape, x: Floats, bounds: Bounds, engine: str) -> No
             "in more, the box of the data is too large to search"
         )
     if any(shape.monotone) and len(bounds.at) > 1:
-        _require_ordered(bounds, np.array(shape.monotone), x.min(axis=0), x.max(axis=0))
+        _require_ordered(bounds, np.array(shape.monotone))
 
 
-def _require_ordered(bounds: Bounds, directions: Floats, low: Floats, high: Floats) -> None:
+def _require_ordered(bounds: Bounds, directions: Floats) -> None:
     """Refuse a lower bound that lies above the upper bound of a point further up the slope."""
-    inside = ((low <= bounds.at) & (bounds.at <= high)).all(axis=1)
-    floors = np.flatnonzero(inside & (bounds.lower > bounds.upper.min()))
-    ceilings = np.flatnonzero(inside & (bounds.upper < bounds.lower.max()))
+    floors = np.flatnonzero(bounds.lower > bounds.upper.min())
+    ceilings = np.flatnonzero(bounds.upper < bounds.lower.max())
     # Only points that agree in every free coordinate can be compared.
     section = distinct_rows(bounds.at * (directions == 0))[1]
     heights = (bounds.at * directions)[:, directions != 0]
