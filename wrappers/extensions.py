@@ -32,6 +32,15 @@ def _module(name: str) -> ModuleType:
     return import_module(f"._{name}", __package__)
 
 
+@cache
+def linked(name: str) -> ModuleType:
+    """A `kernel` that calls BLAS or LAPACK, linked to those of SciPy."""
+    module = kernel(name)
+    if module.link_lapack():
+        raise ImportError("this SciPy does not export BLAS and LAPACK with 32-bit integers")
+    return module
+
+
 def real_type(precision: Precision) -> type[np.float32] | type[np.float64]:
     single = as_choice("precision", precision, ("single", "double")) == "single"
     return np.float32 if single else np.float64

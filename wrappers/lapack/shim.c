@@ -16,6 +16,8 @@
     X(blas, dgemv, void, 11)    \
     X(blas, dnrm2, double, 3)   \
     X(blas, drot, void, 7)      \
+    X(blas, dsyrk, void, 10)    \
+    X(blas, dtrmm, void, 11)    \
     X(blas, dtrsv, void, 8)     \
     X(lapack, dgeqr2, void, 7)  \
     X(lapack, dlartg, void, 5)  \

@@ -1,14 +1,15 @@
 """Typed calls to the Fortran 2008 kernels of the modern thin-plate engine."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import blas
 
 from ...core.progress import interruptibly
 from ...core.validation import Floats
-from ..extensions import kernel
+from ..extensions import kernel, linked
 from .status import checked
 
 Integers = NDArray[np.intc]
@@ -65,8 +66,8 @@ class TridiagonalFactor(NamedTuple):
 
 def factor(diagonal: Floats, below: Floats, shift: float) -> TridiagonalFactor | None:
     """The factor of ``T + shift I``, or None if that is not positive definite."""
-    pivot, ratio, traces, status = _compiled.thin_plate_factor(diagonal, below, shift)
-    return TridiagonalFactor(pivot, ratio, float(traces[0])) if _succeeded(status) else None
+    pivot, ratio, trace, status = _compiled.thin_plate_factor(diagonal, below, shift)
+    return TridiagonalFactor(pivot, ratio, trace) if _succeeded(status) else None
 
 
 def gcv_curve(
@@ -107,8 +108,10 @@ class Forces(NamedTuple):
         return -self.mix[0, :-1]
 
     def responses(self, columns: Floats) -> Floats:
-        """``Z' columns``."""
-        return self.mix[1:, :-1] @ columns
+        """A row of zeros above ``Z' columns``, where a last row of ``columns`` is ignored."""
+        responses: Floats = blas.dgemm(1.0, self.mix, columns)
+        responses[0] = 0
+        return responses
 
 
 def forces(
@@ -147,7 +150,7 @@ def bounded_scores(
     ``dual`` holds the arguments of ``thin_plate_scan.f90`` from w to upper.
     """
     sides = np.tile(guess, (len(shifts), 1)).T
-    sides, sums, status = _compiled.thin_plate_scores(*tridiagonal, *dual, shifts, sides)
+    sides, sums, status = linked("thin_plate").thin_plate_scores(*tridiagonal, *dual, shifts, sides)
     _succeeded(status)
     return sides.T, sums.T
 
@@ -169,3 +172,12 @@ def derivative_sums(
     return np.asarray(
         _compiled.thin_plate_derivative_sums(power, *terms, points.T, knots.T, radial)
     )
+
+
+def polynomials(
+    m: int, degrees: Integers, nu: Sequence[int], reach: Floats, points: Floats
+) -> Floats:
+    """A row for each point, and a column for each row of ``degrees``, which must be below m."""
+    if not len(points):
+        return np.empty((0, len(degrees)))
+    return np.asarray(_compiled.thin_plate_polynomials(m, degrees.T, nu, reach, points.T).T)

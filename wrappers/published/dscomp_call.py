@@ -8,7 +8,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -18,7 +17,7 @@ from ...core.progress import interruptibly
 from ...core.results import Frozen
 from ...core.validation import Floats, Indices
 from ...storage.atomic import atomic_writer
-from ..extensions import kernel
+from ..extensions import linked
 from . import dscomp_status as status
 
 FilePath = str | os.PathLike[str]
@@ -31,13 +30,9 @@ _TITLE_BYTES = 24
 _units = threading.RLock()
 
 
-@cache
 def routines() -> ModuleType:
     """The Fortran routines, linked to SciPy's BLAS and LAPACK."""
-    module = kernel("dscomp")
-    if module.link_lapack():
-        raise ImportError("this SciPy does not export BLAS and LAPACK with 32-bit integers")
-    return module
+    return linked("dscomp")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,4 +9,5 @@ kernels += {
     'thin_plate_scan.f90',
     'thin_plate_sums.f90',
   ),
+  'lapack': true,
 }

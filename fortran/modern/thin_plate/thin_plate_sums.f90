@@ -1,10 +1,10 @@
-! The radial part of a thin-plate spline, or of a derivative, at many points, in O(d p k) operations.
+! The terms of a thin-plate spline, or of a derivative, at many points.
 module thin_plate_sums
     use common_kinds, only: dp, c_int
     use common_elementary, only: lanes, take_logarithms
     implicit none
     private
-    public :: thin_plate_radial_sums, thin_plate_derivative_sums
+    public :: thin_plate_radial_sums, thin_plate_derivative_sums, thin_plate_polynomials
 
 contains
 
@@ -89,5 +89,37 @@ contains
             sums(first:first + filled - 1) = total(:filled)
         end do
     end subroutine thin_plate_derivative_sums
+
+    ! The derivative nu of products of Chebyshev polynomials in points/reach, of degrees below m.
+    pure subroutine thin_plate_polynomials(d, p, m, terms, degrees, nu, reach, points, values) &
+        bind(c)
+        integer(c_int), intent(in) :: d, p, m, terms, degrees(d, terms), nu(d)
+        real(dp), intent(in) :: reach(d), points(d, p)
+        real(dp), intent(out) :: values(terms, p)
+        real(dp) :: table(0:m), before(0:m - 1), u
+        integer :: i, axis, degree, order
+
+        values = 1
+        do i = 1, p
+            do axis = 1, d
+                u = points(axis, i)/reach(axis)
+                table(0) = 1
+                table(1) = u
+                do degree = 2, m - 1
+                    table(degree) = (2*u)*table(degree - 1) - table(degree - 2)
+                end do
+                do order = 1, nu(axis)  ! The recurrence, differentiated so many times.
+                    before = table(:m - 1)/reach(axis)
+                    table(0) = 0
+                    table(1) = before(0)
+                    do degree = 2, m - 1
+                        table(degree) = 2*(u*table(degree - 1) + order*before(degree - 1)) &
+                                        - table(degree - 2)
+                    end do
+                end do
+                values(:, i) = values(:, i)*table(degrees(axis, :))
+            end do
+        end do
+    end subroutine thin_plate_polynomials
 
 end module thin_plate_sums

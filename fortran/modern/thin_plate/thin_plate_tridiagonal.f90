@@ -15,33 +15,30 @@ module thin_plate_tridiagonal
 
 contains
 
-    ! The factors of T + shift I, and the traces of its inverse and of the inverse's square.
+    ! The factors of T + shift I, and the trace of its inverse.
     ! below(i) is T(i, i-1) and ratio(i) is L(i, i-1); the first entry of each is not part of it.
-    pure subroutine thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, &
+    pure subroutine thin_plate_factor(n, diagonal, below, shift, pivot, ratio, trace, &
                                       status) bind(c)
         integer(c_int), intent(in) :: n
         real(dp), intent(in) :: diagonal(n), below(n), shift
-        real(dp), intent(out) :: pivot(n), ratio(n), traces(2)
+        real(dp), intent(out) :: pivot(n), ratio(n), trace
         integer(c_int), intent(out) :: status
-        real(dp) :: slope, bend, inverse
+        real(dp) :: slope, inverse
         integer :: i
 
         pivot = 0
         ratio = 0
-        traces = 0
+        trace = 0
         slope = 0
-        bend = 0
         inverse = 0
         status = indefinite
         do i = 1, n
             ratio(i) = below(i)*inverse
             pivot(i) = diagonal(i) + shift - ratio(i)*below(i)
             if (.not. pivot(i) > 0) return
-            bend = ratio(i)**2*(bend + 2*slope**2*inverse)
             slope = 1 + ratio(i)**2*slope
             inverse = 1/pivot(i)
-            traces(1) = traces(1) + slope*inverse
-            traces(2) = traces(2) + (slope*inverse)**2 + bend*inverse
+            trace = trace + slope*inverse
         end do
         status = done
     end subroutine thin_plate_factor
@@ -93,41 +90,66 @@ contains
         real(dp), intent(in) :: diagonal(n), below(n), z(n), rows, sites, scatter, shifts(count)
         real(dp), intent(out) :: curve(3, count)
         integer(c_int), intent(out) :: status
-        real(dp), allocatable :: pivot(:), ratio(:), e(:)
-        real(dp) :: shift, traces(2), carried, squares, cubes, residual, freedom
-        integer :: i, s, failure
+        integer, parameter :: lanes = 4  ! Shifts taken side by side, to hide the wait for each step.
+        real(dp), allocatable :: pivot(:, :), ratio(:, :), e(:, :)
+        real(dp), dimension(lanes) :: shifted, slope, bend, inverse, trace, square_trace, least, &
+                                      carried, squares, cubes
+        real(dp) :: shift, residual, freedom
+        integer :: first, i, j, s, failure
 
         curve = 0
         status = out_of_memory
-        allocate (pivot(n), ratio(n), e(n), stat=failure)
+        allocate (pivot(lanes, n), ratio(lanes, n), e(lanes, n), stat=failure)
         if (failure /= 0) return
-        do s = 1, count
-            shift = shifts(s)
-            call thin_plate_factor(n, diagonal, below, shift, pivot, ratio, traces, status)
-            if (status /= done) cycle
+        do first = 1, count, lanes
+            shifted = [(shifts(min(first + j, count)), j=0, lanes - 1)]
+            slope = 0
+            bend = 0
+            inverse = 0
+            trace = 0
+            square_trace = 0
             carried = 0
-            do i = 1, n
-                carried = z(i) - ratio(i)*carried
-                e(i) = carried/pivot(i)
+            least = 1
+            do i = 1, n  ! As in thin_plate_factor, with the second derivative too.
+                !GCC$ ivdep
+                !GCC$ vector
+                do j = 1, lanes
+                    ratio(j, i) = below(i)*inverse(j)
+                    pivot(j, i) = diagonal(i) + shifted(j) - ratio(j, i)*below(i)
+                    least(j) = min(least(j), pivot(j, i))
+                    bend(j) = ratio(j, i)**2*(bend(j) + 2*slope(j)**2*inverse(j))
+                    slope(j) = 1 + ratio(j, i)**2*slope(j)
+                    inverse(j) = 1/pivot(j, i)
+                    trace(j) = trace(j) + slope(j)*inverse(j)
+                    square_trace(j) = square_trace(j) + (slope(j)*inverse(j))**2 &
+                                      + bend(j)*inverse(j)
+                    carried(j) = z(i) - ratio(j, i)*carried(j)
+                    e(j, i) = carried(j)/pivot(j, i)
+                end do
             end do
             do i = n - 1, 1, -1
-                e(i) = e(i) - ratio(i + 1)*e(i + 1)
+                e(1:lanes, i) = e(1:lanes, i) - ratio(1:lanes, i + 1)*e(1:lanes, i + 1)
             end do
             ! e'e, and e'(T + shift I)^(-1) e, which is minus half its derivative.
             squares = 0
             cubes = 0
             carried = 0
             do i = 1, n
-                carried = e(i) - ratio(i)*carried
-                squares = squares + e(i)**2
-                cubes = cubes + carried**2/pivot(i)
+                carried = e(1:lanes, i) - ratio(1:lanes, i)*carried
+                squares = squares + e(1:lanes, i)**2
+                cubes = cubes + carried**2/pivot(1:lanes, i)
             end do
-            residual = shift**2*squares + scatter
-            freedom = (rows - sites) + shift*traces(1)
-            curve(1, s) = rows*residual/freedom**2
-            if (residual > 0) curve(2, s) = 2*shift**2*(squares - shift*cubes)/residual &
-                                            - 2*shift*(traces(1) - shift*traces(2))/freedom
-            curve(3, s) = shift*traces(1)
+            do s = first, min(first + lanes - 1, count)
+                j = s - first + 1
+                if (.not. (least(j) > 0 .and. trace(j) > 0)) cycle
+                shift = shifts(s)
+                residual = shift**2*squares(j) + scatter
+                freedom = (rows - sites) + shift*trace(j)
+                curve(1, s) = rows*residual/freedom**2
+                if (residual > 0) curve(2, s) = 2*shift**2*(squares(j) - shift*cubes(j))/residual &
+                                                - 2*shift*(trace(j) - shift*square_trace(j))/freedom
+                curve(3, s) = shift*trace(j)
+            end do
         end do
         status = done
     end subroutine thin_plate_gcv

@@ -89,7 +89,7 @@ def indicator_spline(
     if len(bounds.at):
         solution = engine.fit(bounds)
     call = Call(call.axes, call.data | {"z": z} | vars(bounds), call.options)
-    looks = review(call, data, bounds, solution) if solution.searches else []
+    looks = review(call, data, solution) if solution.searches else []
     if isinstance(engine, _Cautious):
         search = replace(solution.searches["lam"], criterion="inflated gcv")
         solution = replace(solution, searches={"lam": search})

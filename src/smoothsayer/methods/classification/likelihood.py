@@ -9,10 +9,10 @@ from scipy.special import expit, xlogy
 
 from ...core.validation import Floats
 from ..common.landscape import Edge, Landscape
-from ..thin_plate.choice import NEGLIGIBLE_DF
 from ..thin_plate.dual import Dual, Trial
 from ..thin_plate.factors import Cholesky, CholeskyFactor
 from ..thin_plate.problem import Bounds, Design, Observations
+from ..thin_plate.scores import NEGLIGIBLE_DF
 from ..thin_plate.space import Surface
 from ..thin_plate.system import System
 

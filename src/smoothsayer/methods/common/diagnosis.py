@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.abscissae import Sites
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from .noise import Noise
 
 _MOST_DF = 0.9  # As a share of the rows.
@@ -16,6 +16,7 @@ _PLAIN = 0.25  # A weaker correlation of neighbours does not show in a picture.
 _INVISIBLE = 1e-3  # Nor do residuals below this share of the spread of the data.
 _BEYOND_NOISE = 2.0  # The ladder's total falls short of correlated noise, but not by this factor.
 _MEASURABLE = 70  # Independent stretches that a series needs before it shows that total.
+_MOST_WITHOUT_TREE = 300
 
 
 def handed_back(df: float, rows: int, advice: str) -> list[str]:
@@ -28,19 +29,31 @@ def handed_back(df: float, rows: int, advice: str) -> list[str]:
     ]
 
 
+def _nearest(points: Floats) -> Indices:
+    """For each of these distinct points, the closest other one."""
+    from scipy.spatial import KDTree, distance
+
+    if len(points) > _MOST_WITHOUT_TREE:
+        return np.asarray(KDTree(points).query(points, 2)[1][:, 1])
+    squares = distance.cdist(points, points, "sqeuclidean")
+    np.fill_diagonal(squares, np.inf)
+    return np.asarray(squares.argmin(axis=1))
+
+
 def _neighbours(x: Floats, forces: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The residuals of neighbouring sites at unit weight, with each pair once."""
     if x.ndim == 1:
         sites = Sites.of(x)
         values = sites.total(forces) / np.sqrt(sites.total(weights))
         return values[:-1], values[1:]
-    from scipy.spatial import KDTree
-
-    points, of_row = np.unique(x, axis=0, return_inverse=True)
-    values = np.bincount(of_row.ravel(), forces) / np.sqrt(np.bincount(of_row.ravel(), weights))
+    order = np.lexsort(x.T[::-1])
+    ordered = x[order]
+    starts = np.flatnonzero(np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1)))
+    totals = np.add.reduceat(weights[order], starts)
+    values = np.add.reduceat(forces[order], starts) / np.sqrt(totals)
     if values.size < 2:
         return values[:0], values[:0]
-    own, nearest = np.arange(values.size), KDTree(points).query(points, 2)[1][:, 1]
+    own, nearest = np.arange(values.size), _nearest(ordered[starts])
     once = (nearest[nearest] != own) | (own < nearest)
     return values[once], values[nearest[once]]
 

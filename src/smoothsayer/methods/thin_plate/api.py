@@ -111,5 +111,5 @@ def thin_plate_spline(
         solution = solve_low_rank(call, data, bounds, low_rank)
     else:
         solution = solve(call, data, bounds)
-    warn_of([*solution.remarks, *(review(call, data, bounds, solution) if chosen else [])])
+    warn_of([*solution.remarks, *(review(call, data, solution) if chosen else [])])
     return wrap(call, solution)

@@ -13,10 +13,8 @@ from ...wrappers.modern.thin_plate import Sides
 from ..common.landscape import Edge, Landscape, bottoms_by_slope, edge_of
 from .dual import Dual, Trial
 from .factors import Reduction
-from .points import twins
 from .problem import Bounds, Observations
-from .scores import NEGLIGIBLE_DF as NEGLIGIBLE_DF
-from .scores import Rule, curve_of
+from .scores import NEGLIGIBLE_DF, Rule, curve_of
 from .system import System
 
 STEP = 10**0.1  # Between neighbours on the report's grid, which runs from 15 steps below the
@@ -54,6 +52,7 @@ def _score_of(data: Observations, squares: float, freedom: float) -> tuple[float
 
 def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choice:
     """The lowest local minimum; for GCV, the lowest that does not nearly interpolate, if any."""
+    report("choosing lam")
     curve, lowest = curve_of(system, rule)
     top = system.trace / NEGLIGIBLE_DF
     shifts = top / STEP ** np.arange(int(math.log(top / lowest, STEP)), -1, -1)
@@ -78,8 +77,8 @@ def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choic
     edge = edge_of(shift, shifts)
     if edge is None:
         place = int(np.searchsorted(shifts, shift))
-        shifts = np.insert(shifts, place, shift)
-        scores = np.insert(scores, place, lows[minima.index(shift)])
+        shifts = np.concatenate([shifts[:place], [shift], shifts[place:]])
+        scores = np.concatenate([scores[:place], [lows[minima.index(shift)]], scores[place:]])
     return Choice(float(shift), edge, shifts, scores, rule=rule)
 
 
@@ -177,24 +176,20 @@ def _values_on_bounds(data: Observations, bounds: Bounds) -> int:
 
 def values_held(data: Observations, bounds: Bounds, active: Indices) -> int:
     """About how many values the ``active`` bounds fit exactly, for no degree of freedom."""
-    return (
-        min(_values_on_bounds(data, bounds), int(np.count_nonzero(active))) if active.any() else 0
-    )
+    count = int(np.count_nonzero(active))
+    return min(_values_on_bounds(data, bounds), count) if count else 0
 
 
-def misleads_gcv(data: Observations, bounds: Bounds, *, everywhere: bool = False) -> bool:
+def misleads_gcv(data: Observations, bounds: Bounds, bounded_sites: int) -> bool:
     """Whether so many values lie on the bounds that the constrained score favours interpolation.
 
     A bound that holds the fit at such a value leaves no residual there and costs no degree of
     freedom. The score takes that for a perfect prediction, and falls to 0 as lam does.
 
-    Labels with bounds on a grid are the report's own problem, for which its rule is kept,
-    unless the bounds hold ``everywhere``.
+    Labels with few ``bounded_sites`` are the report's own problem, for which its rule is kept.
     """
-    if data.two_valued and not everywhere:
-        bounded, _ = twins(data.sites, data.space.scaled(bounds.at))
-        if 2 * len(bounded) < len(data.sites):
-            return False
+    if data.two_valued and 2 * bounded_sites < len(data.sites):
+        return False
     return _values_on_bounds(data, bounds) > max(2, _MANY * len(data.sites))
 
 

@@ -35,7 +35,7 @@ _LEAST_SHIFT, _GREATEST_SHIFT = 1e-60, 1e100
 # as its root; or as the shift itself, if the active points are in line. These multiples of the
 # kernel's size balance the two.
 _STIFFEST, _STIFFEST_IN_LINE = 1e12, 1e7
-_MOST_WORK_QUICKLY = 3e7  # Sites times bounds squared; beyond it, BLAS makes the long way quicker.
+_MOST_WORK_QUICKLY = 1e8  # For one shift. The short way takes all shifts in one call.
 _MOST_CUTS_ONE_BY_ONE = 150
 _MOST_SHIFT_IN_BLOCKS = 1e3  # Of the kernel's size; beyond it, adding P'P rounds the rest away.
 
@@ -64,7 +64,7 @@ class Trial:
         lost = 0.0  # What the active bounds add, over the shift.
         if self.forces is not None and self.w is not None and self.side.any():
             cost = 2 * self.side.size * np.count_nonzero(self.side)
-            responses = by_columns(self.forces.responses, self.w[:, :-1].T, float(cost))
+            responses = by_columns(self.forces.responses, self.w.T, float(cost))
             entries = self.factor.backward(responses.T).ravel("K")
             lost = blas.ddot(entries, entries) + self.forces.leverage / self.shift
         return self.shift * (self.factor.inverse_trace() + lost)
@@ -98,6 +98,11 @@ class Dual:
         self._stiffest = _GREATEST_SHIFT
         if self.constraints:
             self._project_points()
+
+    @property
+    def bounded_sites(self) -> int:
+        """How many sites have a bound on their own value."""
+        return len(self._on_site) if self.constraints else 0
 
     def _project_points(self) -> None:
         system, data, constraints = self.system, self.system.data, self.constraints
@@ -164,7 +169,8 @@ class Dual:
         """As `thin_plate_kernel.bounded_scores`, where a short way agrees with `solve`."""
         form, limits = self.system.form, self.constraints
         guess = np.zeros(len(limits), np.intc) if guess is None else guess
-        if not isinstance(form, Tridiagonal) or self._w.size * len(limits) > _MOST_WORK_QUICKLY:
+        work = max(self._w.shape) * len(limits) ** 2
+        if not isinstance(form, Tridiagonal) or work > _MOST_WORK_QUICKLY:
             return np.tile(guess, (len(shifts), 1)), np.zeros((len(shifts), 2))
         dual = self._w.T, self._s0, self._p, self._rounding, limits.lower, limits.upper
         sides, sums = thin_plate_kernel.bounded_scores(

@@ -99,6 +99,10 @@ class CholeskyFactor:
 
     @cached_property
     def _inverse_trace(self) -> float:
+        if len(self._lower) ** 3 / 3 <= WORK:
+            inverse = lapack.dtrtri(self._lower, lower=True)[0]
+            # By columns: the upper triangle is not zero, and a masked copy would cost a matrix.
+            return float(sum(column[j:] @ column[j:] for j, column in enumerate(inverse.T)))
         return sum(blas.ddot(strip.ravel("K"), strip.ravel("K")) for _, strip in self._strips())
 
     def _strips(self) -> Iterator[tuple[slice, Floats]]:

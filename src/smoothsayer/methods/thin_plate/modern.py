@@ -21,7 +21,7 @@ from .choice import (
 from .dual import Dual, Trial
 from .factors import Cholesky, Reduction, Tridiagonal
 from .problem import Bounds, Observations
-from .result import Solution as Solution
+from .result import Solution
 from .space import Surface
 from .system import System
 
@@ -76,7 +76,7 @@ class Engine:
         as_if_free = (
             not dual.constraints
             or self.lam == "reml"
-            or (self.lam is None and misleads_gcv(self.data, dual.bounds))
+            or (self.lam is None and misleads_gcv(self.data, dual.bounds, dual.bounded_sites))
         )
         return self.start if as_if_free else choose_constrained(dual, self.start)
 

@@ -36,7 +36,7 @@ class BlockForces:
         return float(np.sum(self.responses(self.trend.T) ** 2))
 
     def responses(self, columns: Floats) -> Floats:
-        return self.factor.forward(columns[self.side != 0])
+        return self.factor.forward(columns[np.flatnonzero(self.side)])
 
 
 def block_forces(

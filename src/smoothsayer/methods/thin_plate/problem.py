@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import svdvals
 
 from ...core.abscissae import Axis, Sites
 from ...core.results import Frozen
@@ -84,7 +83,7 @@ class Design(Frozen):
         tolerance = 1e-12 + (min(float(blur.max()), 1e-3) if space.d > 1 else 0.0)
 
         def dependent(columns: Floats) -> bool:
-            sizes = svdvals(columns, check_finite=False)
+            sizes = np.linalg.svd(columns, compute_uv=False)
             return bool(sizes[-1] <= tolerance * sizes[0])
 
         if not dependent(space.polynomials(self.sites)):
@@ -138,7 +137,9 @@ class Bounds(Frozen):
 
     def tightest(self, scaled_at: Floats) -> tuple[Indices, Indices]:
         """For each distinct point, the rows with its highest lower and its lowest upper bound."""
-        _, point = distinct_rows(scaled_at)
+        first, point = distinct_rows(scaled_at)
+        if len(first) == len(point):
+            return first, first
         starts = np.flatnonzero(np.diff(np.sort(point), prepend=-1))
         low, high = (np.lexsort((key, point))[starts] for key in (-self.lower, self.upper))
         clashes = self.lower[low] > self.upper[high]

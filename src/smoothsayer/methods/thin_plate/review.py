@@ -8,7 +8,7 @@ from ...core.validation import Floats
 from ..common.arguments import sigma_of
 from ..common.diagnosis import handed_back, structure_left
 from ..common.fit import Call
-from .choice import values_held
+from .choice import MOST_DF, values_held
 from .modern import REMEDIES, Engine
 from .problem import Bounds, Design, Observations
 from .result import Solution, in_force
@@ -63,14 +63,15 @@ def unequal_units(call: Call, df: float) -> list[str]:
     ]
 
 
-def review(call: Call, data: Observations, bounds: Bounds, solution: Solution) -> list[str]:
+def review(call: Call, data: Observations, solution: Solution) -> list[str]:
     """Remarks on the units of x, and on what the fit has made of the data."""
     remarks = unequal_units(call, solution.df)
     if any("lower edge" in remark for remark in solution.remarks):
         return remarks
-    held = values_held(data, *in_force(call, solution.active, solution.enforced))
     remedy = REMEDIES[solution.searches["lam"].criterion]
-    remarks += handed_back(solution.df, data.rows - held, remedy)
+    bounds, active = in_force(call, solution.active, solution.enforced)
+    if solution.df > MOST_DF * (data.rows - np.count_nonzero(active)):  # Spares a costly count.
+        remarks += handed_back(solution.df, data.rows - values_held(data, bounds, active), remedy)
     if solution.knots is not None:  # Its engine has looked at the residuals, and far more cheaply.
         return remarks
 

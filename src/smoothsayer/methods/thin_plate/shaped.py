@@ -137,14 +137,16 @@ class ShapedEngine:
     def _chosen(self) -> tuple[_Held, Solution]:
         engine, data, shape = self._engine, self._data, self._watch.shape
         assert engine.start is not None
-        choice = engine.choose(Dual(engine.system, self._bounds))
+        dual = Dual(engine.system, self._bounds)
+        choice = engine.choose(dual)
         held = self._hold(choice.shift, _LOOK)
         remarks: list[str] = []
         if not held.settled.reached:
-            bounds = self._bounds
+            bounds, bounded_sites = self._bounds, dual.bounded_sites
             if shape.bounded:
                 bounds = shape.bounds_at(data.space.coordinates(data.sites))
-            misled = misleads_gcv(data, bounds, everywhere=shape.bounded)
+                bounded_sites = len(data.sites)
+            misled = misleads_gcv(data, bounds, bounded_sites)
             if engine.lam == "gcv" or (engine.lam is None and not misled):
                 choice, remarks = self._by_gcv(choice.shift, float(engine.start.shifts[0]))
             held = self._hold_or_stiffen(choice.shift)
@@ -153,7 +155,8 @@ class ShapedEngine:
 
     def _by_gcv(self, start: float, lowest: float) -> tuple[Choice, list[str]]:
         """Down from a polynomial, until the score has stopped falling near ``start`` or below."""
-        top, bottom = self._top(start), max(lowest, start / _STEP**3)
+        top = self._top(start)
+        bottom = min(top, max(lowest, start / _STEP**3))
         best: tuple[float, _Held] | None = None
         cut_short = False
         plainly = 1 - 1 / self._data.rows  # Half a degree of freedom moves the score so much.

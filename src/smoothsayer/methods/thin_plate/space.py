@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from ...core.results import Frozen
 from ...core.validation import Floats
-from ...wrappers.modern.thin_plate import radial_sums
+from ...wrappers.modern.thin_plate import polynomials, radial_sums
 from .derivatives import Orders, kernel_derivative, per_unit
 from .pieces import spans
 
@@ -32,10 +32,10 @@ def lowest_smooth_order(d: int) -> int:
 
 
 @cache
-def degrees(m: int, d: int) -> NDArray[np.intp]:
+def degrees(m: int, d: int) -> NDArray[np.intc]:
     """The degree in each coordinate of each of the M polynomials."""
     factors = itertools.combinations_with_replacement(range(d + 1), m - 1)
-    return np.array([[term.count(axis + 1) for axis in range(d)] for term in factors])
+    return np.array([[term.count(axis + 1) for axis in range(d)] for term in factors], np.intc)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,20 +106,7 @@ class Space(Frozen):
 
         With ``nu``, that derivative of them.
         """
-        table = np.ones((self.m + 1, self.d, len(points)))
-        table[1] = points.T / self.reach[:, None]
-        for degree in range(2, self.m):
-            table[degree] = 2 * table[1] * table[degree - 1] - table[degree - 2]
-        for axis, orders in enumerate(nu):
-            u = table[1, axis].copy()
-            for order in range(1, orders + 1):  # The recurrence, differentiated so many times.
-                before, now = table[:, axis] / self.reach[axis], table[:, axis]
-                now[0], now[1] = 0, before[0]
-                for degree in range(2, self.m):
-                    rise = u * now[degree - 1] + order * before[degree - 1]
-                    now[degree] = 2 * rise - now[degree - 2]
-        factors = table[degrees(self.m, self.d), np.arange(self.d)]
-        return np.ascontiguousarray(factors.prod(axis=1).T)
+        return polynomials(self.m, degrees(self.m, self.d), nu or (0,) * self.d, self.reach, points)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

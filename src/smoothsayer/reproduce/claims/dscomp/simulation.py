@@ -20,8 +20,9 @@ from ....methods.classification.classifier import (
 from ....methods.thin_plate.choice import STEP, WINDOW, Choice, choose_among, choose_unconstrained
 from ....methods.thin_plate.dual import Dual
 from ....methods.thin_plate.factors import Tridiagonal
-from ....methods.thin_plate.modern import Solution, chosen_solution
+from ....methods.thin_plate.modern import chosen_solution
 from ....methods.thin_plate.problem import Bounds, Design, Observations
+from ....methods.thin_plate.result import Solution
 from ....methods.thin_plate.system import System
 from ...registry import Run
 from .populations import BIVARIATE, GUESSED_TYPE, normal_posterior
