@@ -11,7 +11,7 @@ from r_peers import has_r, run_r
 import smoothsayer as ss
 
 SEED = 7301  # No rule was tuned on it.
-ROWS, DRAWS, QUIET_DRAWS, COVERAGE_DRAWS = 150, 10, 100, 30
+ROWS, DRAWS, QUIET_DRAWS = 150, 10, 100
 PEERS = """
 u <- x[, 1]; v <- x[, 2]; new <- data.frame(u = probes[, 1], v = probes[, 2])
 attempt <- function(values) tryCatch(c(values), error = function(e) rep(NA, nrow(probes)))
@@ -90,22 +90,6 @@ def warning_row(kind: str, rows: int) -> list[object]:
     return [kind, rows, *counts, warned, met(warned <= 0.02 * QUIET_DRAWS)]
 
 
-def coverage_row(kind: str) -> list[str]:
-    cells = []
-    for lam in (None, "reml"):
-        shares = []
-        for number in range(COVERAGE_DRAWS):
-            case = draw(kind, number)
-            fit = case.fit(lam=lam, **case.bounds)[0]
-            misses = np.abs(fit(case.probes) - case.truth)
-            try:
-                shares.append(np.mean(misses <= 1.96 * fit.standard_errors(at=case.probes)))
-            except ValueError:  # The fit interpolates, and so shows no noise.
-                shares.append(0.0)
-        cells.append(f"{np.mean(shares):.1%} ({np.quantile(shares, 0.1):.1%})")
-    return [kind, *cells]
-
-
 def main() -> None:
     print("## Thin-plate splines, automatic choices\n")
     print(f"The median RMS error at new points in {DRAWS} draws of {ROWS} rows, and in brackets")
@@ -120,11 +104,6 @@ def main() -> None:
         ["data", "n", "upper edge", "lower edge", "handed back", "structure", "units", "any", ""],
         (warning_row(kind, rows) for kind in WELL_BEHAVED for rows in (50, ROWS)),
     )
-    print("The share of new points within 1.96 standard errors of the truth: the mean of")
-    print(f"{COVERAGE_DRAWS} draws, and in brackets their 10th percentile. A fit that interpolates")
-    print("has no standard errors, and counts as covering nothing.\n")
-    kinds = ("plain", "clustered", "heavy tails", "sigma over 3 decades", "floor")
-    print_table(["data", "default", '"reml"'], map(coverage_row, kinds))
 
 
 if __name__ == "__main__":

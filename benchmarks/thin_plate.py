@@ -4,7 +4,7 @@ import warnings
 from functools import partial
 
 import numpy as np
-from harness import best_times, duration, met, peak_megabytes, print_table
+from harness import best_times, duration, headline, met, peak_megabytes, print_table
 from scipy.interpolate import RBFInterpolator
 from scipy.special import expit
 
@@ -28,10 +28,10 @@ def constrained_search() -> None:
         fit = partial(
             ss.thin_plate_spline, x, z, at=classifier.constraint_points_, lower=0, upper=1
         )
-        ours, theirs = best_times(fit, partial(fit, engine="faithful"), rounds=9)
+        ours, theirs = best_times(fit, partial(fit, engine="faithful"), rounds=15)
         gap = np.abs(fit().fitted - fit(engine="faithful").fitted).max()
         times = duration(ours), duration(theirs), f"{theirs / ours:.1f}"
-        rows.append([kind, *times, "at least 10", met(theirs >= 10 * ours), f"{gap:.0e}"])
+        rows.append([kind, *times, "at least 20", met(theirs >= 20 * ours), f"{gap:.0e}"])
     print_table(["type", "modern", "faithful", "ratio", "target", "", "fits differ by"], rows)
 
 
@@ -61,6 +61,9 @@ def large_fits() -> None:
             row("GCV, against the peer's one fit without values", searched, peer_fit, 4),
         ],
     )
+    task = f"thin-plate spline through {LARGE} points, given lam"
+    speed = headline(peer_values / fixed, task, "SciPy's `RBFInterpolator`")
+    print(f"In the first row we are {speed} times as fast.\n")
 
 
 def memory() -> None:

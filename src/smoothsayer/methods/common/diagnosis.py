@@ -19,13 +19,13 @@ _MEASURABLE = 70  # Independent stretches that a series needs before it shows th
 _MOST_WITHOUT_TREE = 300
 
 
-def handed_back(df: float, rows: int, advice: str) -> list[str]:
+def handed_back(df: float, rows: int, advice: str, which: str = "rows") -> list[str]:
     """A remark if a fit spends nearly one degree of freedom on each of its ``rows``."""
     if rows < _FEWEST_ROWS or df <= _MOST_DF * rows:
         return []
     return [
-        f"the automatic fit hands the data back, with {df:.0f} degrees of freedom for {rows} rows. "
-        f"That is right only if they have no noise; if they have, {advice}"
+        f"the automatic fit hands the data back, with {df:.0f} degrees of freedom for {rows} "
+        f"{which}. That is right only if they have no noise; if they have, {advice}"
     ]
 
 

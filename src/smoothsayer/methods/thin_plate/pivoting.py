@@ -1,7 +1,7 @@
 """The dual problem by block pivoting, for the thousands of constraints that a shape can take.
 
 The kernel of `dual` changes one constraint at a time, which never fails but waits for memory. This
-changes all that are wrong at once, and factorises afresh (Júdice and Pires 1994).
+changes all that are wrong at once, and factorises afresh.
 """
 
 from dataclasses import dataclass

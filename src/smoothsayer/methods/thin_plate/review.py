@@ -71,7 +71,9 @@ def review(call: Call, data: Observations, solution: Solution) -> list[str]:
     remedy = REMEDIES[solution.searches["lam"].criterion]
     bounds, active = in_force(call, solution.active, solution.enforced)
     if solution.df > MOST_DF * (data.rows - np.count_nonzero(active)):  # Spares a costly count.
-        remarks += handed_back(solution.df, data.rows - values_held(data, bounds, active), remedy)
+        held = values_held(data, bounds, active)
+        which = "rows that no bound holds in place" if held else "rows"
+        remarks += handed_back(solution.df, data.rows - held, remedy, which)
     if solution.knots is not None:  # Its engine has looked at the residuals, and far more cheaply.
         return remarks
 

@@ -32,7 +32,7 @@ class _Sums(NamedTuple):
 
 
 def _reml(system: System[Reduction], sums: _Sums | None) -> tuple[float, float, float]:
-    """Wahba's (1985) form of the restricted likelihood, which is in the units of GCV."""
+    """The restricted likelihood as a score in the units of GCV, which is to be least."""
     if sums is None:
         return 0.0, 0.0, 0.0
     contrasts = system.data.rows - system.polynomial_count

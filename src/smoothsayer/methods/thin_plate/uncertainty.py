@@ -1,4 +1,4 @@
-"""Bayesian standard errors (Wahba 1983), from the data and lam alone, so that any fit has them.
+"""Bayesian standard errors, from the data and lam alone, so that any fit has them.
 
 In the terms of `dual`, the posterior covariance at unit noise is the response to forces over the
 shift: (S0 - W'(B + shift I)^-1 W) / shift + P'P.
