@@ -11,7 +11,8 @@
 ! one that semidefinite programming calls HKM.
 !
 ! Intervals come in batches, which lets a compiler use vector instructions. The last batch is filled
-! up with intervals whose slope never changes.
+! up with intervals whose slope never changes. gfortran vectorises a loop over a batch well only if
+! it is told not to unroll it first.
 module shaped_cones
     use common_kinds, only: dp, c_int
     implicit none
@@ -20,7 +21,11 @@ module shaped_cones
 
     integer, parameter :: lanes = 4
 
-    ! Symmetric matrices of order 2, each with a number that goes with t.
+    ! A symmetric matrix of order 2, with a number that goes with t; and a batch of them.
+    type :: matrix
+        real(dp) :: first, cross, second, spare
+    end type matrix
+
     type, bind(c) :: blocks
         real(dp) :: first(lanes), cross(lanes), second(lanes), spare(lanes)
     end type blocks
@@ -39,7 +44,7 @@ module shaped_cones
     end type moves
 
     ! Flang 19 refuses such a constant inside a pure procedure.
-    type(blocks), parameter :: identity = blocks(1, 0, 1, 1)
+    type(matrix), parameter :: identity = matrix(1, 0, 1, 1)
 
 contains
 
@@ -141,14 +146,18 @@ contains
         real(dp), intent(in) :: target, share
         type(moves), intent(in) :: before
         real(dp), intent(out) :: b(lanes, 3)
-        type(blocks) :: t
-        real(dp) :: y(lanes)
+        type(matrix) :: t
+        real(dp) :: y
+        integer :: i
 
-        t = aim(target, share, before)
-        y = (c%k*t%second + 2*t%cross - c%j*t%spare)*c%give
-        b(:, 3) = (t%second - y*(c%z%second*c%k + c%z%cross))*c%q**2
-        b(:, 2) = (t%spare + y*c%z%spare*c%j)*c%r
-        b(:, 1) = (t%first - y*c%z%cross)*c%p**2 + c%l*(b(:, 2) - c%l*b(:, 3))
+        !GCC$ unroll 1
+        do i = 1, lanes
+            t = aim(target, share, before, i)
+            y = (c%k(i)*t%second + 2*t%cross - c%j(i)*t%spare)*c%give(i)
+            b(i, 3) = (t%second - y*(c%z%second(i)*c%k(i) + c%z%cross(i)))*c%q(i)**2
+            b(i, 2) = (t%spare + y*c%z%spare(i)*c%j(i))*c%r(i)
+            b(i, 1) = (t%first - y*c%z%cross(i))*c%p(i)**2 + c%l(i)*(b(i, 2) - c%l(i)*b(i, 3))
+        end do
     end subroutine force
 
     ! Replaces `move` with the one that goes with the change `b` of the slopes. `fall` is raised, if
@@ -158,51 +167,80 @@ contains
         real(dp), intent(in) :: target, share, b(lanes, 3)
         type(moves), intent(inout) :: move
         real(dp), intent(inout) :: fall, excess
-        type(blocks) :: t, s, z
-        real(dp), dimension(lanes) :: u, v, w, y
+        type(matrix) :: t, old, s, z
+        real(dp) :: u, v, w, y, rooms(lanes), terms(lanes)
+        integer :: i
 
-        t = aim(target, share, move)
-        u = c%p**2*b(:, 1)
-        v = c%q**2*(b(:, 3) - c%l**2*b(:, 1))
-        w = c%r*(b(:, 2) + c%l*b(:, 1))
-        y = (c%k*(t%second - c%z%second*v) + 2*t%cross - c%z%cross*(u + v) &
-             - c%j*(t%spare - c%z%spare*w))*c%give
-        s = blocks(u, y, v + c%k*y, w - c%j*y)
-        z = times(c%z, s)
-        z = blocks(t%first - c%z%first - z%first, t%cross - c%z%cross - z%cross, &
-                   t%second - c%z%second - z%second, t%spare - c%z%spare - z%spare)
-        move = moves(s, z)
-        excess = excess + in_order(s%first*z%first + 2*s%cross*z%cross + s%second*z%second &
-                                   + s%spare*z%spare)
-        if (any(min(room(identity, s, fall), room(c%z, z, fall)) <= 0)) &
-            fall = max(fall, steepest(identity, s), steepest(c%z, z))
+        !GCC$ unroll 1
+        do i = 1, lanes
+            t = aim(target, share, move, i)
+            old = one_of(c%z, i)
+            u = c%p(i)**2*b(i, 1)
+            v = c%q(i)**2*(b(i, 3) - c%l(i)**2*b(i, 1))
+            w = c%r(i)*(b(i, 2) + c%l(i)*b(i, 1))
+            y = (c%k(i)*(t%second - old%second*v) + 2*t%cross - old%cross*(u + v) &
+                 - c%j(i)*(t%spare - old%spare*w))*c%give(i)
+            s = matrix(u, y, v + c%k(i)*y, w - c%j(i)*y)
+            z = times(old, s)
+            z = matrix(t%first - old%first - z%first, t%cross - old%cross - z%cross, &
+                       t%second - old%second - z%second, t%spare - old%spare - z%spare)
+            call put(move%s, i, s)
+            call put(move%z, i, z)
+            terms(i) = s%first*z%first + 2*s%cross*z%cross + s%second*z%second + s%spare*z%spare
+            rooms(i) = min(room(identity, s, fall), room(old, z, fall))
+        end do
+        excess = excess + in_order(terms)
+        if (all(rooms > 0)) return
+        do i = 1, lanes
+            fall = max(fall, steepest(identity, one_of(move%s, i)), &
+                       steepest(one_of(c%z, i), one_of(move%z, i)))
+        end do
     end subroutine respond
 
-    ! What the new multipliers would be if S stayed, with `share` of the second order of `before`.
-    pure type(blocks) function aim(target, share, before)
+    pure type(matrix) function one_of(batch, i)
+        type(blocks), intent(in) :: batch
+        integer, intent(in) :: i
+
+        one_of = matrix(batch%first(i), batch%cross(i), batch%second(i), batch%spare(i))
+    end function one_of
+
+    pure subroutine put(batch, i, a)
+        type(blocks), intent(inout) :: batch
+        integer, intent(in) :: i
+        type(matrix), intent(in) :: a
+
+        batch%first(i) = a%first
+        batch%cross(i) = a%cross
+        batch%second(i) = a%second
+        batch%spare(i) = a%spare
+    end subroutine put
+
+    ! What new multiplier i would be if S stayed, with `share` of the second order of `before`.
+    pure type(matrix) function aim(target, share, before, i)
         real(dp), intent(in) :: target, share
         type(moves), intent(in) :: before
-        type(blocks) :: t
+        integer, intent(in) :: i
+        type(matrix) :: t
 
-        t = times(before%z, before%s)
-        aim = blocks(target - share*t%first, -share*t%cross, target - share*t%second, &
+        t = times(one_of(before%z, i), one_of(before%s, i))
+        aim = matrix(target - share*t%first, -share*t%cross, target - share*t%second, &
                      target - share*t%spare)
     end function aim
 
     ! The symmetric part of a product.
-    pure type(blocks) function times(a, b)
-        type(blocks), intent(in) :: a, b
+    pure type(matrix) function times(a, b)
+        type(matrix), intent(in) :: a, b
 
-        times = blocks(a%first*b%first + a%cross*b%cross, &
+        times = matrix(a%first*b%first + a%cross*b%cross, &
                        (a%cross*(b%first + b%second) + b%cross*(a%first + a%second))/2, &
                        a%second*b%second + a%cross*b%cross, a%spare*b%spare)
     end function times
 
-    ! Positive where a + change/fall is inside its cone.
-    pure function room(a, change, fall)
-        type(blocks), intent(in) :: a, change
+    ! Positive if a + change/fall is inside its cone.
+    pure real(dp) function room(a, change, fall)
+        type(matrix), intent(in) :: a, change
         real(dp), intent(in) :: fall
-        real(dp) :: room(lanes), first(lanes)
+        real(dp) :: first
 
         first = fall*a%first + change%first
         room = min(first, fall*a%spare + change%spare, &
@@ -211,16 +249,16 @@ contains
 
     ! The greatest eigenvalue of -change relative to a.
     pure real(dp) function steepest(a, change)
-        type(blocks), intent(in) :: a, change
-        real(dp), dimension(lanes) :: lean, rest, first, cross, second
+        type(matrix), intent(in) :: a, change
+        real(dp) :: lean, rest, first, cross, second
 
         lean = a%cross/a%first
         rest = a%second - lean*a%cross
         first = change%first/a%first
         cross = change%cross - lean*change%first
         second = (change%second - lean*(change%cross + cross))/rest
-        steepest = maxval(max(sqrt((first - second)**2/4 + (cross/a%first)*(cross/rest)) &
-                              - (first + second)/2, -change%spare/a%spare))
+        steepest = max(sqrt((first - second)**2/4 + (cross/a%first)*(cross/rest)) &
+                       - (first + second)/2, -change%spare/a%spare)
     end function steepest
 
     ! A sum whose rounding does not depend on the compiler.

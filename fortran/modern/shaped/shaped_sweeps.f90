@@ -112,7 +112,8 @@ contains
         type(moves), intent(inout) :: move(k)
         real(dp), intent(out) :: fall         ! the share 1/fall of the moves stays in the cones
         real(dp), intent(out) :: excess       ! the sum of the moves' second-order terms
-        real(dp) :: h, half, on_f, on_s, on_a, on_next, spring, b(lanes, 3), f, s, now, next
+        real(dp) :: h, half, on_f, on_s, on_a, on_next, carried, spring, b(lanes, 3)
+        real(dp) :: f, s, now, next
         integer :: i, j
 
         on_f = pull(n)
@@ -126,12 +127,13 @@ contains
             j = lane(i)
             if (k > 0 .and. target + share > 0 .and. (j == lanes .or. i == n - 1)) &
                 call force(cone(batch(i)), target, share, move(batch(i)), b)
-            on_s = on_s + b(j, 3)
-            on_next = (on_a - spring*(a(i) + 2*a(i + 1))) + half*on_s + h*h*(1.0_dp/6)*on_f
+            ! The terms of each sum stand in the order in which they become known, which is quicker.
+            carried = half*on_s + h*h*(1.0_dp/6)*on_f
+            on_next = (on_a + (half*b(j, 3) - spring*(a(i) + 2*a(i + 1)))) + carried
             change(i + 1, 3) = on_next*choices(i)%give
-            on_a = (push(i) - spring*(2*a(i) + a(i + 1))) + half*(on_s + b(j, 2)) &
-                   + h*h*(1.0_dp/3)*on_f - choices(i)%by_a*on_next
-            on_s = on_s + (b(j, 1) + b(j, 2)) + h*on_f - choices(i)%by_s*on_next
+            on_a = (push(i) - spring*(2*a(i) + a(i + 1))) + half*(b(j, 2) + b(j, 3)) &
+                   + h*h*(1.0_dp/6)*on_f + carried - choices(i)%by_a*on_next
+            on_s = on_s + (b(j, 1) + b(j, 2) + b(j, 3)) + h*on_f - choices(i)%by_s*on_next
             on_f = on_f + pull(i) - choices(i)%by_f*on_next
         end do
 
@@ -140,23 +142,31 @@ contains
         s = on_s/whole%of_s - whole%sa*now
         f = on_f/whole%of_f - whole%fs*s - whole%fa*now
         change(1, :) = [f, s, now]
-        fall = 0.5_dp
-        excess = 0
         do i = 1, n - 1
             h = gap(i)
             half = h/2
-            next = change(i + 1, 3) - choices(i)%by_f*f - choices(i)%by_s*s - choices(i)%by_a*now
-            j = lane(i)
-            b(j, 1) = s
-            b(j, 2) = s + half*now
-            b(j, 3) = b(j, 2) + half*next
-            f = f + h*(1.0_dp/3)*(b(j, 1) + b(j, 2) + b(j, 3))
-            s = b(j, 3)
+            next = change(i + 1, 3) - choices(i)%by_a*now - choices(i)%by_s*s - choices(i)%by_f*f
+            f = (f + h*(s + h*(1.0_dp/3)*now)) + h*h*(1.0_dp/6)*next
+            s = (s + half*now) + half*next
             now = next
             change(i + 1, :) = [f, s, now]
-            if (i == n - 1) b(j + 1:, :) = 0
-            if (k > 0 .and. (j == lanes .or. i == n - 1)) &
-                call respond(cone(batch(i)), target, share, b, move(batch(i)), fall, excess)
+        end do
+
+        fall = 0.5_dp
+        excess = 0
+        do j = 1, k
+            i = (j - 1)*lanes
+            if (i + lanes < n) then
+                b(:, 1) = change(i + 1:i + lanes, 2)
+                b(:, 2) = b(:, 1) + gap(i + 1:i + lanes)/2*change(i + 1:i + lanes, 3)
+                b(:, 3) = change(i + 2:i + lanes + 1, 2)
+            else
+                b = 0
+                b(:n - 1 - i, 1) = change(i + 1:n - 1, 2)
+                b(:n - 1 - i, 2) = change(i + 1:n - 1, 2) + gap(i + 1:)/2*change(i + 1:n - 1, 3)
+                b(:n - 1 - i, 3) = change(i + 2:, 2)
+            end if
+            call respond(cone(j), target, share, b, move(j), fall, excess)
         end do
     end subroutine shaped_solve
 
