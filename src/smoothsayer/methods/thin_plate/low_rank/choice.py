@@ -1,166 +1,129 @@
-"""The choice of lam on given knots, and of the number of knots."""
+"""The choice of the knots, and remarks if they do not suffice."""
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core.validation import Floats
-from ...common.landscape import Landscape
-from ..choice import Choice, choose_unconstrained
-from ..factors import Reduction, Tridiagonal
-from ..scores import Rule
 from ..space import polynomial_count
-from ..system import System
-from .knots import place
-from .regression import Regression
-from .request import MOST_CHOSEN, Knots
-from .sample import NEGLIGIBLE, Fitted, Sample
+from .detail import Detail
+from .knots import joined, place
+from .request import MOST_CHOSEN, MOST_KNOTS, Knots
+from .sample import NEGLIGIBLE, Sample
+from .stage import Smoothing, Stage
 
 _FEWEST, _MOST_AT_FIRST = 100, 500
 _GROWTH = 1.5
 _AMPLE, _ROOMY, _FULL = 1 / 3, 1 / 2, 0.95  # Degrees of freedom for each knot.
-_SMALL_GAIN = 0.5  # Of the squared error that the noise causes in the fit.
+_SMALL_GAIN, _LOSS = 0.5, -0.1  # Of the squared error that the noise causes in the fit.
 _VISIBLE = 1e-3  # An error, as a share of the spread of z, that is worth a warning.
-
-
-class _Diagonal(Tridiagonal):
-    def __init__(self, diagonal: Floats) -> None:
-        self.diagonal, self.below = diagonal, np.zeros_like(diagonal)
-
-
-class _Scored(System[Reduction]):
-    """As much of a `System` as the scores read.
-
-    B has an eigenvalue of 0 for each site beyond the knots. These score like replicates, so only
-    enough of them are kept to show whether a fit is close to interpolation.
-    """
-
-    def __init__(self, regression: Regression) -> None:
-        data, spectrum = regression.data, regression.spectrum
-        count = min(len(data.sites), 2 * len(regression.knots))
-        zeros = np.zeros(max(count - len(regression.knots), 0))
-        self.data = replace(data, sites=data.sites[:count], scatter=data.scatter + regression.rest)
-        self.polynomial_count = regression.polynomial_count
-        kept = np.argsort(-spectrum)[: count - self.polynomial_count]
-        self.form = _Diagonal(np.concatenate([spectrum[kept], zeros]))
-        self.tail = np.concatenate([regression.tail[kept], zeros])
-        self.trace, self.resolution = regression.trace, regression.least_shift
-
-
-@dataclass(frozen=True)
-class Smoothing:
-    """How the shift is settled: it is given, or follows from ``df``, or ``rule`` chooses it."""
-
-    shift: float | None = None
-    df: float | None = None
-    rule: Rule = "gcv"
-
-    @property
-    def chosen(self) -> bool:
-        return self.shift is None and self.df is None
-
-
-@dataclass(frozen=True)
-class Stage:
-    """The fit without bounds on one set of knots."""
-
-    regression: Regression
-    shift: float
-    choice: Choice | None
-    fitted: Fitted
-
-    @classmethod
-    def of(
-        cls, sample: Sample, knots: Floats, smoothing: Smoothing, pilot: Fitted | None
-    ) -> "Stage":
-        regression, choice = Regression(sample.for_knots(len(knots), pilot), knots), None
-        if smoothing.df is not None:
-            shift = shift_for_df(regression, Landscape(regression.df), smoothing.df)
-        elif smoothing.shift is not None:
-            shift = smoothing.shift
-        else:
-            choice = choose_unconstrained(_Scored(regression), smoothing.rule)
-            shift = choice.shift
-        surface = regression.surface(regression.bent(shift))
-        return cls(regression, shift, choice, sample.against(surface))
-
-    @property
-    def count(self) -> int:
-        return len(self.regression.knots)
-
-    @property
-    def df(self) -> float:
-        return self.regression.df(self.shift)
-
-
-def shift_for_df(regression: Regression, reached: Landscape, df: float) -> float:
-    if df >= regression.df(0.0):
-        return 0.0
-    start = regression.trace / len(regression.knots)
-    if df == regression.polynomial_count and reached[math.inf] == df:
-        return math.inf
-    return reached.meeting(lambda found: df - found, start)
+_KNOTS_PER_SPOT = 3
+_MANY_COPIES = 1.2  # Rows for each site.
 
 
 def choose(sample: Sample, knots: Knots, smoothing: Smoothing) -> tuple[Stage, list[str]]:
     """The fit on the ``knots``, or on enough of them, and a remark if they are too few."""
-    space = sample.data.space
+    space, tried_more = sample.data.space, False
     fewest = max(_FEWEST, 2 * polynomial_count(space.m, space.d))
-    if isinstance(knots, str):
-        stage = _grow(sample, fewest, smoothing)
-    else:
+    if not isinstance(knots, str):
         knots = place(sample.cells, knots, space.m) if isinstance(knots, int) else knots
         pilot = None
         if sample.is_pooled(len(knots)):
             rough = place(sample.cells, max(len(knots) // 3, fewest), space.m)
             pilot = Stage.of(sample, rough, Smoothing(), None).fitted
         stage = Stage.of(sample, knots, smoothing, pilot)
-    return stage, _too_few(sample, stage, smoothing)
+    else:
+        stage, tried_more = _grow(sample, fewest, smoothing)
+    return stage, _remarks(sample, stage, tried_more)
 
 
-def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> Stage:
-    """Fit with more and more knots, until more would change little."""
-    sites = len(sample.data.sites)
-    most = min(sites, MOST_CHOSEN)
-    count = max(fewest, min(math.sqrt(sites) / 2, _MOST_AT_FIRST), (smoothing.df or 0) / _AMPLE)
-    pilot, last_score = None, math.inf
+def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, bool]:
+    """Fit with more and more knots, until more would change little. Say if that was reached.
+
+    Knots are spread over all the data, and extra ones go where the residuals show narrow detail.
+    """
+    data = sample.data
+    most = min(len(data.sites), MOST_CHOSEN)
+    count = max(fewest, min(math.sqrt(len(data.sites)) / 2, _MOST_AT_FIRST))
+    count = max(count, (smoothing.df or 0) / _AMPLE)
+    extra, last, local = data.sites[:0], None, False
     while True:
-        if count * math.sqrt(_GROWTH) > most:
-            count = most
-        knots = place(sample.cells, round(count), sample.data.space.m)
-        stage = Stage.of(sample, knots, smoothing, pilot)
-        score = sample.gcv(stage.fitted, stage.df)
-        # The fall in the score estimates the fall in the squared error, in units of the noise.
-        gain = sample.data.rows * (last_score / score - 1) if score else 0.0
-        corrected = pilot is not None or not sample.is_pooled(stage.count)
-        if corrected and (count >= most or _enough(sample, stage, smoothing, gain)):
-            return stage
-        pilot, last_score, count = stage.fitted, score, count * _GROWTH
-        del stage  # Frees its memory first.
+        if final := count * math.sqrt(_GROWTH) + len(extra) > most:
+            extra = extra[: 0 if most == len(data.sites) else most // 2]
+            count = most - len(extra)
+        knots = place(sample.cells, round(count), data.space.m)
+        knots = joined(knots, extra, len(knots) + len(extra))
+        stage = Stage.of(sample, knots, smoothing, last.fitted if last else None)
+        # Cells blur the data, until there is a fit whose residuals can be pooled instead.
+        sharp = last is not None or not sample.is_pooled(stage.count)
+        if sharp and (final or sample.is_negligible(stage.fitted)):
+            return stage, not final
+        if not smoothing.chosen:  # Then the aim is the exact fit at that lam, whatever its error.
+            if sharp and stage.df <= _AMPLE * stage.count + 1:
+                return stage, True
+            last, count = stage, count * _GROWTH
+            continue
+
+        gain, detail = _gain(sample, last, stage), sample.detail(stage.fitted, stage.df)
+        spots = None if local and gain < _SMALL_GAIN else detail.spots
+        if last and not spots and _enough(sample, stage, gain, detail):
+            return last if gain < _LOSS else stage, True
+        if spots:
+            more = min(_KNOTS_PER_SPOT * spots.count, len(knots) // 4)
+            found = joined(knots, spots.points, len(knots) + more, spots.heights)[len(knots) :]
+            extra = np.vstack([extra, found])
+        local = spots is not None and spots.squares > detail.squares / 2
+        last, count = stage, count if local else count * _GROWTH
 
 
-def _enough(sample: Sample, stage: Stage, smoothing: Smoothing, gain: float) -> bool:
-    if sample.is_negligible(stage.fitted):
-        return True
-    if not smoothing.chosen:  # Then the aim is the exact fit at that lam, whatever its error.
-        return stage.df <= _AMPLE * stage.count + 1
-    if stage.df > _ROOMY * stage.count and gain > _SMALL_GAIN * stage.df:
+def _gain(sample: Sample, last: Stage | None, stage: Stage) -> float:
+    """The fall in the squared error that GCV estimates, over the error that the noise causes."""
+    if last is None:
+        return math.inf
+    before, after = (sample.gcv(each.fitted, each.df) for each in (last, stage))
+    return sample.data.rows * (before / after - 1) / stage.df
+
+
+def _enough(sample: Sample, stage: Stage, gain: float, detail: Detail) -> bool:
+    if stage.df > _ROOMY * stage.count and gain > _SMALL_GAIN:
         return False
+    if stage.rounded and gain <= _SMALL_GAIN:
+        return True
     # A wave that is too short for the knots passes for noise, and leaves them unused.
-    return sample.missed(stage.fitted, stage.df) <= NEGLIGIBLE
+    return sample.spread(detail.squares) <= NEGLIGIBLE
 
 
-def _too_few(sample: Sample, stage: Stage, smoothing: Smoothing) -> list[str]:
-    if stage.count >= len(sample.data.sites) or sample.spread(stage.fitted.squares) <= _VISIBLE:
+def _remarks(sample: Sample, stage: Stage, tried_more: bool) -> list[str]:
+    data = sample.data
+    if sample.spread(stage.fitted.squares) <= _VISIBLE:
         return []
-    start, advice = f"{stage.count} knots are too few", f"try knots={2 * stage.count}"
-    if smoothing.chosen and (missed := sample.missed(stage.fitted, stage.df)) > _VISIBLE:
+    if stage.choice and not data.scatter and data.rows >= _MANY_COPIES * len(data.sites):
         return [
-            f"{start}: the residuals still hold detail, of {missed:.2g} times the spread of z; "
-            f"{advice}, unless the errors themselves are correlated"
+            "the rows that share a point are exact copies, which the choice of lam takes for data "
+            "without noise, so the fit may follow the noise: merge them into weights, or give lam"
         ]
-    if stage.df > _FULL * stage.count:
+    if stage.count >= len(data.sites):
+        return []
+    start = f"{stage.count} knots are too few"
+    advice = f"try knots={min(2 * stage.count, MOST_KNOTS)}"
+    if stage.count >= MOST_KNOTS:
+        advice = "fit parts of the data separately"
+    detail = sample.detail(stage.fitted, stage.df) if stage.choice else Detail(0.0, None)
+    if (missed := sample.spread(detail.squares)) > _VISIBLE:
+        left = f"the residuals still hold detail, of {missed:.2g} times the spread of z"
+        if stage.rounded:
+            return [
+                f"{left}, which is too fine for double precision beside the width of x: lower m, "
+                "or spread crowded points by a transformation such as the logarithm"
+            ]
+        return [f"{start}: {left}; {advice}, unless the errors themselves are correlated"]
+    if (spots := detail.spots) and sample.spread(spots.squares) > _VISIBLE:
+        worst = data.space.coordinates(spots.points[spots.heights.argmax()])
+        where = ", ".join(f"{coordinate:.6g}" for coordinate in worst)
+        return [
+            f"{start} near ({where}), where the fit misses narrow detail: give knots that are "
+            "closer there, and a smaller lam"
+        ]
+    if not tried_more and stage.df > _FULL * stage.count:
         return [
             f"{start}: the fit has {stage.df:.0f} degrees of freedom, so the knots limit it more "
             f"than lam does; {advice}"

@@ -21,11 +21,12 @@ from ..shape import Shape
 from ..space import EPSILON, Surface
 from .bounded import FEW, UNMET, Bounded, UnmetError, breaches
 from .cells import values_at_many
-from .choice import Smoothing, choose, shift_for_df
-from .knots import farthest_first
+from .choice import choose
+from .knots import joined
 from .regression import Regression
 from .request import MOST_KNOTS, WIDEST_PINNING, Knots
 from .sample import Sample
+from .stage import Smoothing, shift_for_df
 
 
 def solve_low_rank(call: Call, data: Observations, bounds: Bounds, knots: Knots) -> Solution:
@@ -65,7 +66,7 @@ class LowRankEngine:
         while True:
             knots = self._knots_with(limits, more) if more else regression.knots
             if len(knots) > len(regression.knots):
-                pooled = self._sample.for_knots(len(knots), self._free.fitted)
+                pooled = self._sample.for_knots(knots, self._free.fitted)
                 regression = Regression(pooled, knots)
             try:
                 return self._solution(regression, given, watch)
@@ -85,8 +86,7 @@ class LowRankEngine:
         broken = breaches(limits, values_at_many(self._free.fitted.surface, limits.points)) >= 0
         for points in (limits.points[broken], limits.points[~broken]):
             if len(points) and broken.any():
-                joining = farthest_first(points, most - len(knots), taken=knots)
-                knots = np.vstack([knots, points[joining]])
+                knots = joined(knots, points, most)
         return knots
 
     def _solution(self, regression: Regression, given: Given, watch: Watch | None) -> Solution:

@@ -11,10 +11,23 @@ CELLS_PER_KNOT = 8
 _FEWEST_CELLS = 2000
 _NEIGHBOURS = 3 * CELLS_PER_KNOT  # They reach about as far as the next knot.
 _PUSH = 2.0
+_CROWD = 3  # Knots that count one cell among their nearest.
 
 
 def cell_count(knots: int) -> int:
     return max(CELLS_PER_KNOT * knots, _FEWEST_CELLS)
+
+
+def pools_for(cells: Cells, knots: Floats) -> Indices:
+    """The starts of cells that are small beside the gaps between ``knots``, wherever those are."""
+    starts = cells.starts(cell_count(len(knots)))
+    for finer in (cells.starts(len(cells.points)), np.arange(len(cells.points))):
+        nearest = KDTree(cells.centres(starts)).query(knots, CELLS_PER_KNOT // 2)[1]
+        crowded = np.bincount(nearest.ravel(), minlength=len(starts)) >= _CROWD
+        if not crowded.any():
+            break
+        starts = np.union1d(starts, finer[np.repeat(crowded, cells.sizes(starts))[finer]])
+    return starts
 
 
 def place(cells: Cells, count: int, m: int) -> Floats:
@@ -41,6 +54,11 @@ def place(cells: Cells, count: int, m: int) -> Floats:
     gaps, lengths = tree.query(knots, 2)[0][:, 1], np.linalg.norm(outward, axis=1)
     shares = (1 - 1 / np.maximum(served, 1)) * gaps / np.maximum(lengths, gaps)
     return np.asarray(knots + shares[:, None] * outward)
+
+
+def joined(knots: Floats, points: Floats, most: int, factors: Floats | float = 1.0) -> Floats:
+    """The ``knots``, and after them the ``points`` that `farthest_first` picks, up to ``most``."""
+    return np.vstack([knots, points[farthest_first(points, most - len(knots), factors, knots)]])
 
 
 def farthest_first(

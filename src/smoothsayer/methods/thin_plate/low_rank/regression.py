@@ -21,6 +21,7 @@ from ..reflections import reflect
 from ..space import BLOCK_ENTRIES, EPSILON, Space, Surface
 
 _MOST_ROWS_AT_ONCE = 2048  # More would leave the processor's cache.
+_PINNED = 100.0  # Times the median weight. The rounding error of heavier rows stays in them.
 _SQUARABLE = 1e-10  # The least ratio of eigenvalues that the product A'A resolves well enough.
 
 
@@ -95,6 +96,11 @@ class Regression:
         self.triangle, self.head = whole[:count, :count].copy(), whole[:count, -1].copy()
         lifted, means = whole[:, count:-1] @ lift, whole[count:, -1].copy()
         del whole
+        bulk = float(np.sum(np.minimum(data.weights, _PINNED * np.median(data.weights)) ** 2))
+        # If z is a polynomial, what is left of it is rounding error, which is nothing to smooth.
+        rounding = min(EPSILON * (16 + abs(data.level) / data.scale), 1e-12)
+        if means @ means <= rounding**2 * bulk:
+            means[:] = 0
         left, values, right = _singular(lifted[count:])
         # Combinations of knots that no site can tell from zero get no coefficient.
         seen = values > 16 * EPSILON * values.max()
@@ -104,6 +110,8 @@ class Regression:
         self.trace = max(float(self.spectrum.sum()), EPSILON**2)
         # Below this, the fit is that of least squares to a millionth of each degree of freedom.
         self.least_shift = 1e-6 * float(self.spectrum.min(where=seen, initial=self.trace))
+        # Kernel values are at most 1, so a smaller shift drowns in their rounding error.
+        self.resolution = 4 * EPSILON * bulk
 
     def surface(self, bent: Floats, tilt: Floats | float = 0.0) -> Surface:
         """For e = ``bent``, and the trend that leaves -``tilt`` in the first term."""

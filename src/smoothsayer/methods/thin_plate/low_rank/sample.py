@@ -10,14 +10,12 @@ from ....core.validation import Floats
 from ..problem import Observations
 from ..space import Surface
 from .cells import Cells, values_at_many
-from .knots import cell_count
+from .detail import Detail
+from .knots import cell_count, pools_for
 from .request import MOST_KNOTS
 
 _MOST_UNPOOLED = 20_000
-_FINEST = 16_384  # Cells in which the residuals are searched for detail that the knots have missed.
 NEGLIGIBLE = 1e-4  # An error, as a share of the spread of z, that is not worth more knots.
-_SIGNIFICANT = 4.0  # Standard errors.
-_ABSORBED = 0.75  # About how much of each degree of freedom the fit takes out of the cells' means.
 
 
 class Fitted(NamedTuple):
@@ -40,16 +38,16 @@ class Sample:
     def is_pooled(self, knots: int) -> bool:
         return len(self._means) > max(_MOST_UNPOOLED, cell_count(knots))
 
-    def for_knots(self, knots: int, pilot: Fitted | None) -> Observations:
-        """What a fit with so many knots is made to: the sites, or the centres of cells.
+    def for_knots(self, knots: Floats, pilot: Fitted | None) -> Observations:
+        """What a fit on these knots is made to: the sites, or the centres of cells.
 
         The mean of a cell is not the value at its centre, and the scatter in it is not all noise.
         So only the residuals from the ``pilot`` are pooled.
         """
         data, cells = self.data, self.cells
-        if not self.is_pooled(knots):
+        if not self.is_pooled(len(knots)):
             return data
-        starts = cells.starts(cell_count(knots))
+        starts = pools_for(cells, knots)
         centres, values = cells.centres(starts), pilot.residuals if pilot else self._means
         means = cells.means(starts, values)
         scatter = float(cells.weights @ (values - np.repeat(means, cells.sizes(starts))) ** 2)
@@ -76,28 +74,8 @@ class Sample:
         rows = self.data.rows
         return rows * fitted.squares / (rows - df) ** 2 if df < rows else math.inf
 
-    def missed(self, fitted: Fitted, df: float) -> float:
-        """The root mean square of a signal that shows in the residuals, over that of z; or 0.
-
-        Products of two residuals in one cell have a mean of 0 under independent errors, whatever
-        their variances. A signal counts if it is significant at some size of cell, and is not
-        small beside the error that the noise causes in the fit.
-        """
-        cells = self.cells
-        forces = cells.weights * fitted.residuals
-        squares = forces * forces
-        noise = df * fitted.squares / self.data.rows
-        count, largest = min(_FINEST, len(forces) // 2), 0.0
-        while count > len(fitted.surface.knots) // 2:
-            starts = cells.starts(count)
-            totals, own = cells.totals(starts), np.add.reduceat(squares, starts)
-            excess = np.sum((np.add.reduceat(forces, starts) ** 2 - own) / totals)
-            excess += _ABSORBED * noise
-            variance = 2 * np.sum((own**2 - np.add.reduceat(squares**2, starts)) / totals**2)
-            if excess > max(_SIGNIFICANT * math.sqrt(max(variance, 0.0)), noise):
-                largest = max(largest, float(excess))
-            count //= 2
-        return self.spread(largest)
+    def detail(self, fitted: Fitted, df: float) -> Detail:
+        return Detail.of(self.cells, fitted.residuals, fitted.squares / self.data.rows, df)
 
     def is_negligible(self, fitted: Fitted) -> bool:
         return self.spread(fitted.squares) <= NEGLIGIBLE

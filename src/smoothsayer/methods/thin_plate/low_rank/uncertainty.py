@@ -31,7 +31,7 @@ class LowRankPosterior(Posterior):
         interruptibly(self._prepare, data, data.space.scaled(self._knots))
 
     def _prepare(self, data: Observations, knots: Floats) -> None:
-        self._regression = regression = Regression(Sample(data).for_knots(len(knots), None), knots)
+        self._regression = regression = Regression(Sample(data).for_knots(knots, None), knots)
         stiffness = regression.stiffness(self._shift)
         self._sizes = np.concatenate([np.ones(regression.polynomial_count), stiffness**-0.5])
         self._trees = [KDTree(points, balanced_tree=False) for points in (data.sites, knots)]
@@ -44,16 +44,19 @@ class LowRankPosterior(Posterior):
         return np.asarray(self._regression.rows(points) * self._sizes)
 
     def _in_gaps(self, points: Floats) -> Floats:
-        """What the knots leave open, counted in full where no site is nearer than a knot."""
+        """What the knots leave open: in full where sites are no closer together than knots."""
         variances, space, regression = np.zeros(len(points)), self._data.space, self._regression
-        to_site, to_knot = (tree.query(np.nan_to_num(points))[0] for tree in self._trees)
-        if self._shift and (away := np.minimum(to_site, to_knot) > 0).any():
+        to_site, to_knot = (
+            tree.query(np.nan_to_num(points), [space.d + 1])[0][:, 0] for tree in self._trees
+        )
+        shares = np.minimum(2 * to_site / to_knot - 1, 1)
+        if self._shift and (away := shares > 0).any():
             terms = space.polynomials(points[away])
             kernel = kernel_matrix(space, points[away], regression.knots)
             rest = kernel - terms @ self._pulls
             prior = -np.sum((kernel + rest) @ self._weights.T * terms, axis=1)
             left = np.maximum(prior - np.sum((rest @ regression.lift) ** 2, axis=1), 0.0)
-            variances[away] = left / self._shift * np.minimum(to_site[away] / to_knot[away], 1) ** 2
+            variances[away] = left / self._shift * shares[away]
         return variances
 
     def deviations(self, coordinates: Floats) -> Floats:
