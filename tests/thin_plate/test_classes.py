@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 from scipy.special import expit, softmax, xlogy
+from thin_plate.on_knots import Plain
 
 import smoothsayer as ss
+from smoothsayer.methods.classification import indicator
 from smoothsayer.methods.classification.classifier import onto_simplex
 from smoothsayer.methods.classification.indicator import candidate_grid, probability_bounds
 
@@ -148,6 +150,35 @@ def test_each_of_three_classes_has_the_spline_of_two_and_probabilities_everywher
     weighted = probabilities[:300] * priors / (np.bincount(y) / 150)
     shifted = ss.PosteriorClassifier(priors=priors).fit(x, y).predict_proba(new)
     np.testing.assert_allclose(shifted, weighted / weighted.sum(axis=1, keepdims=True))
+
+
+def test_three_classes_against_an_independent_solver():
+    """The exact spline is the one with a knot at each point and each bound."""
+    x, y, _ = blobs(4, 60)
+    new, priors = blobs(5, 40)[0], np.array([0.5, 0.3, 0.2])
+    options = {"lam": 3e-3, "standardize": False, "max_constraints": None, "priors": priors}
+    classifier = ss.PosteriorClassifier(**options).fit(x, y)
+    sides = np.linspace(x.min(axis=0), x.max(axis=0), 15).T
+    grid, values = np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2), []
+    for label in range(3):
+        free = Plain(x, 1.0 * (y == label), np.ones(60), x, 3e-3)
+        at = grid[abs(free.basis(grid) @ free.best - 0.5) > 0.4]
+        held = Plain(x, 1.0 * (y == label), np.ones(60), np.r_[x, at], 3e-3)
+        rows = held.basis(at)
+        best = held.above(np.r_[rows, -rows], np.repeat([0, -1], len(at)))[0]
+        values.append(held.basis(new) @ best)
+    for row, found in zip(np.transpose(values), classifier.predict_proba(new), strict=True):
+        level = brentq(lambda level, row=row: (row - level).clip(0).sum() - 1, -2, 2)
+        weighted = (row - level).clip(0) * priors / np.bincount(y)
+        # The solver's normal equations lose about half of the digits.
+        np.testing.assert_allclose(found, weighted / weighted.sum(), atol=1e-7)
+
+
+def test_bounds_give_way_to_the_limit_of_the_exact_fit(monkeypatch):
+    monkeypatch.setattr(indicator, "MOST_POINTS", 130)
+    classifier = ss.PosteriorClassifier(lam=1e-3).fit(*ring(0, n=120))
+    assert classifier.spline_.knots is None
+    assert len(classifier.constraint_points_) == 10
 
 
 def test_the_nearest_probabilities():

@@ -6,10 +6,9 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.linalg import cholesky, null_space, solve_triangular
-from scipy.optimize import nnls
+from scipy.linalg import null_space
 from scipy.spatial.distance import cdist
-from scipy.special import xlogy
+from thin_plate.on_knots import Plain
 
 import smoothsayer as ss
 from smoothsayer.methods.thin_plate.low_rank import choice
@@ -34,35 +33,6 @@ def sample(n, d=2, noise=0.1, seed=0):
 
 def error(fit, x, true=truth):
     return np.sqrt(np.mean((fit.fitted - true(x)) ** 2))
-
-
-class Plain:
-    """The problem for d = m = 2 by the normal equations, with nothing of the package's."""
-
-    def __init__(self, x, z, sigma, knots, lam):
-        self.knots, self.free = knots, null_space(np.c_[np.ones(len(knots)), knots].T)
-        self.design, self.z = self.basis(x) / sigma[:, None], z / sigma
-        self.penalty = np.zeros((len(knots), len(knots)))
-        self.penalty[3:, 3:] = len(z) * lam * self.free.T @ self.basis(knots)[:, 3:]
-        self.hessian = self.design.T @ self.design + self.penalty
-        self.best = np.linalg.solve(self.hessian, self.design.T @ self.z)
-
-    def basis(self, points):
-        r = cdist(points, self.knots)
-        return np.c_[np.ones(len(points)), points, xlogy(r * r, r) / (8 * np.pi) @ self.free]
-
-    def objective(self, a):
-        return (np.sum((self.z - self.design @ a) ** 2) + a @ self.penalty @ a) / len(self.z)
-
-    def above(self, rows, lower):
-        """Lawson and Hanson's least-distance programming: the solution, and the multipliers."""
-        root = cholesky(self.hessian)
-        matrix = np.vstack([solve_triangular(root, rows.T, trans="T"), lower - rows @ self.best])
-        unit = np.eye(len(matrix))[-1]
-        weights = nnls(matrix, unit, maxiter=10**5)[0]
-        rest = matrix @ weights - unit
-        step = solve_triangular(root, -rest[:-1] / rest[-1])
-        return self.best + step, -2 * weights / rest[-1] / len(self.z)
 
 
 @pytest.mark.fortran
@@ -203,8 +173,67 @@ def test_the_most_knots_that_are_chosen_may_be_too_few(monkeypatch):
 def test_unequal_noise_is_not_taken_for_detail():
     x, z = sample(25_000, noise=0)
     noise = np.random.default_rng(5).standard_t(3, 25_000) * x[:, 0] ** 6
+    rare = np.random.default_rng(6).random(25_000) < 0.003
     with warnings.catch_warnings(action="error"):
         assert len(ss.thin_plate_spline(x, z + noise).knots) < 400
+        assert len(ss.thin_plate_spline(x, z + rare).knots) < 400
+
+
+def peak(x):
+    return 2 * np.exp(-((x - 0.7) ** 2).sum(axis=1) / 0.012**2)
+
+
+def test_a_narrow_peak_draws_knots_or_a_warning_that_says_where():
+    x, z = sample(25_000)
+    z += peak(x) - truth(x)
+    with warnings.catch_warnings(action="error"):
+        fit = ss.thin_plate_spline(x, z)
+    assert len(fit.knots) < 400
+    assert fit([0.7, 0.7]) == pytest.approx(2, abs=0.4)
+    with pytest.warns(ss.SmoothingWarning, match=r"too few near \(0.(69|70)\d*, 0.(69|70)"):
+        assert ss.thin_plate_spline(x, z, knots=150)([0.7, 0.7]) < 0.5
+
+
+def test_pooling_follows_knots_that_are_crowded_in_one_place():
+    x, z = sample(40_000)
+    z += peak(x)
+    knots = np.r_[sample(30, seed=1)[0], 0.67 + 0.06 * sample(30, seed=2)[0]]
+    fit = ss.thin_plate_spline(x, z, knots=knots, lam=1e-11)
+    plain, near = Plain(x, z, np.ones(len(z)), knots, 1e-11), peak(x) > 0.01
+    # A fifth of the noise. Even cells are as wide as the peak, and would miss most of it.
+    assert np.std(fit.fitted[near] - plain.basis(x[near]) @ plain.best) < 0.02
+
+
+def test_lam_stops_where_rounding_takes_over():
+    x = np.exp(2 * np.random.default_rng(0).standard_normal(3000))
+    z = np.sin(np.log(x)) + np.random.default_rng(1).normal(0, 0.1, 3000)
+    with pytest.warns(ss.SmoothingWarning) as caught:
+        fit = ss.thin_plate_spline(x, z, knots="auto")
+    assert "too fine for double precision" in str(caught[0].message)
+    assert np.std(fit(x) - np.sin(np.log(x))) < 0.1
+
+
+def test_copies_of_rows_are_warned_of():
+    x, z = sample(300)
+    with pytest.warns(ss.SmoothingWarning, match="exact copies"):
+        ss.thin_plate_spline(np.r_[x, x], np.r_[z, z], knots=50)
+    with warnings.catch_warnings(action="error"):
+        ss.thin_plate_spline(np.r_[x, x], np.r_[z, truth(x) + (z - truth(x))[::-1]], knots=100)
+
+
+def test_a_plane_has_three_degrees_of_freedom():
+    x = sample(21_000)[0]
+    fit = ss.thin_plate_spline(x, 5 + x @ [1, 2], knots=30)
+    assert fit.df == pytest.approx(3, abs=0.01)
+    assert np.abs(fit.residuals).max() < 1e-13
+
+
+def test_standard_errors_between_the_points_are_like_those_at_them():
+    """However small lam is, as long as the points are much closer together than the knots."""
+    x, z = sample(3000)
+    fit = ss.thin_plate_spline(x, z, knots=30, lam=1e-14)
+    inner = 0.1 + 0.8 * sample(200, seed=1)[0]
+    assert fit.standard_errors(at=inner).max() < fit.standard_errors().max()
 
 
 def test_knots_follow_clusters_and_not_the_order_of_the_rows():

@@ -10,7 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from ..core.validation import Floats, as_array
 from ..methods.classification import PosteriorClassifier
-from ..methods.classification.classifier import MOST_CONSTRAINTS
+from ..methods.classification.indicator import MOST_CONSTRAINTS
 from ..methods.thin_plate import thin_plate_spline
 from ..methods.thin_plate.low_rank.request import KnotsArgument
 from ..methods.thin_plate.scores import Rule

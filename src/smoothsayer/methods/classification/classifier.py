@@ -14,14 +14,11 @@ from ..common.arguments import as_lam_or_rule
 from ..common.fit import Call, warn_of
 from ..thin_plate.low_rank.request import KnotsArgument, read_knots, with_knots
 from ..thin_plate.points import distinct_rows, read_sites
-from ..thin_plate.problem import Design
+from ..thin_plate.problem import Bounds, Design
 from ..thin_plate.result import ThinPlateFit
 from ..thin_plate.scores import RULES, Rule
 from ..thin_plate.space import lowest_smooth_order
-from .indicator import MOST_CONSTRAINTS as MOST_CONSTRAINTS
-from .indicator import candidate_grid as candidate_grid
-from .indicator import indicator_spline
-from .indicator import probability_bounds as probability_bounds
+from .indicator import MOST_CONSTRAINTS, Indicators
 from .labels import read_labels
 
 if TYPE_CHECKING:
@@ -139,18 +136,16 @@ class PosteriorClassifier:
         design = Design.of(sites, m, self.standardize)
         lam = as_lam_or_rule(self.lam, RULES)
         options = {"m": design.space.m, "lam": lam, "standardize": bool(self.standardize)}
-        grid = candidate_grid(sites)
-        # Until a class has its bounds, the whole grid stands for them in the limit on the size.
-        data = {"x": sites, "sigma": None, "weights": None, "at": grid[:most]}
+        data = {"x": sites, "sigma": None, "weights": None} | vars(Bounds.none(len(axes)))
         call = Call(axes, data, options | {"engine": "modern"})
         call = with_knots(call, read_knots(self.knots, axes, "modern"))
+        indicators = Indicators(call, design, most, cautious=len(classes) > 2)
 
         splines: list[ThinPlateFit] = []
         concerned = defaultdict(list)  # The labels of the classes for which each remark is made.
         for index in [1] if len(classes) == 2 else range(len(classes)):
             report("fitting the classes", len(splines), len(classes))
-            z = np.asarray(codes == index, float)
-            spline, remarks = indicator_spline(call, design, z, grid, most, len(classes) > 2)
+            spline, remarks = indicators.spline(np.asarray(codes == index, float))
             splines.append(spline)
             for remark in remarks:
                 concerned[remark].append(repr(classes.tolist()[index]))

@@ -11,9 +11,9 @@ from ..thin_plate.choice import Choice
 from ..thin_plate.dual import Dual
 from ..thin_plate.low_rank.engine import LowRankEngine
 from ..thin_plate.low_rank.request import wanted
-from ..thin_plate.modern import Engine, chosen_solution
-from ..thin_plate.problem import Bounds, Design, Observations
-from ..thin_plate.result import Solution, ThinPlateFit, wrap
+from ..thin_plate.modern import Engine
+from ..thin_plate.problem import MOST_POINTS, Bounds, Design, Observations
+from ..thin_plate.result import ThinPlateFit, wrap
 from ..thin_plate.review import review
 from ..thin_plate.scores import curve_of
 
@@ -47,50 +47,59 @@ def probability_bounds(grid: Floats, values: Floats, most: int | None) -> Bounds
     return Bounds(grid[kept], np.zeros(len(kept)), np.ones(len(kept)))
 
 
-class _Cautious:
+class _Cautious(Engine):
     """The exact fit, with lam by a GCV that counts each degree of freedom more than once.
 
-    Where a class lies apart from the others, close neighbours share their label. Plain GCV takes
-    that for data without noise, and interpolates.
+    Where a class lies apart from the others, close neighbours share their label. Plain GCV and
+    REML take that for data without noise, and interpolate.
     """
 
-    def __init__(self, data: Observations) -> None:
-        engine = Engine(data, "gcv")
-        assert engine.start is not None
-        self._system, shifts = engine.system, engine.start.shifts
-        scores, _, freedom = curve_of(self._system, "gcv")[0](shifts)
-        df = len(data.sites) - freedom
-        kept = _INFLATION * df < data.rows
-        self._choice = engine.start
-        if kept.any():  # Else the sample is hardly larger than the polynomial.
-            shifts, df = shifts[kept], df[kept]
-            scores = scores[kept] * ((data.rows - df) / (data.rows - _INFLATION * df)) ** 2
-            shift = float(shifts[np.argmin(scores)])
-            self._choice = Choice(shift, edge_of(shift, shifts), shifts, scores)
-
-    def fit(self, bounds: Bounds) -> Solution:
-        return chosen_solution(Dual(self._system, bounds), self._choice)
+    def choose(self, dual: Dual) -> Choice:
+        assert self.start is not None
+        rows, shifts = self.data.rows, self.start.shifts
+        scores, _, freedom = curve_of(self.system, "gcv")[0](shifts)
+        df = len(self.data.sites) - freedom
+        if not (kept := _INFLATION * df < rows).any():  # Hardly more rows than polynomials.
+            return self.start
+        shifts, df = shifts[kept], df[kept]
+        scores = scores[kept] * ((rows - df) / (rows - _INFLATION * df)) ** 2
+        shift = float(shifts[np.argmin(scores)])
+        return Choice(shift, edge_of(shift, shifts), shifts, scores)
 
 
-def indicator_spline(
-    call: Call, design: Design, z: Floats, grid: Floats, most: int | None, cautious: bool
-) -> tuple[ThinPlateFit, list[str]]:
-    """The spline, and the remarks on it. ``cautious`` says which rule a lam of None stands for."""
-    data, lam = Observations.of(design, z, np.ones(len(z))), call.options["lam"]
-    engine: Engine | LowRankEngine | _Cautious
-    if (knots := wanted(call, design)) is not None:
-        engine = LowRankEngine(data, lam, None, knots)
-    elif lam is None:
-        engine = _Cautious(data) if cautious else Engine(data, "gcv")
-    else:
-        engine = Engine(data, lam)
-    solution = engine.fit(Bounds.none(design.space.d))
-    bounds = probability_bounds(grid, solution.evaluate(grid), most)
-    if len(bounds.at):
-        solution = engine.fit(bounds)
-    call = Call(call.axes, call.data | {"z": z} | vars(bounds), call.options)
-    looks = review(call, data, solution) if solution.searches else []
-    if isinstance(engine, _Cautious):
-        search = replace(solution.searches["lam"], criterion="inflated gcv")
-        solution = replace(solution, searches={"lam": search})
-    return wrap(call, solution), [*solution.remarks, *looks]
+class Indicators:
+    """The splines of the classes of one sample. Exact ones share a factorisation.
+
+    ``cautious`` says which rule a lam of None stands for.
+    """
+
+    def __init__(self, call: Call, design: Design, most: int | None, cautious: bool) -> None:
+        self._call, self._design, self._grid = call, design, candidate_grid(call.data["x"])
+        self._cautious = cautious and call.options["lam"] is None
+        self._knots, self._most = wanted(call, design), most
+        if self._knots is None:  # The bounds count towards the limit of the exact fit.
+            self._most = min(len(self._grid[:most]), MOST_POINTS - len(design.sites))
+        self._exact: Engine | None = None
+
+    def _engine(self, data: Observations) -> Engine | LowRankEngine:
+        lam = self._call.options["lam"]
+        if self._knots is not None:
+            return LowRankEngine(data, lam, None, self._knots)
+        kind = _Cautious if self._cautious else Engine
+        self._exact = kind(data, "gcv" if lam is None else lam, like=self._exact)
+        return self._exact
+
+    def spline(self, z: Floats) -> tuple[ThinPlateFit, list[str]]:
+        """The spline through the indicator ``z``, and the remarks on it."""
+        data = Observations.of(self._design, z, np.ones(len(z)))
+        engine = self._engine(data)
+        solution = engine.fit(Bounds.none(data.space.d))
+        bounds = probability_bounds(self._grid, solution.evaluate(self._grid), self._most)
+        if len(bounds.at):
+            solution = engine.fit(bounds)
+        call = replace(self._call, data=self._call.data | {"z": z} | vars(bounds))
+        looks = review(call, data, solution) if solution.searches else []
+        if isinstance(engine, _Cautious):
+            search = replace(solution.searches["lam"], criterion="inflated gcv")
+            solution = replace(solution, searches={"lam": search})
+        return wrap(call, solution), [*solution.remarks, *looks]

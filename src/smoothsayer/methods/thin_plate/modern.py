@@ -46,15 +46,23 @@ def solve_or_stiffen(dual: Dual, shift: float, guess: Sides | None = None) -> Tr
 
 
 class Engine:
-    """One factorisation of the data, which serves any number of sets of bounds."""
+    """One factorisation of the data, which serves any number of sets of bounds.
+
+    An engine ``like`` this one in all but the values of z lends its factorisation.
+    """
 
     def __init__(
-        self, data: Observations, lam: float | str | None, df: float | None = None
+        self,
+        data: Observations,
+        lam: float | str | None,
+        df: float | None = None,
+        like: "Engine | None" = None,
     ) -> None:
         self.data, self.lam, self.df = data, lam, df
         searching = lam is None or isinstance(lam, str)
+        form = Tridiagonal if searching and not data.graded else Cholesky
         self.system: System[Reduction] = (
-            System(data, Tridiagonal) if searching and not data.graded else System(data, Cholesky)
+            like.system.for_values(data) if like else System(data, form)
         )
         self.start: Choice | None = None
         if searching and df is None:

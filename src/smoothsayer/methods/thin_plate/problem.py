@@ -86,8 +86,10 @@ class Design(Frozen):
             sizes = np.linalg.svd(columns, compute_uv=False)
             return bool(sizes[-1] <= tolerance * sizes[0])
 
-        if not dependent(space.polynomials(self.sites)):
-            return
+        # If some of very many sites determine the polynomials, all of them do.
+        for step in sorted({1, 1 + (len(self.sites) - 1) // MOST_POINTS}, reverse=True):
+            if not dependent(space.polynomials(self.sites[::step])):
+                return
         if dependent(np.column_stack([np.ones(len(self.sites)), self.sites / space.reach])):
             shape = f"are {_FLATS.get(space.d, 'in one hyperplane (collinear coordinates)')}"
         else:

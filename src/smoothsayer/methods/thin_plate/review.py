@@ -36,7 +36,7 @@ def unequal_units(call: Call, df: float) -> list[str]:
     x, m = call.data["x"], call.options["m"]
     if call.options["standardize"]:
         return []
-    centred = x / 2 - x[0] / 2
+    centred = np.asfortranarray(x) / 2 - x[0] / 2  # Columns are summed far sooner in this order.
     widths = np.abs(centred).max(axis=0)
     spreads = widths * (centred / widths).std(axis=0)
     ratio = float(spreads.max()) / float(spreads.min())

@@ -54,7 +54,7 @@ class Space(Frozen):
 
     @classmethod
     def around(cls, x: Floats, m: int, standardize: bool) -> "Space":
-        low, high = x.min(axis=0), x.max(axis=0)
+        low, high = np.array([(axis.min(), axis.max()) for axis in x.T]).T  # Quicker than axis=0.
         centre, half = low / 2 + high / 2, high / 2 - low / 2
         half[half == 0] = half.max() or 1.0  # Such sites are refused later, with the cause.
         units = np.ones_like(half)

@@ -9,7 +9,8 @@ B is positive definite, and the weighted residuals are shift * c.
 """
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from copy import copy
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -57,6 +58,17 @@ class System(Generic[Form]):
         self.form = reduce(matrix)
         self.corner = border[:count]
         self.coupling = self.form.rotate(border[count:])
+        self._split_means()
+
+    def for_values(self, data: Observations) -> Self:
+        """The system of other values at the same sites and weights, with no new factorisation."""
+        other = copy(self)
+        other.data = data
+        other._split_means()
+        return other
+
+    def _split_means(self) -> None:
+        data, weights = self.data, self.data.weights
         self.head, self.tail = (part[:, 0] for part in self.split((weights * data.means)[:, None]))
         # If z is a polynomial, the tail is its rounding error, which is nothing to smooth.
         rounding = EPSILON * (4 + abs(data.level) / data.scale)

@@ -24,6 +24,7 @@ def choose(sample: Sample, knots: Knots, smoothing: Smoothing) -> tuple[Stage, l
     """The fit on the ``knots``, or on enough of them, and a remark if they are too few."""
     space, tried_more = sample.data.space, False
     fewest = max(_FEWEST, 2 * polynomial_count(space.m, space.d))
+    automatic = isinstance(knots, str)
     if not isinstance(knots, str):
         knots = place(sample.cells, knots, space.m) if isinstance(knots, int) else knots
         pilot = None
@@ -33,7 +34,7 @@ def choose(sample: Sample, knots: Knots, smoothing: Smoothing) -> tuple[Stage, l
         stage = Stage.of(sample, knots, smoothing, pilot)
     else:
         stage, tried_more = _grow(sample, fewest, smoothing)
-    return stage, _remarks(sample, stage, tried_more)
+    return stage, _remarks(sample, stage, automatic, tried_more)
 
 
 def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, bool]:
@@ -71,7 +72,7 @@ def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, boo
             more = min(_KNOTS_PER_SPOT * spots.count, len(knots) // 4)
             found = joined(knots, spots.points, len(knots) + more, spots.heights)[len(knots) :]
             extra = np.vstack([extra, found])
-        local = spots is not None and spots.squares > detail.squares / 2
+        local = spots is not None and detail.narrow
         last, count = stage, count if local else count * _GROWTH
 
 
@@ -92,7 +93,7 @@ def _enough(sample: Sample, stage: Stage, gain: float, detail: Detail) -> bool:
     return sample.spread(detail.squares) <= NEGLIGIBLE
 
 
-def _remarks(sample: Sample, stage: Stage, tried_more: bool) -> list[str]:
+def _remarks(sample: Sample, stage: Stage, automatic: bool, tried_more: bool) -> list[str]:
     data = sample.data
     if sample.spread(stage.fitted.squares) <= _VISIBLE:
         return []
@@ -108,21 +109,21 @@ def _remarks(sample: Sample, stage: Stage, tried_more: bool) -> list[str]:
     if stage.count >= MOST_KNOTS:
         advice = "fit parts of the data separately"
     detail = sample.detail(stage.fitted, stage.df) if stage.choice else Detail(0.0, None)
-    if (missed := sample.spread(detail.squares)) > _VISIBLE:
-        left = f"the residuals still hold detail, of {missed:.2g} times the spread of z"
-        if stage.rounded:
-            return [
-                f"{left}, which is too fine for double precision beside the width of x: lower m, "
-                "or spread crowded points by a transformation such as the logarithm"
-            ]
-        return [f"{start}: {left}; {advice}, unless the errors themselves are correlated"]
-    if (spots := detail.spots) and sample.spread(spots.squares) > _VISIBLE:
+    missed, spots = sample.spread(detail.squares), detail.spots
+    left = f"the residuals still hold detail, of {missed:.2g} times the spread of z"
+    if missed > _VISIBLE and stage.rounded:
+        return [
+            f"{left}, which is too fine for double precision beside the width of x: lower m, or "
+            "spread crowded points by a transformation such as the logarithm"
+        ]
+    if spots and detail.narrow and sample.spread(spots.squares) > _VISIBLE:
         worst = data.space.coordinates(spots.points[spots.heights.argmax()])
         where = ", ".join(f"{coordinate:.6g}" for coordinate in worst)
-        return [
-            f"{start} near ({where}), where the fit misses narrow detail: give knots that are "
-            "closer there, and a smaller lam"
-        ]
+        advice = "give knots that are closer there, and a smaller lam"
+        advice = advice if automatic else f'try knots="auto", or {advice}'
+        return [f"{start} near ({where}), where the fit misses narrow detail: {advice}"]
+    if missed > _VISIBLE:
+        return [f"{start}: {left}; {advice}, unless the errors themselves are correlated"]
     if not tried_more and stage.df > _FULL * stage.count:
         return [
             f"{start}: the fit has {stage.df:.0f} degrees of freedom, so the knots limit it more "

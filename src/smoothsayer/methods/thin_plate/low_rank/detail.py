@@ -38,6 +38,11 @@ class Detail:
     squares: float
     spots: Spots | None
 
+    @property
+    def narrow(self) -> bool:
+        """Whether most of the signal is in the spots."""
+        return self.spots is not None and self.spots.squares > self.squares / 2
+
     @classmethod
     def of(cls, cells: Cells, residuals: Floats, variance: float, df: float) -> "Detail":
         """A signal counts if it outweighs the error that noise of this ``variance`` causes."""

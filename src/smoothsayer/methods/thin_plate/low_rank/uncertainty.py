@@ -17,6 +17,8 @@ from .regression import Regression, kernel_matrix
 from .sample import Sample
 
 _POINTS_AT_ONCE = 1000
+_NEIGHBOURS = 8  # Whose distance measures the density of sites, and that of knots.
+_AMID = 8  # With so many sites for each knot, the residuals would show what the knots leave out.
 
 
 class LowRankPosterior(Posterior):
@@ -43,13 +45,19 @@ class LowRankPosterior(Posterior):
         """Rows whose inner products are the covariances."""
         return np.asarray(self._regression.rows(points) * self._sizes)
 
+    def _openness(self, points: Floats) -> Floats:
+        """From 0 at a site or amid many, to 1 where the sites are no closer than the knots."""
+        ranks = [1, min(_NEIGHBOURS, len(self._regression.knots))]
+        to_sites, to_knots = (tree.query(np.nan_to_num(points), ranks)[0] for tree in self._trees)
+        ratios = np.divide(to_sites, to_knots, np.ones_like(to_sites), where=to_sites < to_knots)
+        knots_per_site = ratios[:, 1] ** points.shape[1]
+        sparse = np.clip(_AMID * knots_per_site - 1, 0, 1)
+        return np.asarray((to_sites[:, 0] > 0) * ratios[:, 0] ** 2 * sparse)
+
     def _in_gaps(self, points: Floats) -> Floats:
-        """What the knots leave open: in full where sites are no closer together than knots."""
+        """The variance that the knots leave open."""
         variances, space, regression = np.zeros(len(points)), self._data.space, self._regression
-        to_site, to_knot = (
-            tree.query(np.nan_to_num(points), [space.d + 1])[0][:, 0] for tree in self._trees
-        )
-        shares = np.minimum(2 * to_site / to_knot - 1, 1)
+        shares = self._openness(points)
         if self._shift and (away := shares > 0).any():
             terms = space.polynomials(points[away])
             kernel = kernel_matrix(space, points[away], regression.knots)

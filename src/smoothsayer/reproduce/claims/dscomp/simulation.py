@@ -12,7 +12,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from threadpoolctl import threadpool_limits
 
 from ....core.validation import Floats
-from ....methods.classification.classifier import (
+from ....methods.classification.indicator import (
     MOST_CONSTRAINTS,
     candidate_grid,
     probability_bounds,
