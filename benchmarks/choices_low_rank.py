@@ -17,6 +17,7 @@ import smoothsayer as ss
 Floats = NDArray[np.float64]
 Draw = Callable[[np.random.Generator, int], Floats]
 ROWS, NEW_ROWS = 25_000, 4000
+MOST_RIVAL = 1200  # Knots.
 
 
 def waves(x: Floats) -> Floats:
@@ -34,6 +35,10 @@ def ripples(x: Floats) -> Floats:
 
 def spike(x: Floats) -> Floats:
     return np.exp(-((x - 0.3) ** 2).sum(axis=1) / 0.03**2)
+
+
+def needle(x: Floats) -> Floats:
+    return hill(x) + 2 * np.exp(-((x - 0.7) ** 2).sum(axis=1) / 0.012**2)
 
 
 def cliff(x: Floats) -> Floats:
@@ -64,16 +69,22 @@ def one_town(rng: np.random.Generator, n: int) -> Floats:
     return np.where(rng.random((n, 1)) < 0.97, 0.3 + 1e-3 * x, x)
 
 
+def lattice(rng: np.random.Generator, n: int) -> Floats:
+    return rng.integers(150, size=(n, 2)) / 149
+
+
 KINDS: dict[str, tuple[Draw, Callable[[Floats], Floats], float]] = {
     "waves and a peak": (uniform(2), waves, 0.1),
     "a smooth hill": (uniform(2), hill, 0.1),
     "faint ripples on the hill": (uniform(2), ripples, 0.1),
     "a narrow spike": (uniform(2), spike, 0.1),
+    "a needle on the hill": (uniform(2), needle, 0.1),
     "a cliff": (uniform(2), cliff, 0.1),
     "pure noise": (uniform(2), lambda x: 0 * x[:, 0], 0.1),
     "the hill, without noise": (uniform(2), hill, 0.0),
     "waves, in twelve clusters": (clusters, waves, 0.1),
     "waves, along eight tracks": (tracks, waves, 0.1),
+    "waves, on a grid with repeats": (lattice, waves, 0.1),
     "waves, 97% of the points in a millionth of the area": (one_town, waves, 0.1),
     "Doppler's curve, d = 1": (uniform(1), doppler, 0.1),
     "the hill, d = 3": (uniform(3), hill, 0.1),
@@ -104,7 +115,7 @@ def row(name: str, x: Floats, z: Floats, new: Floats, truth: Floats) -> list[str
     error = np.sqrt(np.mean(misses**2))
     cells = [name, f"{count}{' (warned)' * warned}", f"{fit.df:.0f}", f"{error:.2g}"]
     for other in (count // 3, 2 * count):
-        if other > 1600:
+        if other > MOST_RIVAL:
             cells.append("")
             continue
         rival, warned = fitted(x, z, other)
@@ -120,8 +131,8 @@ def main() -> None:
         f"One sample of {ROWS:,} points of each kind (seed {seed}), with normal noise of 0.1 and "
         f"the default call. The error is the root mean square at {NEW_ROWS:,} new points of the "
         "same kind. The next two columns give the error with a third as many knots and with twice "
-        "as many (if under 1600), over that error, and say if the knots were called too few. The "
-        "last is the share of the new points within 1.96 standard errors. The terrain is "
+        f"as many (up to {MOST_RIVAL}), over that error, and say if the knots were called too few. "
+        "The last is the share of the new points within 1.96 standard errors. The terrain is "
         "Matplotlib's sample of the Jacksboro fault, where held-out heights stand for the truth.\n"
     )
     header = ["data", "knots", "df", "error", "a third", "twice", "coverage"]

@@ -117,7 +117,7 @@ def _remarks(sample: Sample, stage: Stage, automatic: bool, tried_more: bool) ->
             "spread crowded points by a transformation such as the logarithm"
         ]
     if spots and detail.narrow and sample.spread(spots.squares) > _VISIBLE:
-        worst = data.space.coordinates(spots.points[spots.heights.argmax()])
+        worst = data.space.coordinates(spots.points[spots.heights == spots.heights.max()].mean(0))
         where = ", ".join(f"{coordinate:.6g}" for coordinate in worst)
         advice = "give knots that are closer there, and a smaller lam"
         advice = advice if automatic else f'try knots="auto", or {advice}'
