@@ -16,8 +16,11 @@ INTRODUCTION = """\
 <!-- `make pages` writes this page from reference_outputs/errata. -->
 # Errata
 
-Every place where we depart from a publication or its program. No author has confirmed an erratum.
-Search the tree for an identifier to find the code and the test that belong to it.
+This page lists every place where we depart from a publication or its program. No author has
+confirmed an erratum. Each entry has an identifier, such as L2W-14. Search the source for it to find
+the code and the test that belong to the entry.
+
+An entry is of one of five kinds.
 
 | kind | meaning |
 |---|---|
@@ -26,6 +29,8 @@ Search the tree for an identifier to find the code and the test that belong to i
 | quirk kept | the program is odd, and the faithful engine is odd in the same way |
 | defect mended | the program crashes, loops or leaves a result undefined, and ours does not |
 | OCR repair | our copy of the text is damaged, and this is how we read it |
+
+It also says what evidence it rests on.
 
 | rests on | meaning |
 |---|---|

@@ -31,7 +31,7 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 numpydoc_show_class_members = False
-numpydoc_attributes_as_param_list = True
+toc_object_entries_show_parents = "hide"
 
 html_theme = "pydata_sphinx_theme"
 html_title = "smoothsayer"
@@ -39,6 +39,7 @@ html_static_path = ["style.css"]
 html_css_files = ["style.css"]
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # A page that was opened as a file may not fetch the others.
 html_sidebars = {"**": ["contents"]}
 html_theme_options = {
     "navbar_center": [],
