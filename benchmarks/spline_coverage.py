@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 from smoothsayer import SmoothingWarning, smoothing_spline
 
 ORDERS = (1, 2, 3, 4)
-DRAWS, SEED, NOISE, PLACES = 100, 1000, 0.2, 50
+DRAWS, SEED, NOISE, PLACES = 50, 1000, 0.2, 50
 SIGNALS: dict[str, Callable[[Floats], Floats]] = {
     "sine": lambda x: np.sin(3 * np.pi * x),
     "line": lambda x: 2 * x,
@@ -79,7 +79,7 @@ if __name__ == "__main__":
         f"The percentage of {DRAWS} draws in which the fit is within 1.96 standard errors of the "
         "true curve: on average at the data / on average half way between them / at the worst of "
         f"those places, of which there are up to {2 * PLACES}. If every place had 95%, chance "
-        "alone would put the worst near 89. An interpolant has no band and counts as a miss "
+        "alone would put the worst near 86. An interpolant has no band and counts as a miss "
         f"everywhere; their number is in brackets. x is a jittered grid and the noise is {NOISE}, "
         "for signals with a range of about 2. lam and the noise are estimated from each draw. "
         "Nothing was tuned.\n"

@@ -37,7 +37,7 @@ def growth() -> None:
     print_table(["m", *(f"n = {n:,}" for n in SIZES), "linear"], rows)
 
 
-def against_peer(n: int = 10**5) -> None:
+def against_peer(n: int = 50_000) -> None:
     print(
         f"At n = {n:,}, beside whittaker-eilers {version('whittaker-eilers')}, which is compiled "
         "too. It penalises differences of order m, and gives values at the data only. The last "
@@ -59,15 +59,13 @@ def against_peer(n: int = 10**5) -> None:
 def clustered(n: int = 10**4) -> None:
     print(
         f"The cost of quadruple precision: {n:,} points, the last of which is moved a million "
-        "times their range away, at infinite lam.\n"
+        "times their range away, for m = 4 at infinite lam.\n"
     )
     x, y = data(n)
     far = np.append(x[:-1], 1e6 * n)
-    rows = []
-    for m in ORDERS[2:]:
-        times = best_times(*(partial(smoothing_spline, at, y, m=m, lam=np.inf) for at in (x, far)))
-        rows.append([m, *map(duration, times), f"{times[1] / times[0]:.0f}"])
-    print_table(["m", "even x", "one far x", "ratio"], rows)
+    times = best_times(*(partial(smoothing_spline, at, y, m=4, lam=np.inf) for at in (x, far)))
+    row = [*map(duration, times), f"{times[1] / times[0]:.0f}"]
+    print_table(["even x", "one far x", "ratio"], [row])
 
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 !
 ! The data on one side of a point bear on the rest of the curve only through the state there: f and
 ! its first m - 1 derivatives. Their least cost is a sum of m squares, that is, m weighted equations
-! for the state in triangular form. Equations are added by Givens rotations without square roots
-! (Gentleman 1973), so normal equations are never formed. Nothing is divided by a gap, and weights
+! for the state in triangular form. Equations are added by Givens rotations without square roots,
+! after Gentleman, so normal equations are never formed. Nothing is divided by a gap, and weights
 ! change by sums, products and quotients of positive numbers only.
 
 ! Derivatives are taken towards the data. Equation k reads

@@ -46,10 +46,10 @@ def smoothing_spline(
 ) -> SplineFit | Any:  # Many series give `SplineFits`, but no type tells the shape of y.
     """The function f that minimises sum(((y - f(x))/sigma)^2) + lam * integral(f''^2).
 
-    It is a natural cubic spline with a knot at each x (de Boor 1978, chapter XIV), unless ``m``
-    asks for another derivative. Give one of ``lam``, ``s`` and ``df``; ``lam="auto"`` suits most
-    data. With none of them, lam is chosen as by ``"gcv"``. After sorting, time and memory are
-    linear in the number of points.
+    It is a natural cubic spline with a knot at each x (de Boor, A Practical Guide to Splines),
+    unless ``m`` asks for another derivative. Give one of ``lam``, ``s`` and ``df``; ``lam="auto"``
+    suits most data. With none of them, lam is chosen as by ``"gcv"``. After sorting, time and
+    memory are linear in the number of points.
 
     Parameters
     ----------
@@ -82,9 +82,9 @@ def smoothing_spline(
         ``"increasing"``, ``"decreasing"``, ``"convex"`` or ``"concave"``, or a list of a direction
         and a bend. The fit is the best spline with these knots that has the shape at every x.
     huber
-        A threshold c. Each term r^2 of the sum becomes 2c|r| - c^2 where |r| > c, which limits the
-        pull of outliers (Mächler 1995, Corollary 5). 1.345 is usual if sigma is the standard
-        deviation of the other points.
+        A threshold c. Each term r^2 of the sum becomes ``2c|r| - c^2`` where ``|r| > c``, which
+        limits the pull of outliers (Mächler 1995, Corollary 5). 1.345 is usual if sigma is the
+        standard deviation of the other points.
     scale
         The standard deviation of (y - f)/sigma, if it is not 1: the threshold is then
         ``huber * scale``. ``"auto"`` estimates it from neighbouring rows.
@@ -112,8 +112,8 @@ def smoothing_spline(
     Warns
     -----
     SmoothingWarning
-        If a rule hands the data back, follows their errors or leaves plain structure behind, or
-        if ``huber`` clips nothing for want of ``sigma`` or ``scale``.
+        If a rule hands the data back, follows their errors, leaves plain structure behind or swings
+        far out in a gap, or if ``huber`` clips nothing for want of ``sigma`` or ``scale``.
 
     Examples
     --------

@@ -112,7 +112,7 @@ class _Fits(NamedTuple):
 
 def _fits(solver: LeastSquares, rough_lam: float) -> _Fits:
     """Fits in even steps of log lam from the stiffest on, and last the one at ``rough_lam``."""
-    sites, rows = solver.problem.site_y.size, []
+    sites, rows = solver.problem.site_y.size, list[tuple[float, float, float]]()
     lam = solver.problem.stiff_lam() * _STIFFEST
     while lam > rough_lam:
         report(_STAGE, len(rows))

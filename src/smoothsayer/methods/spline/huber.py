@@ -193,7 +193,7 @@ class RobustProblem:
         if np.minimum(sizes, moves).max() <= _FAR * typical:
             return False
         # That is about what it would cost if every row were predicted worse by a typical error.
-        return self.loo(lam) - self.loo(stiffer) > 2 * self.c * typical * sizes.size
+        return bool(self.loo(lam) - self.loo(stiffer) > 2 * self.c * typical * sizes.size)
 
     def _pulls(self, residuals: Floats) -> Floats:
         return np.clip(residuals, -self.c, self.c)

@@ -135,6 +135,8 @@ class SplineFit(Fit, CrossValidated):
     def standard_errors(self, scale: float | None = None, *, at: ArrayLike | None = None) -> Floats:
         """The Bayesian standard error of the spline; at a row, scale * sigma * sqrt(leverage).
 
+        It holds on average along the curve, and is too small if the errors are correlated.
+
         Parameters
         ----------
         scale

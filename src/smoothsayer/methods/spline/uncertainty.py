@@ -1,4 +1,4 @@
-"""The Bayesian variance of the spline anywhere, after Wahba (1983)."""
+"""The Bayesian variance of the spline anywhere, after Wahba."""
 
 from dataclasses import dataclass
 
