@@ -1,4 +1,4 @@
-"""The promises of docs/reproducing.md about identical bits."""
+"""The promises of docs/archiving.md about identical bits."""
 
 import runpy
 
