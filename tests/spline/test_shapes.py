@@ -113,9 +113,23 @@ def test_a_row_of_tiny_sigma_is_met_and_the_others_still_count(shape):
 def test_warns_when_such_rows_contradict_the_shape():
     x, y, sigma = data(("increasing",))
     y[[5, 6]], sigma[[5, 6]] = (0.5, -0.5), 1e-10
-    with pytest.warns(ss.SmoothingWarning, match="contradict the shape"):
+    with pytest.warns(ss.SmoothingWarning, match="lightest rows are lost in rounding"):
         fit = ss.smoothing_spline(x, y, sigma=sigma, lam=1e-4, shape="increasing")
     assert fit.fitted[[5, 6]] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_very_light_last_row_is_met_if_nothing_else_holds_the_curve():
+    x, y = np.arange(6.0), np.array([0, 2, 1, 3, 4, 5])
+    fit = ss.smoothing_spline(x, y, sigma=[1, 1, 1, 1, 1e5, 1e5], lam=0, shape="increasing")
+    heavy = ss.smoothing_spline(x, y, sigma=[1, 1, 1, 1, 1e3, 1e3], lam=0, shape="increasing")
+    assert fit.fitted == pytest.approx(heavy.fitted, abs=1e-3)
+
+
+def test_a_row_of_huge_sigma_is_as_good_as_missing():
+    x, y, sigma = data(("increasing",))
+    sigma[-1], options = 1e30, {"sigma": sigma, "lam": 1e-4, "shape": "increasing"}
+    fits = [ss.smoothing_spline(x, np.r_[y[:-1], last], **options) for last in (0, 5)]
+    assert fits[0].fitted == pytest.approx(fits[1].fitted, abs=1e-5)
 
 
 @pytest.mark.parametrize("shape", ["increasing", ["decreasing", "concave"]])
@@ -205,6 +219,19 @@ def test_a_rule_chooses_the_lam_of_the_free_spline(rule):
     assert np.linalg.norm(fit.fitted - truth) < np.linalg.norm(free.fitted - truth)
 
 
+@pytest.mark.parametrize("options", [{}, {"huber": 0.3}], ids=str)
+def test_a_rule_warns_if_the_data_plainly_have_the_opposite_shape(options):
+    for shape, opposite, left in (
+        ("increasing", "decreasing", "a constant"),
+        ("convex", "concave", "a straight line"),
+    ):
+        x, y, sigma = data((shape,), n=60)
+        with pytest.warns(ss.SmoothingWarning, match=f"contradict the shape.*nearly {left}"):
+            ss.smoothing_spline(x, y, sigma=sigma, shape=opposite, **options)
+        noise = np.random.default_rng(0).normal(0, sigma)
+        assert ss.smoothing_spline(x, noise, sigma=sigma, shape=opposite, **options).df < 6
+
+
 @pytest.mark.parametrize("shape", ["increasing", "convex"])
 def test_df_and_s_are_met_by_the_shaped_fit(shape):
     x, y, _ = data((shape,))
@@ -278,6 +305,15 @@ def test_the_result_is_a_whole_spline_fit(tmp_path):
     assert (loaded.shape, loaded.objective, repr(loaded)) == (fit.shape, fit.objective, repr(fit))
     assert (loaded(inner) == fit(inner)).all()
     assert (loaded.standard_errors(at=inner) == fit.standard_errors(at=inner)).all()
+
+
+def test_reports_its_steps_and_can_be_left_at_any_of_them():
+    def listener(stage, done, total):
+        if (stage, done) == ("giving the spline its shape", 3):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), ss.progress(listener):
+        ss.smoothing_spline(*data(("increasing",))[:2], lam=1e-5, shape="increasing")
 
 
 def test_a_solver_that_fails_says_so(monkeypatch):

@@ -26,6 +26,9 @@ _LOSS_TOLERANCE = 1e-10  # Relative, on its root: about what the solver reaches.
 _NEXT_TO_NOTHING = 1e-7  # A root of the loss, as a share of the stiffest fit's.
 _LAM_TOLERANCE = 1e-6
 _DF_STEP, _SLACKER = 5.0, 1e-3  # From one lam to the next; the last, as a share of the slack lam.
+_SAME_DF = 1e-6
+# A shape is in doubt if it keeps less than this share of a gain in loss that is plainly no noise:
+_LITTLE_KEPT, _PLAIN_GAIN = 0.05, 10.0  # so many variances for each degree of freedom.
 _REMEMBERED = 4  # Fits, each as large as the data.
 
 
@@ -46,10 +49,26 @@ def solve_with_shape(
         solution = solver.solve(choice.lam)
     remarks = [*solution.remarks, *remarks_on_huber(call, free, solution)]
     if choice.rule:
+        unshaped = free.solve(choice.lam)
         # What the shape leaves in the residuals is no fault of the rule.
-        unshaped = replace(solution, taylor=free.solve(choice.lam).taylor)
-        remarks += remarks_on_choice(free, unshaped, choice)
+        remarks += _remarks_on_shape(solver, solution, unshaped) or remarks_on_choice(
+            free, replace(solution, taylor=unshaped.taylor), choice
+        )
     return choice.search, solution, remarks
+
+
+def _remarks_on_shape(solver: ShapedProblem, shaped: Solution, free: Solution) -> list[str]:
+    """A remark if the data plainly have the opposite shape, so that the fit is all but trivial."""
+    if solver.shape.direction:
+        trivial, name = solver.root_loss(solver.constant), "a constant"
+    else:
+        trivial, name = solver.free.root_loss(math.inf), "a straight line"
+    kept, gain = (trivial**2 - fit.root_loss**2 for fit in (shaped, free))
+    variance = 0.0 if math.isnan(free.scatter) else free.scatter**2
+    noise = _PLAIN_GAIN * variance * free.leverages.sum() + (_NEXT_TO_NOTHING * trivial) ** 2
+    if gain <= noise or kept >= _LITTLE_KEPT * gain:
+        return []
+    return [f"the data contradict the shape, and leave the fit nearly {name}: check shape"]
 
 
 def _meeting_bound(solver: ShapedProblem, s: float) -> tuple[Found, Solution]:
@@ -89,7 +108,8 @@ def _meeting_df(solver: ShapedProblem, df: float) -> tuple[Found, Solution]:
     while dfs[lam] < df and lam > least:
         lam /= _DF_STEP
     if dfs[lam] < df:
-        lam = max([0.0, *dfs], key=dfs.__getitem__)
+        most = max(dfs[0.0], *dfs.values())
+        lam = max(tried for tried, reached in dfs.items() if reached >= most - _SAME_DF)
         return Found("df", lam, dfs), solve(lam)
     lam = dfs.meeting(lambda reached: df - reached, lam, _LAM_TOLERANCE)
     found, solution = Found("df", lam, dfs), solve(lam)

@@ -15,15 +15,15 @@ from .shape import Shape
 
 _ROUNDING = 16 * sys.float_info.epsilon
 _SAME = 1e-4  # As a share of the free fit's range. The objective decides among curves so close.
-_DROWNED = 1e12  # The objective over that of typical rows, past which they have few digits left.
+_DROWNED = 1e-3  # The doubt that is worth a remark.
 _DROWNED_REMARK = (
-    "rows of very small sigma contradict the shape so strongly that the others are lost in "
-    "rounding, and may be fitted poorly: make the smallest sigma larger"
+    "sigma varies so widely that under this shape the lightest rows are lost in rounding, and "
+    "may be fitted poorly: narrow its range, or smooth more"
 )
 
 
 def cubic_spline(
-    problem: Problem, shape: Shape, lam: float, c: float, free: Solution, line: Outcome
+    problem: Problem, shape: Shape, lam: float, free: Solution, c: float, line: Outcome
 ) -> Outcome | None:
     """The spline, or None if it was not found.
 
@@ -52,7 +52,7 @@ def cubic_spline(
                 break
     else:
         return None
-    remarks = (_DROWNED_REMARK,) if path.size() > _DROWNED * path.typical else ()
+    remarks = (_DROWNED_REMARK,) if path.doubt() > _DROWNED else ()
     values, slopes, bends = path.curve
     # The path only nears a line, from inside the shape.
     if distance(sign * values) <= _SAME * path.extent and (

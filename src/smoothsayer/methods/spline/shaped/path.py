@@ -27,6 +27,7 @@ _AIM, _ENOUGH, _PATIENCE = 1e-11, 1e-8, 8
 _FINEST = 1e-19  # Below this share of the objective, a gap is lost in the rounding of the forces.
 _BALANCED = 1e-12  # What may be left of the first imbalance of the forces, as a share of the gap.
 _DAMPING = 0.1
+_CLEAR = 1e-4  # A doubt that needs no more steps.
 
 
 class Path:
@@ -41,6 +42,7 @@ class Path:
         loss_of: Callable[[Floats], Squares | Huber],
     ) -> None:
         self._sites, self._gaps, self._lam = problem.sites, problem.gaps, lam
+        self._variances = problem.site_variances
         self._system = NewtonSystem(self._gaps, lam, rising=not shape.bend)
         self.extent = max(float(np.ptp(free.values)), _EPSILON * float(np.abs(free.values).max()))
         if shape.bend:
@@ -51,7 +53,7 @@ class Path:
         start.values[:] += np.average(free.values - start.values, weights=weights)
         self.curve, self.loss = start, loss_of(start.values)
         # The cost of changing the curve by its whole extent, where no row is heavier than most.
-        self.typical = self.loss.typical(self.extent) + lam * self.extent**2
+        self._typical = self.loss.typical(self.extent) + lam * self.extent**2
 
         # A bend gives linear inequalities: on every f'', and on the slope at the flatter end.
         self._knots = start.bends.size * shape.bend
@@ -61,7 +63,7 @@ class Path:
         self._zeros = np.zeros(start.bends.size)
 
         least = loss_of(free.values).value() + lam * free.roughness(self._gaps) / 2
-        self._gap = self._imbalance = max(self.objective() - least, 1e-6 * self.size())
+        self._gap = self._imbalance = max(self.objective() - least, 1e-6 * self._size())
         product = self._gap / self._count
         self._linear = Inequalities(slacks, product)
         self.loss.open(product)
@@ -72,9 +74,9 @@ class Path:
         """Half of it, and without the scatter within ties if the loss is of squares."""
         return self.loss.value() + self._lam * self.curve.roughness(self._gaps) / 2
 
-    def size(self) -> float:
+    def _size(self) -> float:
         """The objective, as far as no outlier inflates it."""
-        loss = self.loss.value(self.extent) + self.typical * _EPSILON**2
+        loss = self.loss.value(self.extent) + self._typical * _EPSILON**2
         return loss + self._lam * self.curve.roughness(self._gaps) / 2
 
     def follow(self, *, patient: bool) -> bool:
@@ -83,19 +85,23 @@ class Path:
         A ``patient`` path balances the forces before it narrows the gap. That takes longer, but
         finds a minimum whose slopes are many orders of magnitude above those of the start.
         """
-        gaps, size = [math.inf] * _PATIENCE, self.size()
+        gaps, size = [math.inf] * _PATIENCE, self._size()
         # The objective grows with the number of rows, but what matters of it does not.
         aim = _AIM * min(max(self._gaps.size / 1000, 1), 100)
         for step in range(_MOST_STEPS):
             report("giving the spline its shape", step)
             if self._gap <= _ENOUGH * size:  # Until then the last size, which is dear, will do.
-                size = self.size()
+                size = self._size()
             stalled = self._gap > gaps[-_PATIENCE] / 2
             # Heavy rows that cannot be met must not hide how well the others are.
-            goal = _ENOUGH * size if stalled else max(aim * min(size, self.typical), _FINEST * size)
+            goal = (
+                _ENOUGH * size if stalled else max(aim * min(size, self._typical), _FINEST * size)
+            )
             close, balanced = self._gap <= goal, self._imbalance <= _BALANCED * self._gap
             if close and balanced:
-                return True
+                if stalled or self._gap <= _FINEST * size or (doubt := self.doubt()) <= _CLEAR:
+                    return True
+                aim, close = self._gap / min(size, self._typical) * (_CLEAR / doubt / 3) ** 2, False
             gaps.append(self._gap)
             if stalled and not patient:
                 break
@@ -103,9 +109,20 @@ class Path:
                 break
         return False
 
+    def doubt(self) -> float:
+        """About how far the gap keeps the loosest value from its goal, as a share of the extent.
+
+        That is a very light row, which the objective hardly feels.
+        """
+        unit, variances = self._gap / self._count / self.extent**2, self._variances
+        if unit * variances.max() > _CLEAR**2:  # Its neighbours may hold it.
+            self._factor(1 / variances)
+            variances = self._system.variances()
+        return math.sqrt(unit * variances.max())
+
     def leverages(self) -> Floats:
         """The derivative of each row's fitted value by its own y."""
-        self._factor(0.0)
+        self._factor(self.loss.stiffness())
         variances = self._sites.spread(self._system.variances())
         return np.minimum(self.loss.row_stiffness() * variances, 1)
 
@@ -113,7 +130,7 @@ class Path:
         """Whether a step could be taken."""
         product = self._gap / self._count
         # A large gap would push light rows far out, and their rounding there would never leave.
-        self._factor(_DAMPING * product / self.extent**2)
+        self._factor(self.loss.stiffness() + _DAMPING * product / self.extent**2)
         reach, centring = 0.0, 1.0
         if not only_centre:
             _, fall, second_order = self._direction(0.0, 0.0)
@@ -133,9 +150,9 @@ class Path:
         self._imbalance *= 1 - length
         return True
 
-    def _factor(self, damping: float) -> None:
+    def _factor(self, weights: Floats) -> None:
         firmness, tilt = self._placed(self._linear.stiffness)
-        self._system.factor(self.loss.stiffness() + damping, firmness, np.abs(tilt))
+        self._system.factor(weights, firmness, np.abs(tilt))
 
     def _direction(self, target: float, share: float) -> tuple[Floats, float, float]:
         """Newton's change towards products of ``target``, its steepest fall and second order."""

@@ -43,8 +43,8 @@ def as_shape(
         )
     if names and order > 2:
         raise ValueError(
-            f"shape is given with m={order}, but it can be held everywhere only on pieces of "
-            "degree 3 or less: use m=2"
+            f"shape is given with m={order}, but the solver can keep a shape between the data "
+            f"only on pieces of degree 3 or less, and these have degree {2 * order - 1}: use m=2"
         )
     if order == 1 and Shape.of(names).bend:
         raise ValueError(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .shape import Shape
 
 # Beyond these shares of the slack and the stiff lam, a fit is its limit to rounding.
 _SLACKEST, _STIFFEST = 1e-9, 1e15
-_SAFE = 1e-21  # As a share of the stiff lam. It smooths over less than 1e-5 of the range of x.
+_SAFER = 1e-21, 1e-15  # Shares of the stiff lam, which smooth over next to none of the range of x.
 
 
 class ShapedProblem:
@@ -39,15 +39,22 @@ class ShapedProblem:
             outcome = broken_line(problem, self.shape.direction, lam, self._c)
         else:
             outcome = self._cubic(max(lam, self._least_lam), free)
-        pulls = np.clip(outcome.residuals, -self._c, self._c)
         solution = replace(
             free,
             taylor=outcome.taylor,
             root_rss=math.sqrt(outcome.residuals @ outcome.residuals),
-            root_loss=math.sqrt(pulls @ (2 * outcome.residuals - pulls)),
+            root_loss=self.root_loss(outcome),
             remarks=outcome.remarks,
         )
         return self.with_leverages(solution, outcome.leverages)
+
+    def root_loss(self, outcome: Outcome) -> float:
+        pulls = np.clip(outcome.residuals, -self._c, self._c)
+        return math.sqrt(pulls @ (2 * outcome.residuals - pulls))
+
+    @cached_property
+    def constant(self) -> Outcome:
+        return Outcome.constant(self.problem, self._c)
 
     def with_leverages(self, solution: Solution, leverages: Floats) -> Solution:
         """``solution`` with these leverages, and what follows from them."""
@@ -63,17 +70,19 @@ class ShapedProblem:
 
     def _cubic(self, lam: float, free: Solution) -> Outcome:
         problem = self.problem
-        if outcome := cubic_spline(problem, self.shape, lam, self._c, free, self._stiffest):
+        solve = partial(cubic_spline, problem, self.shape, c=self._c, line=self._stiffest)
+        if outcome := solve(lam, free):
             return outcome
         # Where x all but coincide, the minimum can need slopes that double precision cannot join.
-        if lam >= (safe := _SAFE * problem.stiff_lam()):
-            raise RuntimeError("the spline of this shape was not found: try a greater lam")
-        outcome = self._cubic(safe, self.free.solve(safe))
-        remark = (
-            "some x are too close for a spline of this shape to come so near to interpolation; "
-            f"the fit is that of lam={times_power_of_two(safe, problem.units.lam):.3g}"
-        )
-        return outcome._replace(remarks=(*outcome.remarks, remark))
+        for safer in (share * problem.stiff_lam() for share in _SAFER):
+            if safer > lam and (outcome := solve(safer, self.free.solve(safer))):
+                remark = (
+                    "some x are too close for a spline of this shape to come so near to "
+                    "interpolation; the fit is that of "
+                    f"lam={times_power_of_two(safer, problem.units.lam):.3g}"
+                )
+                return outcome._replace(remarks=(*outcome.remarks, remark))
+        raise RuntimeError("the spline of this shape was not found: try a greater lam")
 
     @cached_property
     def _least_lam(self) -> float:
@@ -85,4 +94,4 @@ class ShapedProblem:
         line = self.free.solve(math.inf)
         if self.shape.holds(self.problem.gaps, line.taylor):
             return Outcome.of(self.problem, line)
-        return Outcome.constant(self.problem, self._c)
+        return self.constant
