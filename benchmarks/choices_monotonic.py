@@ -3,10 +3,9 @@
 import sys
 import warnings
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
-from harness import best_times, duration, met, print_table
+from harness import print_table
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
@@ -119,23 +118,24 @@ def kinds(seed: int, draws: dict[int, int]) -> None:
     print_table(["data", *(f"n = {n:,}, {count} draws" for n, count in draws.items())], rows)
 
 
-def growth() -> None:
+def cosines() -> None:
     warnings.simplefilter("ignore", SmoothingWarning)
-    errors = np.random.default_rng(0).normal(size=10**6)
-    series = {
-        "random walk": errors.cumsum(),
-        "a cycle to 100 points": errors + 9 * np.sin(np.arange(10**6) * np.pi / 50),
-    }
-    rows = []
-    for name, y in series.items():
-        jobs = [partial(piecewise_monotonic, y[:n], "auto") for n in (10**5, 10**6)]
-        small, large = best_times(*jobs, rounds=2)
-        ratio = f"{large / small:.1f}", f"20: {met(large / small <= 20)}"
-        rows.append([name, duration(small), duration(large), *ratio])
-    print_table(["data", "n = 1e5", "n = 1e6", "ratio", "target"], rows)
+    print(
+        'How often `k="auto"` finds the true k, of 200 draws: a cosine of amplitude 1 with k half\n'
+        "waves, plus normal noise. In brackets, how often it takes too many sections.\n"
+    )
+    rng, truths, rows = np.random.default_rng(0), (1, 2, 5, 12), []
+    for n in (100, 1000):
+        for noise in (0.1, 0.3, 1.0):
+            rows.append([str(n), str(noise)])
+            for k in truths:
+                draws = rng.normal(-np.cos(np.linspace(0, np.pi * k, n)), noise, (200, n))
+                found = np.array([piecewise_monotonic(y, "auto").k for y in draws])
+                rows[-1].append(f"{np.mean(found == k):.0%} ({np.mean(found > k):.0%})")
+    print_table(["n", "noise", *(f"k = {k}" for k in truths)], rows)
 
 
 if __name__ == "__main__":
     print("## Choosing k\n")
     kinds(int(sys.argv[1]) if sys.argv[1:] else 2026, DRAWS)
-    growth()
+    cosines()

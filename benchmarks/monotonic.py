@@ -1,18 +1,22 @@
-"""Speed and memory of `piecewise_monotonic`, and the hit rate of k="auto"."""
+"""Speed and memory of `piecewise_monotonic`."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
-from harness import best_times, duration, met, peak_megabytes, print_table
+from harness import best_times, duration, headline, met, peak_megabytes, print_table
 from numpy.typing import NDArray
 from scipy.optimize import isotonic_regression
 
-from smoothsayer import piecewise_monotonic
+from smoothsayer import SmoothingWarning, piecewise_monotonic
 
 Floats = NDArray[np.float64]
 SHAPES: dict[str, Callable[[np.random.Generator, Floats], Floats]] = {
     "noisy sine": lambda rng, x: np.sin(5 * x) - x + rng.uniform(-0.5, 0.5, x.size),
+    "counts": lambda rng, x: rng.poisson(3 + 2 * np.sin(4 * x)).astype(float),
+    "noisy line": lambda rng, x: rng.normal(x),
     "pure noise": lambda rng, x: rng.normal(size=x.size),
     "noise-free sine": lambda rng, x: np.sin(5 * x) - x,
     "noise-free, n / 100 waves": lambda rng, x: np.sin(x * x.size / 80) + x,
@@ -32,57 +36,79 @@ def data(n: int, shape: str = "noisy sine") -> Floats:
     return SHAPES[shape](np.random.default_rng(0), np.linspace(0, 5, n))
 
 
-def against_peers() -> None:
+def one_section() -> None:
+    print(
+        "One section, beside SciPy's `isotonic_regression`. The noisy sine falls, so our time\n"
+        "includes finding that out and warning of it.\n"
+    )
+    rows = []
+    for n, most, rounds in ((100, 3, 2000), (10**5, 1, 50)):
+        for shape in ("noisy sine", "noisy line", "counts", "random walk"):
+            y = data(n, shape)
+            jobs = partial(piecewise_monotonic, y, 1), partial(isotonic_regression, y)
+            ours, peer = best_times(*jobs, rounds=rounds)
+            ratio = f"{ours / peer:.2f}", f"{most}: {met(ours / peer <= most)}"
+            rows.append([f"{n:,}", shape, duration(ours), duration(peer), *ratio])
+    print_table(["n", "data", "ours", "SciPy", "our time over SciPy's", "target"], rows)
+
+
+def beside_the_faithful_engine() -> None:
+    print("Eight sections of the noisy sine, beside the faithful engine.\n")
     rows = []
     for n in (100, 1000, 10**4, 10**5):
         fit = partial(piecewise_monotonic, data(n), 8)
-        ours, peer = best_times(fit, partial(fit, engine="faithful"), rounds=15, budget=5)
-        target = f"100: {met(peer / ours >= 100)}" if n == 10**5 else ""
-        times = duration(ours), duration(peer), f"{peer / ours:.3g}"
-        rows.append([f"{n:,}", 8, "faithful engine", *times, target])
-    for n in (10**5, 10**6):
-        y = data(n)
-        # These data fall, so without `first` the time would include that of a warning.
-        rising = partial(piecewise_monotonic, y, 1, first="increasing")
-        jobs = rising, partial(isotonic_regression, y)
-        ours, peer = best_times(*jobs, rounds=25)
-        times = duration(ours), duration(peer), f"{peer / ours:.2f}"
-        rows.append([f"{n:,}", 1, "SciPy, isotonic", *times, f"0.8: {met(peer / ours >= 0.8)}"])
-    print_table(["n", "k", "peer", "ours", "peer's time", "speed ratio", "target"], rows)
+        ours, peer = best_times(fit, partial(fit, engine="faithful"), rounds=15, budget=1)
+        ratio, target = f"{peer / ours:.3g}", ""
+        if n == 10**5:
+            task = "Piecewise monotonic, 100,000 points in 8 sections"
+            ratio = headline(peer / ours, task, "the faithful engine")
+            target = f"500: {met(peer / ours >= 500)}"
+        rows.append([f"{n:,}", duration(ours), duration(peer), ratio, target])
+    print_table(["n", "ours", "faithful engine", "speed ratio", "target"], rows)
 
 
 def growth() -> None:
-    print("Growth at k = 8. A quadratic method would have a ratio of 100.\n")
+    print("Ten times the points. A quadratic method would take 100 times as long.\n")
+    cases: list[tuple[str, Any, int | None]] = [
+        *((shape, 8, 15 if shape == "noisy sine" else None) for shape in SHAPES),
+        ("random walk", 1000, None),
+        ("random walk", "auto", 20),
+    ]
     rows = []
-    for shape in SHAPES:
-        jobs = [partial(piecewise_monotonic, data(n, shape), 8) for n in (10**5, 10**6)]
-        small, large = best_times(*jobs, rounds=3)
-        target = f"15: {met(large / small <= 15)}" if shape == "noisy sine" else ""
-        rows.append([shape, duration(small), duration(large), f"{large / small:.1f}", target])
-    print_table(["data", "n = 1e5", "n = 1e6", "ratio", "target"], rows)
+    for shape, k, most in cases:
+        jobs = [partial(piecewise_monotonic, data(n, shape), k) for n in (10**5, 10**6)]
+        small, large = best_times(*jobs, rounds=3, budget=8 if most else 0.5)
+        target = f"{most}: {met(large / small <= most)}" if most else ""
+        rows.append([shape, k, duration(small), duration(large), f"{large / small:.1f}", target])
+    print_table(["data", "k", "n = 1e5", "n = 1e6", "ratio", "target"], rows)
     peak = peak_megabytes(MEMORY_PROGRAM)
     print(f"At n = 1e6 and k = 20 the process peaks at {peak:.0f} MB (1000: {met(peak < 1e3)}).\n")
 
 
-def hit_rate() -> None:
-    print(
-        'How often `k="auto"` finds the true k, of 200 draws: a cosine of amplitude 1 with k half\n'
-        "waves, plus normal noise. In brackets, how often it takes too many sections.\n"
-    )
-    rng, truths, rows = np.random.default_rng(0), (1, 2, 5, 12), []
-    for n in (100, 1000):
-        for noise in (0.1, 0.3, 1.0):
-            rows.append([str(n), str(noise)])
-            for k in truths:
-                draws = rng.normal(-np.cos(np.linspace(0, np.pi * k, n)), noise, (200, n))
-                found = np.array([piecewise_monotonic(y, "auto").k for y in draws])
-                rows[-1].append(f"{np.mean(found == k):.0%} ({np.mean(found > k):.0%})")
-    print_table(["n", "noise", *(f"k = {k}" for k in truths)], rows)
+def in_a_loop(y: Floats, k: int) -> Floats:
+    return np.column_stack([piecewise_monotonic(each, k).fitted for each in y.T])
+
+
+def many_series() -> None:
+    print("Noisy lines of 500 points, in a loop and in one call.\n")
+    rows = []
+    for k, count in ((1, 10_000), (8, 3000)):
+        y = np.random.default_rng(0).normal(np.linspace(0, 5, 500)[:, None], size=(500, count))
+        calls = [partial(piecewise_monotonic, y, k, workers=workers) for workers in (1, 2)]
+        loop, one, two = best_times(partial(in_a_loop, y, k), *calls, rounds=12, budget=1.5)
+        same = calls[0]().fitted.tobytes() == calls[1]().fitted.tobytes()
+        ratio = f"{one / two:.2f}", "yes" if same else "**no**"
+        target = f"1.6: {met(same and one / two >= 1.6)}"
+        rows.append([f"{count:,}", k, *map(duration, (loop, one, two)), *ratio, target])
+    header = ["series", "k", "loop", "one thread", "two threads", "gain", "same bits", "target"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", SmoothingWarning)
     print("## Piecewise monotonic\n")
     print("The noisy sine is sin(5x) - x + U(-0.5, 0.5) on [0, 5]. Times include validation.\n")
-    against_peers()
+    one_section()
+    beside_the_faithful_engine()
     growth()
-    hit_rate()
+    many_series()

@@ -164,6 +164,12 @@ def test_the_one_pass_over_floats_misses_nothing(place, value):
         ss.piecewise_monotonic(y, 1)
 
 
+@pytest.mark.parametrize("weights", [[1, 0, 1], [1, -1, 1], [1, np.nan, 1], [1, 1e-101, 1], [1, 1]])
+def test_nor_does_the_one_over_weights(weights):
+    with pytest.raises(ValueError, match="weights"):
+        ss.piecewise_monotonic([1, 3, 2], 1, weights=np.array(weights, float))
+
+
 def test_the_callers_array_is_neither_kept_nor_frozen():
     y = np.arange(20.0)[::2]
     fit = ss.piecewise_monotonic(y, 1)

@@ -54,7 +54,7 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: [
             ss.piecewise_monotonic(rng.normal(np.linspace(-3, 3, 6200) ** 2), k) for k in (1, 3)
         ],
-        lambda: ss.piecewise_monotonic(rng.normal(size=100), 1),
+        lambda: [ss.piecewise_monotonic(rng.normal(size=(2000, *m)), 1) for m in ((), (3,))],
         lambda: ss.smoothing_spline(year, spots),
         lambda: ss.smoothing_spline(x, y, lam="loo", weights=weights),
         lambda: ss.smoothing_spline(x, y, lam="reml"),

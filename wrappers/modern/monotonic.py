@@ -132,8 +132,18 @@ def fit_many(
     return sections, bounds.T - 1, objectives
 
 
-def trends(rows: Floats, weights: Floats, scale: float) -> tuple[Floats, Floats]:
-    """What one rising and one falling section take off the sum of squares of each scaled row."""
-    rising, falling, status = kernel("monotonic").monotonic_trends(rows.T, weights.T, scale)
+def trend(y: Floats, weights: Floats, scale: float, objective: float) -> tuple[float, float]:
+    """What one rising and one falling section take off the sum of squares of ``y * scale``.
+
+    ``objective`` is what the rising one leaves.
+    """
+    rising, falling, status = kernel("monotonic").monotonic_trend(y, weights, scale, objective)
+    checked(status, _TASK)
+    return rising, falling
+
+
+def trends(rows: Floats, weights: Floats, objectives: Floats) -> tuple[Floats, Floats]:
+    """`trend` for each of the ``rows``, unscaled."""
+    rising, falling, status = kernel("monotonic").monotonic_trends(rows.T, weights.T, objectives)
     checked(status, _TASK)
     return rising, falling

@@ -1,5 +1,5 @@
-! What is done to whole series, in one call for any number of them. Column j of y is series j, and
-! w has one column or one for each, with one weight or one for each point.
+! What is done to whole series. Where there are many, column j of y is series j, and w has one
+! column or one for each. A series has one weight, or one for each point.
 module monotonic_series
     use common_kinds, only: dp, c_int
     use common_status, only: done, allocation
@@ -7,7 +7,7 @@ module monotonic_series
     use monotonic_table, only: monotonic_best_turns
     implicit none
     private
-    public :: monotonic_survey, monotonic_many, monotonic_trends
+    public :: monotonic_survey, monotonic_many, monotonic_trend, monotonic_trends
 
 contains
 
@@ -65,8 +65,8 @@ contains
                 centre = exact_level(low, high)
                 sections(j) = 1
                 if (k > 1) then
-                    scaled(:) = (y(:, j) - centre)*sign
-                    weights(:) = own(1)
+                    scaled(:n) = (y(:, j) - centre)*sign
+                    weights(:n) = own(1)
                     weights(:nw) = own
                     call monotonic_best_turns(n, scaled, weights, k, patience, sections(j), &
                                               bounds(:, j), status)
@@ -87,44 +87,47 @@ contains
         if (2*high <= low .and. low < 0) exact_level = high
     end function exact_level
 
-    ! What one rising and one falling section of scale*y take off the sum of squares about the mean.
-    ! A long series is judged by the means of bins, which show any trend as well.
-    subroutine monotonic_trends(n, m, y, nw, mw, w, scale, rising, falling, status) bind(c)
-        integer(c_int), intent(in) :: n, m, nw, mw
-        real(dp), intent(in) :: y(n, m), w(nw, mw), scale
-        real(dp), intent(out) :: rising(m), falling(m)
+    ! What one rising and one falling section of scale*y take off the sum of squares about the mean,
+    ! where the first leaves `objective`. A long series is judged by the means of bins, which show
+    ! any trend as well.
+    subroutine monotonic_trend(n, y, nw, w, scale, objective, rising, falling, status) bind(c)
+        integer(c_int), intent(in) :: n, nw
+        real(dp), intent(in) :: y(n), w(nw), scale, objective
+        real(dp), intent(out) :: rising, falling
         integer(c_int), intent(out) :: status
         integer, parameter :: most_bins = 1024
-        real(dp) :: means(most_bins), weights(most_bins), fitted(most_bins), total, origin, cost
-        integer :: width, bins, b, j, first, last
+        real(dp), dimension(most_bins) :: means, weights, fitted
+        real(dp) :: total, origin, cost
+        integer :: width, bins, b, first, last
 
-        status = done
         width = (n - 1)/most_bins + 1
         bins = (n - 1)/width + 1
-        do j = 1, m
-            origin = y(1, j)*scale
+        origin = y(1)*scale
+        if (width == 1) then
+            means(:n) = y*scale - origin
+            weights(:n) = w(1)
+            weights(:nw) = w
+        else
             do b = 1, bins
                 first = (b - 1)*width + 1
                 last = min(b*width, n)
-                associate (values => y(first:last, j), own => w(:, min(j, mw)))
-                    if (nw == 1) then
-                        weights(b) = own(1)*size(values)
-                        means(b) = sum(values*scale - origin)/size(values)
-                    else
-                        weights(b) = sum(own(first:last))
-                        means(b) = sum(own(first:last)*(values*scale - origin))/weights(b)
-                    end if
-                end associate
+                if (nw == 1) then
+                    weights(b) = w(1)*(last - first + 1)
+                    means(b) = mean_above(y(first:last), scale, origin)
+                else
+                    weights(b) = sum(w(first:last))
+                    means(b) = sum(w(first:last)*(y(first:last)*scale - origin))/weights(b)
+                end if
             end do
-            associate (v => means(:bins), u => weights(:bins))
-                total = sum(u*(v - sum(u*v)/sum(u))**2)
-            end associate
-            call fit(1.0_dp)
-            rising(j) = total - cost
-            if (status == done) call fit(-1.0_dp)
-            falling(j) = total - cost
-            if (status /= done) return
-        end do
+        end if
+        associate (v => means(:bins), u => weights(:bins))
+            total = sum(u*(v - sum(u*v)/sum(u))**2)
+        end associate
+        call fit(-1.0_dp)
+        falling = total - cost
+        cost = objective
+        if (status == done .and. width > 1) call fit(1.0_dp)
+        rising = total - cost
 
     contains
 
@@ -135,6 +138,38 @@ contains
                                0, fitted, cost, status)
         end subroutine fit
 
+    end subroutine monotonic_trend
+
+    ! The same for each series.
+    subroutine monotonic_trends(n, m, y, nw, mw, w, objectives, rising, falling, status) bind(c)
+        integer(c_int), intent(in) :: n, m, nw, mw
+        real(dp), intent(in) :: y(n, m), w(nw, mw), objectives(m)
+        real(dp), intent(out) :: rising(m), falling(m)
+        integer(c_int), intent(out) :: status
+        integer :: j
+
+        status = done
+        do j = 1, m
+            call monotonic_trend(n, y(:, j), nw, w(:, min(j, mw)), 1.0_dp, objectives(j), &
+                                 rising(j), falling(j), status)
+            if (status /= done) return
+        end do
     end subroutine monotonic_trends
+
+    ! The mean of scale*y - origin, in sums that do not wait for each other.
+    pure real(dp) function mean_above(y, scale, origin)
+        real(dp), intent(in), contiguous :: y(:)
+        real(dp), value :: scale, origin
+        real(dp) :: left(2), right(2)
+        integer :: i
+
+        left = 0
+        right = 0
+        do i = 1, size(y) - 3, 4
+            left = left + (y(i:i + 1)*scale - origin)
+            right = right + (y(i + 2:i + 3)*scale - origin)
+        end do
+        mean_above = (sum(left + right) + sum(y(i:)*scale - origin))/size(y)
+    end function mean_above
 
 end module monotonic_series

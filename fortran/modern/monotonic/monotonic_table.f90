@@ -20,39 +20,39 @@ contains
         integer(c_int), intent(in) :: n, k, patience
         real(dp), intent(in) :: y(n), w(n)
         integer(c_int), intent(out) :: sections, bounds(0:k), status
-        real(dp), allocatable :: objectives(:)
+        real(dp), allocatable :: sums(:)
         integer(c_int), allocatable :: lows(:), highs(:)
-        integer(c_int) :: own, repeats, settled
-        logical :: many_starts
+        integer(c_int) :: own, repeats, settled, found, m
+        logical :: many_starts, narrow
 
-        sections = 0
-        allocate (objectives(k), lows(k), highs(k), stat=status)
-        status = allocation(status)
-        if (status == done) call monotonic_outline(n, y, own, repeats, status)
-        if (status /= done) return
-        if (min(k, own) == 1) then
-            sections = 1
-            bounds = n
-            bounds(0) = 1
+        bounds = n
+        bounds(0) = 1
+        call monotonic_outline(n, y, own, repeats, status)
+        m = min(k, own)
+        sections = m
+        if (status /= done .or. m == 1) return
+        allocate (sums(m), lows(m), highs(m), stat=status)
+        if (status /= 0) then
+            status = allocation(status)
             return
         end if
         lows(:) = 1
         highs(:) = n
         settled = 0
         if (patience > 0 .and. repeats == 0) then
-            call narrow_windows(y, w, min(k, own), lows, highs, status)
+            call narrow_windows(y, w, m, lows, highs, status)
+            narrow = sum(real(highs(:m - 1) - lows(:m - 1), dp)) < (m - 1)*(n/4.0_dp)
             ! The rivals gain little on a layer with one start, and on data with few.
-            many_starts = k > 2 .and. own > n/smooth_run
-            if (status == done .and. (many_starts .or. any(lows > 1) .or. any(highs < n))) then
-                call monotonic_turns(n, y, w, k, lows, highs, merge(patience, 0, many_starts), &
-                                     sections, bounds, objectives, settled, status)
+            many_starts = m > 2 .and. own > n/smooth_run
+            if (status == done .and. (many_starts .or. narrow)) then
+                call monotonic_turns(n, y, w, m, lows, highs, merge(patience, 0, many_starts), &
+                                     found, bounds, sums, settled, status)
             end if
         end if
         if (status /= done .or. settled == 1) return
         lows(:) = 1
         highs(:) = n
-        call monotonic_turns(n, y, w, k, lows, highs, 0, sections, bounds, objectives, settled, &
-                             status)
+        call monotonic_turns(n, y, w, m, lows, highs, 0, found, bounds, sums, settled, status)
     end subroutine monotonic_best_turns
 
     ! sections  those that the data themselves have

@@ -1,7 +1,7 @@
 """What the results of all methods have in common."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +16,13 @@ class Frozen:
 
     Give it only arrays that the result owns, never the caller's.
     """
+
+    @classmethod
+    def _made(cls, **fields: Any) -> Self:
+        """As ``cls(**fields)`` with every field given, in half the time. Small fits notice that."""
+        result = object.__new__(cls)
+        result.__setstate__(fields)
+        return result
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -143,7 +143,7 @@ def as_integer(
     name: str, value: Any, *, at_least: int | None = None, at_most: int | None = None
 ) -> int:
     """One integer within the given bounds."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
         raise ValueError(f"{name} is {value!r}: it must be an integer")
     if at_least is not None and int(value) < at_least:
         raise ValueError(f"{name} is {value}: it must be at least {at_least}")

@@ -1,6 +1,6 @@
 """The arguments of `piecewise_monotonic`, checked."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +17,26 @@ _WIDEST_WEIGHT_RATIO = 1e100
 _BY_POSITION = Axis()
 
 
-def _surveyed(y: ArrayLike) -> tuple[Floats, float, float]:
-    """A copy of y with its extent. A vector of floats needs only the one pass for that."""
-    plain = type(y) is np.ndarray and y.dtype == np.float64 and y.ndim == 1 and y.size
-    if plain and (found := survey(cast(Floats, y))):
+def _in_one_pass(values: ArrayLike) -> tuple[Floats, float, float] | None:
+    """A copy of a vector of finite floats, with its extent. None for all else."""
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1:
+        return survey(values) if values.size else None
+    return None
+
+
+def _as_y(y: ArrayLike) -> tuple[Floats, float, float]:
+    if found := _in_one_pass(y):
         return found
     values = as_vector("y", y)
     return values, float(values.min()), float(values.max())
+
+
+def _as_weights(weights: ArrayLike, n: int) -> Floats | None:
+    if found := _in_one_pass(weights):
+        values, low, high = found
+        if values.size == n and low > 0 and low >= high / _WIDEST_WEIGHT_RATIO:
+            return values
+    return as_weights(weights, ("y", n), _WIDEST_WEIGHT_RATIO)
 
 
 def check(
@@ -41,7 +54,7 @@ def check(
         first = as_choice("first", first, (*DIRECTIONS, "auto"))
     if min_prominence is not None:
         min_prominence = as_number("min_prominence", min_prominence, at_least=0)
-    values, low, high = _surveyed(y)
+    values, low, high = _as_y(y)
     like = ("y", values.size)
     if not isinstance(k, str):
         k = as_integer("k", k, at_least=1)
@@ -49,7 +62,7 @@ def check(
         raise ValueError(f"k is {k!r}: it must be an integer or 'auto'")
     whole_table = k != "auto" and (engine == "faithful" or k > values.size)
     require_table_fits("k", k if whole_table else 1, values.size)
-    row_weights = as_weights(weights, like, _WIDEST_WEIGHT_RATIO)
+    row_weights = None if weights is None else _as_weights(weights, values.size)
     axis, coordinates = (_BY_POSITION, None) if x is None else as_abscissae("x", x, like)
     call = Call(
         (axis,),

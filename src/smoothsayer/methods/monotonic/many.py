@@ -139,7 +139,8 @@ class _Batch:
         elif self.first is None and self.k == 1:
             flat = np.flatnonzero(is_flat(fitted.T) & (sections > 0))
             if flat.size:
-                gains = trends(y[flat], weights[flat] if len(weights) > 1 else weights, 1)
+                weights = weights[flat] if len(weights) > 1 else weights
+                gains = trends(y[flat], weights, objective[flat])
                 for index in flat[plainly_fall(*gains, objective[flat], y.shape[1])].tolist():
                     self.remarks[block.start + index] = [AGAINST_THE_DATA]
         if self.order is not None:

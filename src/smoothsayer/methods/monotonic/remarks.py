@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.validation import Floats
-from ...wrappers.modern.monotonic import trends
+from ...wrappers.modern.monotonic import trend
 from ..common.diagnosis import structure_left
 from .choice import Choice
 from .evening import FEWEST_SITES
@@ -39,10 +39,9 @@ def against_the_data(problem: Problem, solution: Solution) -> list[str]:
     """A remark if one rising section was fitted to data that plainly fall."""
     if not is_flat(solution.fitted):
         return []
-    gains = trends(problem.y[None], problem.weights[None], problem.scale)
-    rising, falling = (gain.item() for gain in gains)
-    falls = plainly_fall(rising, falling, solution.scaled_objective, problem.y.size)
-    return [AGAINST_THE_DATA] if falls else []
+    left = solution.scaled_objective
+    rising, falling = trend(problem.y, problem.weights, problem.scale, left)
+    return [AGAINST_THE_DATA] if plainly_fall(rising, falling, left, problem.y.size) else []
 
 
 def on_the_choice(choice: Choice, solution: Solution) -> list[str]:

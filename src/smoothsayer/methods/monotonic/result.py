@@ -117,8 +117,8 @@ class MonotonicFit(Fit):
     def objectives(self) -> Floats | None:
         """The least objective for 1, ..., k sections.
 
-        None for the faithful engine, whose recurrence does not give them, and where ``k="auto"``
-        took k times n past the limit.
+        They are computed when first read. None for the faithful engine, whose recurrence does not
+        give them, and where k times n is past 250 million.
         """
         values = self._objectives()
         return None if values is None else _read_only(values)
@@ -176,9 +176,9 @@ def wrap(
 ) -> MonotonicFit:
     require_finite(objective := problem.unscale(solution.scaled_objective))
     sites = problem.sites
-    return MonotonicFit(
+    return MonotonicFit._made(
         fitted=solution.fitted if sites is None else sites.spread(solution.fitted),
-        searches=by_parameter(search),
+        searches={} if search is None else by_parameter(search),
         turning_points=first_rows(sites, solution.turns),
         k=k,
         first="increasing" if problem.rising else "decreasing",
