@@ -12,7 +12,7 @@ def draw() -> Figure:
     y = np.random.default_rng(0).normal(bands + 4 * np.exp(-((x - 7.5) ** 2)), 0.4)
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     few, chosen = figure.subplots(1, 2, sharey=True)
-    ss.piecewise_monotonic(y, 2, x=x).plot(few).set_title("k = 2: one rise and one fall")
+    ss.piecewise_monotonic(y, 2, x=x).plot(few).set_xlabel("k = 2: one rise and one fall")
     fit = ss.piecewise_monotonic(y, "auto", x=x)
-    fit.plot(chosen).set_title(f'k = "auto" finds {fit.k} sections')
+    fit.plot(chosen).set_xlabel(f'k = "auto" finds {fit.k} sections')
     return figure
