@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import clarabel
 import numpy as np
-from harness import best_times, duration, met, print_table
+from harness import best_times, duration, headline, met, print_table
 from numpy.typing import NDArray
 from pygam import LinearGAM, s
 from scipy import sparse
@@ -102,9 +102,11 @@ def against_peers() -> None:
             f"its curve falls by {falls[1]:.0e}, ours by {falls[0]:.0e}",
         )
         for peer, taken, remark in zip(("Clarabel", "pyGAM"), others, remarks, strict=True):
-            rows.append(
-                [f"{n:,}", peer, duration(own), duration(taken), f"{taken / own:.3g}", remark]
-            )
+            ratio = f"{taken / own:.3g}"
+            if (n, peer) == (10**4, "Clarabel"):
+                task = "an increasing spline of 10,000 points, given lam"
+                ratio = headline(taken / own, task, "the conic solver Clarabel")
+            rows.append([f"{n:,}", peer, duration(own), duration(taken), ratio, remark])
     print_table(["n", "peer", "ours", "peer's time", "speed ratio", "accuracy"], rows)
 
 
