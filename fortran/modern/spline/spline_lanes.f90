@@ -3,7 +3,7 @@
 module spline_lanes
     use, intrinsic :: iso_c_binding, only: long => c_int64_t
     use common_kinds, only: dp, c_int
-    use common_status, only: allocation, done
+    use common_status, only: allocation
     use spline_sides, only: side, forecast
     implicit none
     private
@@ -49,7 +49,7 @@ contains
         allocate (table(stretch), marks(parts), ys(lanes, stretch), variances(lanes, stretch), &
                   stat=stat)
         status = allocation(stat)
-        if (status /= done) return
+        if (stat /= 0) return
         do first = 1, jobs, lanes
             used = min(lanes, jobs - first + 1)
             job = [(first + min(l, used) - 1, l=1, lanes)]
@@ -94,39 +94,42 @@ contains
 
         ! Carries `right` through the stretch `part`, whose data and table it leaves behind.
         subroutine sweep_back()
-            integer(long) :: starts(lanes)
             integer :: point, row
 
             low = (part - 1)*stretch + 1
             high = low + min(stretch - 1, n - low)
-            starts = start(job)
-            do point = high, low, -1
+            call gather(high - low + 1, y((low - 1)*stride), start(job), stride, ys)
+            if (own == 0) then
+                call gather(high - low + 1, variance(low - 1), 0*start(job), 1_long, variances)
+            else
+                call gather(high - low + 1, variance((low - 1)*stride), start(job), stride, variances)
+            end if
+            if (high == n) right = alone(ys(:, n - low + 1), noises*variances(:, n - low + 1))
+            do point = min(high, n - 1), low, -1
                 row = point - low + 1
-                call gather(y((point - 1)*stride), starts, ys(:, row))
-                if (own == 0) then
-                    variances(:lanes, row) = variance(point - 1)
-                else
-                    call gather(variance((point - 1)*stride), starts, variances(:, row))
-                end if
-                if (point == n) then
-                    right = alone(ys(:, row), noises*variances(:, row))
-                else
-                    call step(right, table(row), gap(point), bends, ys(:, row), &
-                              variances(:, row), noises)
-                end if
+                call step(right, table(row), gap(point), bends, ys(:, row), variances(:, row), noises)
             end do
         end subroutine sweep_back
 
     end subroutine spline_apart
 
-    pure subroutine gather(source, starts, values)
+    pure subroutine gather(count, source, starts, stride, values)
+        integer, intent(in) :: count
         real(dp), intent(in) :: source(0:*)
-        integer(long), intent(in) :: starts(lanes)
-        real(dp), intent(out) :: values(lanes)
-        integer :: l
+        integer(long), intent(in) :: starts(lanes), stride
+        real(dp), intent(inout) :: values(lanes, 0:count - 1)
+        integer :: i, l
 
-        do l = 1, lanes
-            values(l) = source(starts(l))
+        if (all(starts == starts(1))) then
+            do i = 0, count - 1
+                values(:, i) = source(starts(1) + i*stride)
+            end do
+            return
+        end if
+        do i = 0, count - 1
+            do l = 1, lanes
+                values(l, i) = source(starts(l) + i*stride)
+            end do
         end do
     end subroutine gather
 
