@@ -28,6 +28,8 @@ def refuse_where(name: str, values: NDArray[Any], bad: NDArray[np.bool_], cause:
 
 def as_plain_array(name: str, values: ArrayLike) -> NDArray[Any]:
     """``values`` as an array of their own type, refusing masked entries and ragged rows."""
+    if type(values) is np.ndarray:
+        return values
     if np.ma.is_masked(values):
         index = np.argwhere(np.ma.getmaskarray(np.ma.asarray(values)))[0]
         raise ValueError(f"{_place(name, index)} is masked: drop missing values first")
@@ -62,7 +64,9 @@ def as_array(name: str, values: ArrayLike, *, infinite: bool = False, copy: bool
     With ``copy=False`` the result may be the caller's own array: do not write to it or keep it.
     """
     array = as_plain_array(name, values)
-    if array.dtype.kind in "biuf":
+    if array.dtype == np.float64:
+        floats = array.astype(np.float64, order="C", copy=copy)
+    elif array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             floats = array.astype(np.float64, order="C", copy=copy)
     elif array.dtype.kind in "OUS":

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...core.progress import report
 from ...core.validation import Floats
 
 Edge = Literal["lower", "upper"] | None
@@ -31,12 +32,17 @@ class Valley(NamedTuple):
 
 
 class Landscape(dict[float, float]):
-    """A score as a mapping from lam. A lam is scored when it is first looked up."""
+    """A score as a mapping from lam. A lam is scored when it is first looked up.
 
-    def __init__(self, score: Callable[[float], float]) -> None:
-        self._score = score
+    With a ``stage``, each such step is reported as progress.
+    """
+
+    def __init__(self, score: Callable[[float], float], stage: str | None = None) -> None:
+        self._score, self._stage = score, stage
 
     def __missing__(self, lam: float) -> float:
+        if self._stage:
+            report(self._stage, len(self))
         value = self[lam] = self._score(lam)
         return value
 

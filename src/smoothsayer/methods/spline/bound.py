@@ -5,10 +5,9 @@ import sys
 
 from ..common.landscape import Landscape
 from ..common.scaling import times_power_of_two
-from .cross_validation import reporting
 from .huber import RobustProblem
 from .meeting import quick_meeting, root_rss
-from .modern import LeastSquares
+from .modern import STAGE, LeastSquares
 
 # A caller's own sum for the least misfit may differ from ours by this much through rounding.
 _ROUNDING = 1e-12
@@ -24,7 +23,7 @@ def require_reachable(s: float, least: float) -> None:
 
 def lam_for_bound(solver: LeastSquares | RobustProblem, s: float) -> tuple[float, Landscape]:
     """The greatest lam, in the problem's units, whose misfit is at most ``s``; and its roots."""
-    roots = reporting(solver.root_loss)
+    roots = Landscape(solver.root_loss, STAGE)
     goal = times_power_of_two(math.sqrt(s), -solver.units.residual)
     least = solver.root_loss(0.0)
     require_reachable(s, solver.units.sum_of_squares(least))

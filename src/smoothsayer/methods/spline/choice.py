@@ -9,10 +9,10 @@ from ..common.landscape import Landscape
 from ..common.scaling import times_power_of_two
 from ..common.search import Search
 from .bound import lam_for_bound
-from .cross_validation import Found, reporting
+from .cross_validation import Found
 from .huber import RobustProblem
 from .meeting import df_of, quick_meeting
-from .modern import LeastSquares
+from .modern import STAGE, LeastSquares
 from .rules import lam_by_rule
 from .units import Units
 
@@ -51,7 +51,7 @@ def recorded(found: Found, units: Units, rule: str | None = None) -> Choice:
 
 
 def lam_for_df(solver: LeastSquares | RobustProblem, df: float) -> tuple[float, Landscape]:
-    landscape = reporting(solver.df)
+    landscape = Landscape(solver.df, STAGE)
     if df == solver.problem.order:
         return math.inf, landscape
     if df == solver.problem.sites.x.size:

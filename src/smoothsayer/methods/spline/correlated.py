@@ -8,6 +8,8 @@ noise and give a Cp that asks for nothing rougher.
 """
 
 import math
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -112,17 +114,26 @@ class _Fits(NamedTuple):
 
 def _fits(solver: LeastSquares, rough_lam: float) -> _Fits:
     """Fits in even steps of log lam from the stiffest on, and last the one at ``rough_lam``."""
-    sites, rows = solver.problem.site_y.size, list[tuple[float, float, float]]()
-    lam = solver.problem.stiff_lam() * _STIFFEST
-    while lam > rough_lam:
+    sites, rows = solver.problem.site_y.size, list[Floats]()
+
+    def steps() -> Iterator[float]:
+        lam = solver.problem.stiff_lam() * _STIFFEST
+        while lam > rough_lam:
+            yield lam
+            lam /= _DF_STEP ** (2 * solver.order)
+
+    def rows_at(lams: list[float]) -> Floats:
         report(_STAGE, len(rows))
-        df, rss = solver.df_and_site_rss(lam)
-        if df > _ROUGHEST_RIVAL * sites:
+        squares, slack, noise = solver.sums_at(np.array(lams))
+        return np.column_stack([lams, sites - noise * slack, noise * (noise * squares)])
+
+    lams = steps()
+    batches = iter(lambda: list(islice(lams, solver.lanes)), [])
+    for row in chain.from_iterable(map(rows_at, batches)):
+        if row[1] > _ROUGHEST_RIVAL * sites:
             break
-        rows.append((lam, df, rss))
-        lam /= _DF_STEP ** (2 * solver.order)
-    rows.append((rough_lam, *solver.df_and_site_rss(rough_lam)))
-    return _Fits(*np.transpose(rows))
+        rows.append(row)
+    return _Fits(*np.transpose([*rows, *rows_at([rough_lam])]))
 
 
 def lam_for_correlated_errors(solver: LeastSquares, rough_lam: float) -> Found | None:
@@ -141,9 +152,9 @@ def lam_for_correlated_errors(solver: LeastSquares, rough_lam: float) -> Found |
     least = np.full(bands.starts.size, math.inf)
     refuted = -1  # The roughest fit that is known to leave signal behind.
     for i, (lam, df) in enumerate(zip(fits.lams[:-1], fits.dfs, strict=False)):
-        report(_STAGE, fits.lams.size + i)
         if df > _ROUGHEST_JUDGE * sites:
             break
+        report(_STAGE, len(fits.lams) + i)
         residuals = (problem.site_y - solver.solve(lam).values) * root_weights
         # A rougher fit leaves less signal behind. If it seems to leave more noise, that is signal.
         spectrum = np.minimum(_MARGIN * bands.spectrum(residuals, df), _RISE * least)

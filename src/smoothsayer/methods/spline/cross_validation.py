@@ -11,11 +11,9 @@ from ...core.progress import report
 from ...core.validation import Floats, Indices
 from ..common.landscape import Landscape, Valley
 from .huber import RobustProblem
-from .modern import LeastSquares, is_rough
+from .modern import STAGE, LeastSquares, is_rough
 from .sketch import DOUBT, Sketch, worth_condensing
 from .survey import Mask, Survey, Valleys
-
-STAGE = "choosing lam"
 
 
 class Found(NamedTuple):
@@ -26,22 +24,12 @@ class Found(NamedTuple):
     scores: dict[float, float]  # By the lam that were tried.
 
 
-def reporting(score: Callable[[float], float]) -> Landscape:
-    """The landscape of ``score``, which reports each lam that is tried as progress."""
-
-    def scored(lam: float) -> float:
-        report(STAGE, len(landscape))
-        return score(lam)
-
-    landscape = Landscape(scored)
-    return landscape
-
-
 def lam_of_least(
     criterion: str, score: Callable[[float], float], solver: LeastSquares | RobustProblem
 ) -> Found:
     """The lam in [0, infinity] at which ``score`` is least. It need not be smooth."""
-    landscape = reporting(score)
+
+    landscape = Landscape(score, STAGE)
 
     def look_up(_: Indices, lams: Floats) -> Floats:
         return np.array([[landscape[lam] for lam in row] for row in lams.tolist()])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.validation import Floats
-from ..common.diagnosis import handed_back, likeness, structure_left
+from ..common.diagnosis import handed_back, likeness, may_be_alike, structure_left
 from ..common.fit import Call
 from .choice import Choice, lam_for_df
 from .huber import RobustProblem, estimated_scale
@@ -46,6 +46,9 @@ def remarks_on_choice(
     # With m = 1, a curve that moves by more than the noise from row to row is best not smoothed.
     if remarks := handed_back(df, rows, "try m=2, or " * (plain.order == 1) + _ANY_OTHER):
         return [] if _has_no_noise(cubic(plain)) else remarks
+    residuals = (problem.site_y - solution.values) / np.sqrt(problem.site_variances)
+    if not may_be_alike(residuals[None])[0]:
+        return []
     return structure_left(
         problem.sites.spread(problem.sites.x),
         problem.y,

@@ -12,7 +12,7 @@ from ...core.progress import report
 from ...core.validation import Floats
 from ...wrappers.modern.spline_lanes import Sums
 from . import window
-from .modern import NEARLY_ZERO, LeastSquares
+from .modern import NEARLY_ZERO, STAGE, LeastSquares
 from .sketch import Bins, lam_for_bins, worth_condensing
 
 Quantity = Callable[[Bins, Sums], Floats]
@@ -47,7 +47,7 @@ def quick_meeting(
     def search(bins: Bins, centre: float, step: float) -> float:
         """Log lam; or an infinity, for the side on which the search has left what bins serve."""
         for _ in range(_MOST_WINDOWS):
-            report("choosing lam", len(tried))
+            report(STAGE, len(tried))
             lams = np.array([math.exp(centre + step * offset) for offset in window.OFFSETS])
             values = quantity(bins, bins.sums_at(lams))
             if bins is data:

@@ -12,10 +12,11 @@ from ...wrappers.modern.spline import Swept, likelihood, sweep
 from ...wrappers.modern.spline_lanes import LANES, Sums, sums_at
 from .problem import Problem, Solution
 
+STAGE = "choosing lam"
 NEARLY_ZERO = 1e-100
 # A row with less than this left of 1 - leverage outweighs its ties, and is as good as alone.
 _ALONE = 1e-8
-_SAMPLE = 32
+_SAMPLE, _PLAIN_RISE = 4096, 1e-12
 
 
 def slack_lam_of(greatest_slack: float) -> float:
@@ -34,6 +35,7 @@ class LeastSquares:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, problem.units
         self.order = problem.order  # Also the df of the stiffest fit.
+        self.lanes = LANES if self.order == 2 else 1  # The lam that `sums_at` takes at once.
         self._sweep = partial(sweep, problem.gaps, problem.site_y, problem.site_variances)
         self._likelihood = partial(likelihood, problem.gaps, problem.site_y, problem.site_variances)
 
@@ -47,7 +49,7 @@ class LeastSquares:
     def sums_at(self, lams: Floats) -> Sums:
         """The sums at several lam, with the bits that each has alone."""
         problem = self.problem
-        if self.order == 2 and lams.size > LANES // 4:
+        if min(self.lanes, lams.size) > 1:
             return sums_at(problem.gaps, problem.site_y, problem.site_variances, lams)
         found = [self.sums(lam) for lam in lams.tolist()]
         return Sums(*np.array([(one.squares, one.slack, one.noise) for one in found]).T)
@@ -55,12 +57,11 @@ class LeastSquares:
     def is_polynomial(self) -> bool:
         """Whether the stiffest fit meets all sites, but for rounding."""
         y = self.problem.site_y
-        if y.size > _SAMPLE**2:  # A few sites, with equal weights, can show at once that it is not.
-            few = np.linspace(0, y.size - 1, _SAMPLE).astype(np.intp)
-            x = self.problem.sites.x[few] * 2.0**-self.units.x
-            powers = np.vander(x - x[0], self.order)
-            if np.abs(y[few] - powers @ np.linalg.lstsq(powers, y[few], 0)[0]).max() > 1e-6:
-                return False
+        # A polynomial turns m - 2 times at most, so a few sites can show at once that it is none.
+        rises = np.diff(y[:: y.size // _SAMPLE + 1])
+        signs = rises[np.abs(rises) > _PLAIN_RISE] > 0
+        if np.count_nonzero(signs[1:] != signs[:-1]) > max(self.order - 2, 0):
+            return False
         return bool(np.abs(y - self.solve(math.inf).values).max() <= 16 * sys.float_info.epsilon)
 
     def misfit(self, swept: Swept) -> tuple[float, float]:
@@ -78,9 +79,6 @@ class LeastSquares:
             if self.problem.y.size > self.order
             else math.inf
         )
-
-    def gcv(self, lam: float) -> float:
-        return self.root_gcv(self.sums(lam)) ** 2
 
     def loo(self, lam: float) -> float:
         """The weighted mean square of the errors with which the other rows predict each row."""
@@ -111,13 +109,8 @@ class LeastSquares:
         return self._likelihood(math.inf).logs
 
     def df(self, lam: float) -> float:
-        return self.df_and_site_rss(lam)[0]
-
-    def df_and_site_rss(self, lam: float) -> tuple[float, float]:
-        """df, and rss without the scatter within ties."""
         swept = self.sums(lam)
-        df = self.problem.site_y.size - swept.noise * swept.slack
-        return df, swept.noise * (swept.noise * swept.squares)
+        return self.problem.site_y.size - swept.noise * swept.slack
 
     def left_out(self, lam: float) -> Floats:
         """The value at each site of the spline of the others. It needs m + 1 sites."""

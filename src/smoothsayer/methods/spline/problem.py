@@ -58,7 +58,7 @@ class Problem:
                 f"their ratio must be at most {WIDEST_SIGMA_RATIO}"
             )
         self.sites, self.order = sites, order
-        self.units = units = Units.suiting(sites.x, y, sigma[[least, greatest]], order)
+        self.units = units = Units.suiting(sites.x, y, (sigma[least], sigma[greatest]), order)
         self.weights = 2.0**units.sigma / sigma
         self.weights *= self.weights
         self.gaps = units.gaps(sites.x)

@@ -15,9 +15,9 @@ from ...core.progress import report
 from ...core.validation import Floats, Indices
 from ...wrappers.modern.spline import condense
 from ...wrappers.modern.spline_lanes import LANES, Sums, sums_at
-from .modern import NEARLY_ZERO, LeastSquares, is_rough, slack_lam_of
+from .modern import NEARLY_ZERO, STAGE, LeastSquares, is_rough, slack_lam_of
 from .problem import Problem, gcv_and_df
-from .survey import SPACING, lams_at
+from .survey import SPACING, Mask, lams_at, tops_of
 
 LONG = 20_000  # Sites. With fewer, condensing saves little.
 # GCV from bins is within about 1e-3 of the truth, even if the data alternate at their very width.
@@ -75,7 +75,7 @@ class Sketch:
         stiff, finest = self._problem.stiff_lam(), lam_for_bins(self._problem, _FINEST_BIN)
         # More than enough of the grid to get to the finest bins.
         points = np.arange(math.ceil(math.log(stiff / finest)) + 2 * LANES)
-        grid = lams_at(np.array([stiff]), SPACING * points[None])[0]
+        grid = lams_at(tops_of(np.array([stiff])), SPACING * points[None])[0]
         first = int(np.count_nonzero(grid >= finest)) - 1
         self._measure(np.append(grid[first : first + LANES - 1], NEARLY_ZERO))
         self.slack_lam = slack_lam_of(self._measured[NEARLY_ZERO][1])
@@ -89,7 +89,7 @@ class Sketch:
     def _note(self, lams: Floats, scores: Floats, dfs: Floats) -> None:
         self._tried.update(zip(lams.tolist(), scores.tolist(), strict=True))
         self._dfs.update(zip(lams.tolist(), dfs.tolist(), strict=True))
-        report("choosing lam", len(self._tried))
+        report(STAGE, len(self._tried))
 
     def _measure(self, lams: Floats) -> None:
         sums = self._solver.sums_at(lams)
@@ -116,56 +116,50 @@ class Sketch:
             bins, own = self._levels[level], new[levels == level]
             rows = self._problem.y.size
             self._note(own, *gcv_and_df(bins.sums_at(own), rows, bins.y.size, bins.floor))
-        wanted = new[levels == 0]
-        while (wanted := wanted[self._may_matter(wanted)]).size:
+        left = new[levels == 0]
+        while (wanted := left[self._may_matter(left)]).size:
             # The bounds reach further the rougher lam is.
             picks = np.linspace(0, 1, min(wanted.size, LANES)) ** 2 * max(wanted.size - LANES, 0)
-            picks = picks.astype(np.intp) + np.arange(picks.size)
-            self._measure(wanted[picks])
-            wanted = np.delete(wanted, picks)
+            chosen = wanted[picks.astype(np.intp) + np.arange(picks.size)]
+            self._measure(chosen)
+            left = left[~np.isin(left, chosen)]
+        return self._read(self._tried, lams), self._read(self._dfs, lams)
+
+    def _read(self, table: dict[float, float], lams: Floats) -> Floats:
+        """The entries for ``lams``. Those that are missing lie on lines between the others."""
         known = sorted(self._tried)
-        found = [
-            [
-                table[lam] if lam in self._tried
-                else np.interp(math.log(lam), np.log(known), [table[at] for at in known])
-                for lam in asked.tolist()
-            ]
-            for table in (self._tried, self._dfs)
-        ]  # fmt: skip
-        return np.reshape(found[0], lams.shape), np.reshape(found[1], lams.shape)
+        lines = np.interp(np.log(lams.ravel()), np.log(known), [table[lam] for lam in known])
+        found = map(table.get, lams.ravel().tolist(), lines.tolist())
+        return np.reshape(list(found), lams.shape)
 
-    def _may_matter(self, lams: Floats) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-        """Whether each lam may be smooth, or may have the least score within half a spacing."""
-        smooth = [lam for lam in self._measured if not is_rough(self._dfs[lam], self._problem)]
-        roughs = [lam for lam in self._measured if lam not in smooth]
+    def _may_matter(self, lams: Floats) -> Mask:
+        """Whether each lam may win, or may be the smooth rival of a rough one that does."""
+        roughs = np.array([at for at in self._measured if is_rough(self._dfs[at], self._problem)])
+        rival = self._may_win(roughs).any() & (lams >= roughs.max(initial=0))
+        return np.asarray(self._may_win(lams) | rival)
+
+    def _may_win(self, lams: Floats) -> Mask:
+        """Whether the score may be least within half a spacing of each lam."""
         goal = min(self._tried.values()) * (1 + DOUBT)
-        return np.array(
-            [
-                lam >= max(roughs)
-                or any(self._bound(min(at, max(roughs))) <= goal for at in lam * _NEARBY)
-                for lam in lams
-            ],
-            dtype=bool,
-        )
+        return np.asarray(~(self._bounds(lams[:, None] * _NEARBY) > goal).all(axis=1))
 
-    def _bound(self, lam: float) -> float:
-        """A number below the score at ``lam``, which lies between lam that were measured.
+    def _bounds(self, lams: Floats) -> Floats:
+        """Numbers below the scores at ``lams``, from those that were measured.
 
         The sums are those of 1/(lam + d) and of z^2/(lam + d)^2 for some d >= 0 and z. So 1/slack
         is concave in lam, and so is 1/sqrt(squares) (Reinsch 1971): each lies above its chords
         within them, and below them outside.
         """
-        known = sorted(self._measured)
-        after = max(bisect_right(known, lam * (1 - 1e-9)), 1)
-        lams = known[after - 1 : after + 2]
+        known = np.array(sorted(self._measured.keys() - {math.inf}))
+        squares, slacks = np.transpose([self._measured[lam] for lam in known.tolist()])
         # These are divided by powers of min(lam, 1), and the theory speaks of lam itself.
-        slacks = [max(at, 1) / self._measured[at][1] for at in lams]
-        roots = [max(at, 1) / math.sqrt(self._measured[at][0] or 1e-300) for at in lams]
-        if len(lams) < 3 or not math.isfinite(lams[2]):
-            return 0.0
-        slack = 1 / float(np.interp(lam, lams[:2], slacks[:2]))
-        root = roots[1] - (lams[1] - lam) * max(roots[2] - roots[1], 0) / (lams[2] - lams[1])
-        if root < 1e-6 * roots[1]:  # It has cancelled.
-            root = 1e-6 * roots[1]
-        sums = Sums(*np.array([[1 / root / root], [slack], [lam]]))
-        return float(self._problem.gcv_and_df(sums)[0][0])
+        units = np.maximum(known, 1)
+        roots = units / np.sqrt(np.maximum(squares, 1e-300))
+        slack = 1 / np.interp(lams, known, units / slacks)
+        after = np.searchsorted(known, lams * (1 - 1e-9))
+        near = np.minimum(after, known.size - 2)
+        rise = np.maximum(roots[near + 1] - roots[near], 0) / (known[near + 1] - known[near])
+        # The floor is for a difference that has cancelled.
+        root = np.maximum(roots[near] - (known[near] - lams) * rise, 1e-6 * roots[near])
+        bounds = self._problem.gcv_and_df(Sums(1 / root / root, slack, lams))[0]
+        return np.where(after == near, bounds, 0.0)

@@ -35,9 +35,14 @@ def _each(function: Callable[[float], float], values: Floats) -> Floats:
     return np.fromiter(map(function, values.ravel().tolist()), float).reshape(values.shape)
 
 
-def lams_at(stiff_lams: Floats, steps: NDArray[Any]) -> Floats:
+def tops_of(stiff_lams: Floats) -> Floats:
+    """A column with the log lam at which each grid begins."""
+    return _each(math.log, stiff_lams * _STIFFER)[:, None]
+
+
+def lams_at(tops: Floats, steps: NDArray[Any]) -> Floats:
     """The lam at a row of ``steps`` for each series. Either may have one row for all."""
-    tops, (points, rest) = _each(math.log, stiff_lams * _STIFFER)[:, None], divmod(steps, SPACING)
+    points, rest = divmod(steps, SPACING)
     # Rounding decides in a level score, so it must stay as it is for released fits not to move.
     spacings = (tops - SPACING / _STEPS) - tops
     return _each(math.exp, tops + points * spacings) * _each(math.exp, rest / -_STEPS)
@@ -60,9 +65,9 @@ class Survey:
     def __init__(
         self, count: int, stiff_lams: Floats, slack_lams: Floats, score: Score, doubt: float = 0.0
     ) -> None:
-        self._stiff_lams, self._doubt = stiff_lams, doubt
+        self._tops, self._doubt = tops_of(stiff_lams), doubt
         self.series = series = np.arange(count)
-        spans = _each(math.log, stiff_lams * _STIFFER) - _each(math.log, slack_lams * _SLACKER)
+        spans = self._tops[:, 0] - _each(math.log, slack_lams * _SLACKER)
         ends = np.ceil(spans * (_STEPS / SPACING)).astype(np.intp)[:, None]
         points = np.arange(ends.max() + 1)
         coarse = score(series, self.lams(series, SPACING * np.minimum(points, ends)))
@@ -98,8 +103,7 @@ class Survey:
             self._depths[lines, 0] = score(lines, np.array([[math.inf]]))[:, 0]
 
     def lams(self, series: Indices, steps: NDArray[Any]) -> Floats:
-        shared = self._stiff_lams.size == 1
-        return lams_at(self._stiff_lams if shared else self._stiff_lams[series], steps)
+        return lams_at(self._tops if self._tops.size == 1 else self._tops[series], steps)
 
     def lams_of(self, series: Indices, columns: Indices) -> Floats:
         """For each of the ``series``, the lam that its row of ``columns`` stands for."""
@@ -112,7 +116,7 @@ class Survey:
         rows = series[:, None]
         depths = np.where(among, self._depths[series], math.inf)
         ranked = np.argsort(depths, axis=1, kind="stable")[:, :_MOST_VALLEYS]
-        depths, lams = np.take_along_axis(depths, ranked, 1), self.lams_of(series, ranked)
+        depths, lams = depths[np.arange(series.size)[:, None], ranked], self.lams_of(series, ranked)
         around = np.stack([self._stiffer[rows, ranked], ranked, self._rougher[rows, ranked]], -1)
         scores = self._scores[rows[..., None], around]
         inner = (ranked > 0) & (ranked < self._last[rows]) & (depths < math.inf)

@@ -20,13 +20,16 @@ class Units:
     order: int = 2  # Of the penalised derivative, on which the unit of lam depends.
 
     @classmethod
-    def suiting(cls, sites: Floats, y: Floats, sigma: Floats, order: int = 2) -> "Units":
+    def suiting(
+        cls, sites: Floats, y: Floats, sigmas: tuple[float, float], order: int = 2
+    ) -> "Units":
+        """``sigmas`` are the least and the greatest. ``spline_direct.f90`` does the same."""
         low, high = float(y.min()), float(y.max())
         level = exact_level(low, high)
         return cls(
             exponent_of(min(float(sites[-1]) - float(sites[0]), 2.0**LARGEST_EXPONENT)),
             exponent_of(max(high - level, level - low)),
-            exponent_of(math.sqrt(sigma.min()) * math.sqrt(sigma.max())),
+            exponent_of(math.sqrt(sigmas[0]) * math.sqrt(sigmas[1])),
             level,
             order,
         )
@@ -43,7 +46,7 @@ class Units:
     def gaps(self, sites: Floats) -> Floats:
         if self.x == LARGEST_EXPONENT:  # A gap could overflow before it is scaled.
             return np.diff(sites * 2.0**-self.x)
-        gaps = np.diff(sites)
+        gaps = sites[1:] - sites[:-1]
         gaps *= 2.0**-self.x
         return gaps
 

@@ -7,6 +7,8 @@ has the sum to about nine digits of its variation, and the place of its minimum 
 Rows are treated alike however many there are, and without BLAS, so that each keeps its bits.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.polynomial.polynomial import polyfromroots
 
@@ -31,9 +33,12 @@ def _derived(coefficients: Floats) -> Floats:
     return coefficients[:, 1:] * np.arange(1, coefficients.shape[1])
 
 
-def _at(coefficients: Floats, places: Floats) -> Floats:
-    powers = places[:, None].repeat(coefficients.shape[1] - 1, axis=1).cumprod(axis=1)
-    return np.asarray(coefficients[:, 0] + (coefficients[:, 1:] * powers).sum(axis=-1))
+def _at(coefficients: Any, place: Any) -> Any:
+    """Horner's rule, which rounds alike for numbers and for arrays."""
+    value = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = value * place + coefficient
+    return value
 
 
 def bottoms(scores: Floats, least: Indices, stencil: float) -> tuple[Floats, Floats]:
@@ -46,14 +51,19 @@ def bottoms(scores: Floats, least: Indices, stencil: float) -> tuple[Floats, Flo
     slope = _derived(curve)
     bend = _derived(slope)
     slope[:, :-2] += stencil**2 / 6 * _derived(bend)
-    places: Floats = OFFSETS[least]
+    places = OFFSETS[least]
     low, high = np.maximum(places - 1, OFFSETS[0]), np.minimum(places + 1, OFFSETS[-1])
-    for _ in range(_NEWTON_STEPS):
-        curvature = _at(bend, places)
-        with np.errstate(over="ignore"):
-            step = _at(slope, places) / np.where(curvature > 0, curvature, np.inf)
-        places = np.minimum(np.maximum(places - step, low), high)
-    return places - OFFSETS[0], floor + _at(curve, places)
+    # For a single row, Python's numbers are far quicker than arrays.
+    curve, slope, bend, at = (
+        (rows[0].tolist() if len(scores) == 1 else rows.T) for rows in (curve, slope, bend, places)
+    )
+    with np.errstate(over="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            curvature = _at(bend, at)
+            step = _at(slope, at) / np.where(curvature > 0, curvature, np.inf)
+            places = np.minimum(np.maximum(places - step, low), high)
+            at = places.item() if len(scores) == 1 else places
+    return places - OFFSETS[0], floor + _at(curve, at)
 
 
 def crossing(values: Floats) -> float:
@@ -61,8 +71,6 @@ def crossing(values: Floats) -> float:
     curve, above = _coefficients(values[None])[0].tolist(), int(np.argmax(values > 0))
     low, high = float(OFFSETS[above - 1]), float(OFFSETS[above])
     for _ in range(50):
-        middle, value = (low + high) / 2, 0.0
-        for coefficient in reversed(curve):
-            value = value * middle + coefficient
-        low, high = (low, middle) if value > 0 else (middle, high)
+        middle = (low + high) / 2
+        low, high = (low, middle) if _at(curve, middle) > 0 else (middle, high)
     return low
