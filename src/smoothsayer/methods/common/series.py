@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 
 STAGE = "fitting the series"
 _SLAB = 2**19  # So many numbers are still in the processor's cache when they are read again.
+_PAGE = 512  # Numbers.
 _ROWS_TO_A_PIECE = 2**13
 
 
@@ -122,21 +123,42 @@ class Series:
         """Keep y in the order of memory that the caller's has, and the range of each series."""
         source = self.layout.rows(given if given.dtype.kind in "biuf" else as_array("y", given))
         self.y = rows = np.empty_like(source, dtype=np.float64)
-        self.lows, self.highs = np.full(self.count, np.inf), np.full(self.count, -np.inf)
+        across = not rows.flags.c_contiguous  # The series lie side by side.
+        old, new = (source.T, rows.T) if across else (source, rows)
 
-        def copy_block(block: slice) -> None:
-            lows, highs = self.lows[block], self.highs[block]
-            for part in blocks(self.length, _SLAB // lows.size):
+        def copy_share(share: slice) -> tuple[Floats, Floats]:
+            ranges = np.full(self.count, np.inf), np.full(self.count, -np.inf)
+            step = _SLAB // new.shape[1] + 1
+            for start in range(share.start, share.stop, step):
+                report(STAGE)  # Only a thread that is to stop hears this.
+                slab = slice(start, min(start + step, share.stop))
                 with np.errstate(over="ignore"):
-                    rows[block, part] = source[block, part]
-                np.minimum(lows, rows[block, part].min(axis=1), out=lows)
-                np.maximum(highs, rows[block, part].max(axis=1), out=highs)
+                    new[slab] = old[slab]
+                for extreme, found in zip((np.minimum, np.maximum), ranges, strict=True):
+                    part = found if across else found[slab]
+                    extreme(part, extreme.reduce(new[slab], axis=0 if across else 1), out=part)
+            return ranges
 
-        # Each slab is a few long runs of memory, whichever way the series lie.
-        most = _SLAB // (self.length if rows.flags.c_contiguous else min(self.length, 16))
-        in_threads(copy_block, blocks(self.count, most, self.workers), self.workers)
+        lows, highs = zip(*in_threads(copy_share, self._shares(new), self.workers), strict=True)
+        self.lows, self.highs = np.min(lows, axis=0), np.max(highs, axis=0)
         if not (np.isfinite(self.lows).all() and np.isfinite(self.highs).all()):
             as_array("y", given)  # Its refusal names the place in the caller's own terms.
+
+    def _shares(self, array: Floats) -> list[slice]:
+        """A run of the first axis for each thread, if there is enough to share."""
+        return blocks(len(array), len(array), min(self.workers, array.size // _SLAB + 1))
+
+    def blank(self) -> Floats:
+        """Room for results, laid out like y.
+
+        Threads that first write to one page of memory wait for each other, so here each brings in
+        pages of its own.
+        """
+        room = np.empty_like(self.y)
+        if self.workers > 1:
+            marks = room.ravel("K")
+            in_threads(lambda share: marks[share][::_PAGE].fill(0), self._shares(marks), self.workers)
+        return room
 
     def arguments(self, index: int) -> dict[str, Any]:
         """The keyword arguments with which one series would be fitted alone."""

@@ -1,6 +1,7 @@
 """`smoothing_spline` for many series: side by side where that can be done, and else one by one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from ...core.validation import Floats
 from ..common.arguments import DF_TOLERANCE, sigma_of
 from ..common.fit import Call
 from ..common.fits import Refitted
-from ..common.series import STAGE, Series
+from ..common.series import STAGE, Series, for_each
 from ..common.threads import blocks, in_threads
 from .arguments import check
 from .choice import choose
@@ -26,8 +27,7 @@ Alone = Callable[..., tuple[SplineFit, list[str]]]
 PER_ROW = ("sigma", "weights")
 PER_SERIES = ("lam", "s", "df", "huber", "scale")
 
-# Values of y to a block. A search pays for larger blocks, in which more series share each lam.
-_GIVEN_BLOCK, _SEARCH_BLOCK = 2**20, 2**19
+_BLOCK = 2**20  # Values of y. In a large block many series share each lam, and Python has less to do.
 _FEWEST = 4  # Series.
 _LONGEST = 2**16
 # Within these powers of two, lam and the third derivative cannot leave double precision.
@@ -51,7 +51,7 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
         lams = np.ldexp([choose(LeastSquares(model), options).lam], model.units.lam)
     else:
         lams = np.empty(series.count) if searching else np.array([options["lam"]])
-    fitted, remarks = np.empty_like(series.y), dict[int, Any]()
+    fitted, remarks = series.blank(), dict[int, Any]()
     known = {name: np.empty(series.count) for name in ("df", "rss", "gcv")}
 
     def in_lanes(block: slice) -> Any:
@@ -71,15 +71,13 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
         for name, values in (known | {"lam": lams} if searching else known).items():
             values[index] = getattr(fit, name)
 
-    def left_over(block: slice) -> Any:
+    def fill(block: slice) -> None:
         indices = np.arange(block.start, block.stop)
-        try:
-            return indices[in_lanes(block)]
-        except ValueError:  # One by one, it will be seen which series is at fault.
-            return indices
+        with suppress(ValueError):  # One by one, it will be seen which series is at fault.
+            indices = indices[in_lanes(block)]
+        for_each(series.layout, by_itself, indices, series.length, 1)
 
-    pieces = stacks.blocks(_SEARCH_BLOCK if searching else _GIVEN_BLOCK)
-    series.each(by_itself, np.concatenate(in_threads(left_over, pieces, series.workers, STAGE)))
+    in_threads(fill, stacks.blocks(_BLOCK), series.workers, STAGE)
     known |= {"lam": np.broadcast_to(lams, series.count), "loss": known["rss"]}
     single, curves = Refitted(series, alone), Curves(stacks, lams, alone)
     return SplineFits._of_rows(
@@ -163,6 +161,6 @@ class Curves:
             stack = stacks.of(block)
             values[block] = stack.at(stacks.scaled(self.lams, block, stack), points.ravel(), nu)
 
-        pieces = stacks.blocks(_GIVEN_BLOCK // 32, points.size)
+        pieces = stacks.blocks(_BLOCK // 32, points.size)
         in_threads(fill, pieces, series.workers, "reading the series")
         return values.reshape(series.count, *points.shape)

@@ -1,10 +1,12 @@
-"""The lam at which the misfit or the df of a long series meets a goal, in one or two sweeps.
+"""The lam at which the misfit or the df of a long series meets a goal, in one to three sweeps.
 
-Condensed data say where to look, and a polynomial through eight lam there gives the place.
+Condensed data say where to look. Where they are nearly exact, the spline there is solved and
+corrected. Elsewhere a polynomial through eight lam gives the place.
 """
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,10 +19,15 @@ from .sketch import Bins, lam_for_bins, worth_condensing
 
 Quantity = Callable[[Bins, Sums], Floats]
 
-_BIN = 64  # Sites.
+_BIN = 32  # Sites.
 # Steps in log lam. With the fine one, the polynomial is good to about 1e-11 of its variation.
 _FINE, _COARSE = 1 / 16, 3.0
+_REACH = _COARSE * float(window.OFFSETS[-1])
 _MOST_WINDOWS = 8
+# This far above the least log lam of the bins, their answer is usually within a short step.
+_TRUSTED, _SHORT_STEP = 6.0, 1e-3
+# A solve is the answer if it misses the goal by this share at most, and log lam by this much.
+_MET, _NEGLIGIBLE = 1e-10, 1e-6
 
 
 def root_rss(bins: Bins, sums: Sums) -> Floats:
@@ -41,39 +48,70 @@ def quick_meeting(
     """
     if not worth_condensing(solver):
         return None
-    data, sign = Bins.of(solver.problem), -1 if quantity is df_of else 1
-    ceiling = math.log(solver.problem.stiff_lam())
+    search = _Search(solver, Bins.of(solver.problem), tried, quantity, goal)
+    bins = search.data.condensed(lam_for_bins(solver.problem, _BIN))
+    if bins.y.size < window.WIDTH:
+        return None
+    finest = math.log(bins.lam)
+    guess, slope = search.by_windows(bins, finest + _REACH, _COARSE)
+    if guess > finest + _TRUSTED and slope > 0 and (lam := search.by_solves(guess, slope)):
+        return lam
+    if guess <= finest:
+        guess, _ = search.by_windows(search.data, finest + 2 - _REACH, _COARSE)
+    elif guess < math.inf:
+        guess, _ = search.by_windows(search.data, guess, _FINE)
+    return math.exp(guess) if math.isfinite(guess) else None
 
-    def search(bins: Bins, centre: float, step: float) -> float:
-        """Log lam; or an infinity, for the side on which the search has left what bins serve."""
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    solver: LeastSquares
+    data: Bins
+    tried: dict[float, float]
+    quantity: Quantity
+    goal: float
+
+    def _excess(self, bins: Bins, lams: Floats, sums: Sums) -> Floats:
+        """A measure of the miss that rises with lam."""
+        values = self.quantity(bins, sums).tolist()
+        if bins is self.data:
+            self.tried.update(zip(lams.tolist(), values, strict=True))
+        report(STAGE, len(self.tried))
+        logs = np.array([math.log(max(value / self.goal, 1e-300)) for value in values])
+        return -logs if self.quantity is df_of else logs
+
+    def by_windows(self, bins: Bins, centre: float, step: float) -> tuple[float, float]:
+        """Log lam and the slope of the excess; or an infinity, if it is beyond what bins serve."""
+        lowest = math.log(max(bins.lam, NEARLY_ZERO)) + _FINE
+        highest = math.log(self.solver.problem.stiff_lam())
         for _ in range(_MOST_WINDOWS):
-            report(STAGE, len(tried))
             lams = np.array([math.exp(centre + step * offset) for offset in window.OFFSETS])
-            values = quantity(bins, bins.sums_at(lams))
-            if bins is data:
-                tried.update(zip(lams.tolist(), values.tolist(), strict=True))
-            excess = sign * np.array([math.log(max(value / goal, 1e-300)) for value in values])
+            excess = self._excess(bins, lams, bins.sums_at(lams))
             if excess[0] <= 0 < excess[-1]:
-                centre += step * window.crossing(excess)
+                offset, slope = window.crossing(excess)
+                centre += step * offset
                 if step == _FINE:
-                    return centre
+                    return centre, slope / step
                 step = _FINE
                 continue
             side = -1 if excess[0] > 0 else 1
             edge = centre + side * step * window.OFFSETS[-1]
-            if edge > ceiling if side > 0 else edge < math.log(max(bins.lam, NEARLY_ZERO)):
-                return side * math.inf
+            if edge > highest if side > 0 else edge < lowest:
+                return side * math.inf, 0.0
             step = min(8 * step, _COARSE)
             centre = edge + side * step * (window.OFFSETS[-1] - 0.5)
-        return math.nan
+        return math.nan, 0.0
 
-    bins = data.condensed(lam_for_bins(solver.problem, _BIN))
-    if bins.y.size < window.WIDTH:
+    def by_solves(self, guess: float, slope: float) -> float | None:
+        """The ``guess`` at log lam, or one Newton step from it, if the data bear that out."""
+        for _ in range(2):
+            lam = math.exp(guess)
+            swept = self.solver.solve_ahead(lam)
+            sums = Sums(*np.array([[swept.squares], [swept.slack], [swept.noise]]))
+            miss = self._excess(self.data, np.array([lam]), sums).item()
+            if abs(miss) <= min(_MET, _NEGLIGIBLE * slope):
+                return lam
+            if abs(miss) > _SHORT_STEP * slope:
+                break
+            guess -= miss / slope
         return None
-    finest, reach = math.log(bins.lam), _COARSE * window.OFFSETS[-1]
-    guess = search(bins, finest + reach, _COARSE)
-    if guess <= finest:
-        guess = search(data, finest + 2 - reach, _COARSE)
-    elif guess < math.inf:
-        guess = search(data, guess, _FINE)
-    return math.exp(guess) if math.isfinite(guess) else None

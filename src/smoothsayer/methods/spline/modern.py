@@ -35,6 +35,7 @@ class LeastSquares:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.units = problem, problem.units
         self.order = problem.order  # Also the df of the stiffest fit.
+        self._ahead: dict[float, Swept] = {}
         self.lanes = LANES if self.order == 2 else 1  # The lam that `sums_at` takes at once.
         self._sweep = partial(sweep, problem.gaps, problem.site_y, problem.site_variances)
         self._likelihood = partial(likelihood, problem.gaps, problem.site_y, problem.site_variances)
@@ -120,8 +121,15 @@ class LeastSquares:
     def root_loss(self, lam: float) -> float:
         return self.misfit(self.sums(lam))[0] if lam else self.problem.root_floor
 
+    def solve_ahead(self, lam: float) -> Swept:
+        """The sums at a lam that is likely to be chosen. Its curve is kept for the next `solve`."""
+        self._ahead = {lam: self._sweep(lam)}
+        return self._ahead[lam]
+
     def solve(self, lam: float) -> Solution:
-        swept = self._sweep(lam)
+        ahead = self._ahead.get(lam)
+        self._ahead = {}
+        swept = ahead or self._sweep(lam)
         leverages = self.problem.sites.spread(swept.leverage)
         if self.problem.ties:
             leverages *= self.problem.weights * self.problem.sites.spread(

@@ -141,7 +141,8 @@ class Sketch:
     def _may_win(self, lams: Floats) -> Mask:
         """Whether the score may be least within half a spacing of each lam."""
         goal = min(self._tried.values()) * (1 + DOUBT)
-        return np.asarray(~(self._bounds(lams[:, None] * _NEARBY) > goal).all(axis=1))
+        with np.errstate(invalid="ignore"):  # Infinite lam has no bound.
+            return np.asarray(~(self._bounds(lams[:, None] * _NEARBY) > goal).all(axis=1))
 
     def _bounds(self, lams: Floats) -> Floats:
         """Numbers below the scores at ``lams``, from those that were measured.

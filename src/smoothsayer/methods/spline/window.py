@@ -66,11 +66,12 @@ def bottoms(scores: Floats, least: Indices, stencil: float) -> tuple[Floats, Flo
     return places - OFFSETS[0], floor + _at(curve, at)
 
 
-def crossing(values: Floats) -> float:
-    """The offset from the middle at which rising ``values`` of both signs pass through zero."""
-    curve, above = _coefficients(values[None])[0].tolist(), int(np.argmax(values > 0))
+def crossing(values: Floats) -> tuple[float, float]:
+    """Where rising ``values`` of both signs pass through zero, from the middle; the slope there."""
+    coefficients = _coefficients(values[None])
+    curve, above = coefficients[0].tolist(), int(np.argmax(values > 0))
     low, high = float(OFFSETS[above - 1]), float(OFFSETS[above])
     for _ in range(50):
         middle = (low + high) / 2
         low, high = (low, middle) if _at(curve, middle) > 0 else (middle, high)
-    return low
+    return low, float(_at(_derived(coefficients)[0], low))
