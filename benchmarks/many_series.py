@@ -47,7 +47,10 @@ def given_lam() -> None:
         np.testing.assert_allclose(ours().fitted, peers["SciPy"]()(X), atol=1e-9)
         time, *others = best_times(ours, *peers.values(), rounds=7, budget=1.5)
         for peer, other in zip(peers, others, strict=True):
-            ratio, target = f"{other / time:.3g}", f"4: {met(other >= 4 * time)}" * (peer == "SciPy")
+            ratio, target = (
+                f"{other / time:.3g}",
+                f"4: {met(other >= 4 * time)}" * (peer == "SciPy"),
+            )
             if (peer, axis) == ("SciPy", 0):
                 ratio = headline(other / time, "10,000 splines of 500 points, given lam", peer)
             rows.append([layout, peer, duration(time), duration(other), ratio, target])

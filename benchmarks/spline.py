@@ -117,7 +117,9 @@ def searches(n: int = 10**6) -> None:
             "s = 0.9 n": (partial(fit, s=0.9 * n), 4),
             "df = 50": (partial(fit, df=50), 0),
         }
-        one, *times = best_times(partial(fit, lam=1e8), *(job for job, _ in jobs.values()), rounds=3)
+        one, *times = best_times(
+            partial(fit, lam=1e8), *(job for job, _ in jobs.values()), rounds=3
+        )
         for (name, (_, most)), time in zip(jobs.items(), times, strict=True):
             target = f"{most}: {met(time <= most * one)}" if most else ""
             rows.append([name, layout, duration(time), f"{time / one:.2g}", target])

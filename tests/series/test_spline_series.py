@@ -234,3 +234,25 @@ def test_too_many_series_to_save_are_refused_at_once(tmp_path, monkeypatch):
         fits.save(tmp_path / "fits.json")
     assert len(heard) < 20
     assert not list(tmp_path.iterdir())
+
+
+def test_among_many_suspects_the_call_looks_at_some_and_remarks_at_all(monkeypatch):
+    monkeypatch.setattr("smoothsayer.methods.spline.many._LOOKED_AT", 2)
+    x = np.arange(30.0)
+    y = np.sin(1.3 * x[:, None] + np.arange(9))
+    y[:, 0] = np.sin(x / 9) + np.random.default_rng(7).normal(0, 0.1, 30)
+    fits, (warning,) = told(x, y)
+    assert "and at least" in warning
+    assert len(fits._remarks) < 8
+    assert list(pickle.loads(pickle.dumps(fits)).remarks) == list(range(1, 9))
+    assert_as_alone(x, y, {}, {})
+
+
+@pytest.mark.fortran
+@pytest.mark.parametrize("order", "CF")
+def test_full_panels_in_either_layout_and_slabs_on_threads(order, monkeypatch):
+    monkeypatch.setattr("smoothsayer.methods.common.series._SLAB", 500)
+    x = np.arange(70.0)
+    y = np.asarray(awkward(x / 9, 75), order=order)
+    fitted = ss.smoothing_spline(x, y, lam=5, workers=2).fitted
+    assert_array_equal(fitted.T, [ss.smoothing_spline(x, one, lam=5).fitted for one in y.T])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from .fit import Call, Fit, Known
 from .series import Layout, Series, for_each
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Single = TypeVar("Single", bound=Fit)
 Result = TypeVar("Result")
+Remarks = dict[int, Sequence[str]]  # By the index of the series.
 
 _MOST_DRAWN = 12
 _NUMBERS = re.compile(r"[-+]?\d[\d.,e+-]*")
@@ -43,6 +44,11 @@ class Refitted(Generic[Single]):
     def __call__(self, index: int) -> Single:
         return self.alone(**self.series.arguments(index))[0]
 
+    def remarks(self, indices: Indices) -> Remarks:
+        """Those that these series would get alone."""
+        found = self.series.each(lambda at: self.alone(**self.series.arguments(at))[1], indices)
+        return dict(zip(indices.tolist(), found, strict=True))
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fits(Fit, Generic[Single]):
@@ -63,10 +69,11 @@ class Fits(Fit, Generic[Single]):
         Empty: each single fit has its own.
     """
 
-    remarks: dict[int, tuple[str, ...]]
+    _remarks: Remarks
     _layout: Layout
     _single: Callable[[int], Single]
     _workers: int = 1
+    _further_remarks: Callable[[], Remarks] | None = None  # On series that were not looked at.
     _known: dict[str, NDArray[Any]] = field(default_factory=dict)  # With a row for each series.
 
     @classmethod
@@ -86,7 +93,7 @@ class Fits(Fit, Generic[Single]):
         call: Call,
         y: Floats,
         fitted: Floats,
-        remarks: dict[int, Sequence[str]],
+        remarks: Remarks,
         single: Callable[[int], Single],
         workers: int,
         **fields: Any,
@@ -95,7 +102,7 @@ class Fits(Fit, Generic[Single]):
         return cls(
             fitted=layout.restored(fitted),
             searches={},
-            remarks={index: tuple(remarks[index]) for index in sorted(remarks) if remarks[index]},
+            _remarks={index: texts for index, texts in remarks.items() if texts},
             _call=Call(call.axes, {"x": call.data["x"], "y": layout.restored(y)}, {}),
             _objective=Known(np.nan),
             _layout=layout,
@@ -124,6 +131,12 @@ class Fits(Fit, Generic[Single]):
     def objective(self) -> Floats:  # type: ignore[override]
         """For each series, the value of the criterion that the method minimises."""
         return self._gathered("objective")
+
+    @cached_property
+    def remarks(self) -> dict[int, tuple[str, ...]]:
+        """What each series that has earned a warning would have been told alone, by its index."""
+        found = self._remarks | (self._further_remarks() if self._further_remarks else {})
+        return {index: tuple(found[index]) for index in sorted(found) if found[index]}
 
     def __len__(self) -> int:
         return self._layout.count
@@ -182,13 +195,18 @@ class Fits(Fit, Generic[Single]):
     def _warnings(self) -> list[str]:
         """One for each kind of remark, however many series have earned it."""
         kinds: dict[str, list[tuple[int, str]]] = {}
-        for index, remarks in self.remarks.items():
+        for index, remarks in sorted(self._remarks.items()):
             for remark in remarks:
                 kinds.setdefault(_NUMBERS.sub("", remark), []).append((index, remark))
+
+        def more(count: int) -> str:
+            if self._further_remarks:
+                number = f"at least {count:,}" if count else "perhaps"
+                return f" and {number} more, which `remarks` lists"
+            return f" and {count:,} more, which `remarks` lists" if count else ""
+
         return [
-            f"in the series {self._layout.name(index)}"
-            + (f" and {len(others):,} more, which `remarks` lists" if others else "")
-            + f", {remark}"
+            f"in the series {self._layout.name(index)}{more(len(others))}, {remark}"
             for (index, remark), *others in kinds.values()
         ]
 

@@ -157,7 +157,9 @@ class Series:
         room = np.empty_like(self.y)
         if self.workers > 1:
             marks = room.ravel("K")
-            in_threads(lambda share: marks[share][::_PAGE].fill(0), self._shares(marks), self.workers)
+            in_threads(
+                lambda share: marks[share][::_PAGE].fill(0), self._shares(marks), self.workers
+            )
         return room
 
     def arguments(self, index: int) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def remarks_on_choice(
 ) -> list[str]:
     """At most one remark on the ``solution`` that a rule has chosen.
 
-    `Stack.suspects` must pick out every cubic spline that could earn one.
+    `Stack.lines_and_suspects` must pick out every cubic spline that could earn one.
     """
     if choice.rule is None or choice.search is None:
         return []

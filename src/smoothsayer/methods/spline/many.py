@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from ..common.arguments import DF_TOLERANCE, sigma_of
 from ..common.fit import Call
 from ..common.fits import Refitted
-from ..common.series import STAGE, Series, for_each
+from ..common.series import STAGE, Series
 from ..common.threads import blocks, in_threads
 from .arguments import check
 from .choice import choose
@@ -20,14 +21,19 @@ from .modern import LeastSquares
 from .problem import Problem
 from .result import SplineFit
 from .sketch import LONG
-from .stack import Stack
+from .stack import SUSPICIONS, Stack
 
 Alone = Callable[..., tuple[SplineFit, list[str]]]
 
 PER_ROW = ("sigma", "weights")
 PER_SERIES = ("lam", "s", "df", "huber", "scale")
 
-_BLOCK = 2**20  # Values of y. In a large block many series share each lam, and Python has less to do.
+_BLOCK = (
+    2**20
+)  # Values of y. In a large block many series share each lam, and Python has less to do.
+# The look at a suspect series can take as long as the fits of hundreds. So the call warns from this
+# many of each kind, and leaves the others until `remarks` is read.
+_LOOKED_AT = 16
 _FEWEST = 4  # Series.
 _LONGEST = 2**16
 # Within these powers of two, lam and the third derivative cannot leave double precision.
@@ -54,16 +60,24 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
     fitted, remarks = series.blank(), dict[int, Any]()
     known = {name: np.empty(series.count) for name in ("df", "rss", "gcv")}
 
-    def in_lanes(block: slice) -> Any:
-        """Fill in the block, and say which of its series have to be fitted alone after all."""
+    unusual, suspects = np.ones(series.count, bool), np.zeros((SUSPICIONS, series.count), bool)
+
+    def in_lanes(block: slice) -> None:
+        """Fill in the block, and note which of its series have to be fitted alone after all."""
         stack = stacks.of(block)
         if searching:
             lams[block] = np.ldexp(stack.lams_by_gcv(), stack.lam_unit)
         for name, values in stack.solve(stacks.scaled(lams, block, stack), fitted[block]).items():
             known[name][block] = values
         dfs = known["df"][block]
-        missed = options["df"] is not None and np.abs(dfs - options["df"]) > DF_TOLERANCE
-        return stack.near_overflow() | (stack.suspects(dfs) if searching else missed)
+        apart = options["df"] is not None and np.abs(dfs - options["df"]) > DF_TOLERANCE
+        if searching:
+            apart, suspects[:, block] = stack.lines_and_suspects(dfs)
+        unusual[block] = stack.near_overflow() | apart
+
+    def attempt(block: slice) -> None:
+        with suppress(ValueError):  # One by one, it will be seen which series is at fault.
+            in_lanes(block)
 
     def by_itself(index: int) -> None:
         fit, remarks[index] = alone(**series.arguments(index))
@@ -71,20 +85,25 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
         for name, values in (known | {"lam": lams} if searching else known).items():
             values[index] = getattr(fit, name)
 
-    def fill(block: slice) -> None:
-        indices = np.arange(block.start, block.stop)
-        with suppress(ValueError):  # One by one, it will be seen which series is at fault.
-            indices = indices[in_lanes(block)]
-        for_each(series.layout, by_itself, indices, series.length, 1)
-
-    in_threads(fill, stacks.blocks(_BLOCK), series.workers, STAGE)
+    in_threads(attempt, stacks.blocks(_BLOCK), series.workers, STAGE)
+    for kind in suspects:
+        unusual[_sample(np.flatnonzero(kind & ~unusual), known["df"])] = True
+    series.each(by_itself, np.flatnonzero(unusual))
     known |= {"lam": np.broadcast_to(lams, series.count), "loss": known["rss"]}
     single, curves = Refitted(series, alone), Curves(stacks, lams, alone)
+    unseen = np.flatnonzero(suspects.any(axis=0) & ~unusual)
     return SplineFits._of_rows(
         *(series.layout, call, series.y, fitted, remarks, single, series.workers),
         _known=known,
         _curves=curves,
+        _further_remarks=partial(single.remarks, unseen) if unseen.size else None,
     )
+
+
+def _sample(indices: Indices, dfs: Floats) -> Indices:
+    """Some of the series, from the smoothest to the roughest; all, if they are few."""
+    ranks = np.linspace(0, indices.size - 1, min(indices.size, _LOOKED_AT)).round().astype(np.intp)
+    return indices[np.argsort(dfs[indices], kind="stable")[ranks]]
 
 
 def _is_plain(series: Series, call: Call) -> bool:

@@ -31,6 +31,7 @@ from .staircase import LEAST_LEVEL_SHARE
 from .survey import Mask
 from .units import Units
 
+SUSPICIONS = 3  # A rough fit, rounded data, and residuals that are alike.
 _HUGE = 500
 _EXACT = 1e-9  # Residuals, in the problem's units, that may be those of a line without noise.
 
@@ -146,7 +147,8 @@ class Stack:
             )
             sums, self._values, leverages = sweep_apart(*data, series, lams, curve=True)
         with np.errstate(over="ignore"):
-            np.add(self._spread(self._values) * units[1][:, None], units[0][:, None], out=fitted)
+            np.multiply(self._spread(self._values), units[1][:, None], out=fitted)
+            fitted += units[0][:, None]
         return sums, leverages
 
     def solve(self, lams: Floats, fitted: Floats) -> dict[str, Floats]:
@@ -169,17 +171,19 @@ class Stack:
         """The series whose fitted values might leave the range of double precision."""
         return np.asarray((self._y_unit > _HUGE) | (np.abs(self._level) > 2.0**_HUGE))
 
-    def suspects(self, dfs: Floats) -> Mask:
-        """After `solve`, the series that `remarks_on_choice` might speak of, and the lines."""
-        residuals = self._site_y - self._values
+    def lines_and_suspects(self, dfs: Floats) -> tuple[Mask, Mask]:
+        """After `solve`, the series that are lines, and those that may earn a remark.
+
+        The latter have a row for each of the `SUSPICIONS` of `remarks_on_choice`.
+        """
+        residuals = np.subtract(self._site_y, self._values, out=self._values)
+        lines = np.maximum(residuals.max(axis=1), -residuals.min(axis=1)) <= _EXACT
+        lines[lines] = [self._solver(index).is_polynomial() for index in np.flatnonzero(lines)]
+        residuals /= np.sqrt(self._variances)
         y = self._y if self._model.sites.of_row is None else np.sort(self._y, axis=1)
         level = np.count_nonzero(y[:, 1:] == y[:, :-1], axis=1) >= LEAST_LEVEL_SHARE * y.shape[1]
-        return np.asarray(
-            (dfs > most_df_above_suspicion(self._site_y.shape[1]))
-            | level
-            | (np.abs(residuals).max(axis=1) <= _EXACT)
-            | may_be_alike(residuals / np.sqrt(self._variances))
-        )
+        rough = dfs > most_df_above_suspicion(residuals.shape[1])
+        return lines, np.array([rough, level, may_be_alike(residuals)])
 
     def at(self, lams: Floats, points: Floats, nu: int) -> Floats:
         """Derivative ``nu`` at a vector of ``points``. It is not finite if it overflows."""
