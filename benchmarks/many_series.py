@@ -97,8 +97,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.SmoothingWarning)
     print("## Many series\n")
     print(
-        f"{COUNT:,} sines of {N} points on one jittered grid, each with its own period and level of "
-        f"noise. The peers are SciPy {version('scipy')}, csaps {version('csaps')} and "
+        f"{COUNT:,} sines of {N} points on one jittered grid, each with its own period and level "
+        f"of noise. The peers are SciPy {version('scipy')}, csaps {version('csaps')} and "
         f"whittaker-eilers {version('whittaker-eilers')}.\n"
     )
     given_lam()
