@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.progress import report
 from ...core.validation import Floats, Indices, refuse_where
 from ...wrappers.modern.thin_plate import Sides
 from .problem import Bounds, Observations
+from .space import BLOCK_ENTRIES
 
+_NARROWEST = 16
 _FARTHEST = 1e6  # Diameters of the data; beyond this the kernel's cancellation leaves no digit.
 
 
@@ -68,6 +71,21 @@ class Constraints:
         if self.paired.size:
             rows[self.paired] -= function(self.bases[self.paired])
         return rows
+
+    def among_themselves(self, kernel: Callable[[Floats, Floats], Floats]) -> Floats:
+        """The upper triangle of what each constraint bounds of each one's ``kernel``."""
+        matrix = np.zeros((len(self), len(self)), order="F")
+        width = max(_NARROWEST, BLOCK_ENTRIES // len(self))
+        for start in range(0, len(self), width):
+            if start:
+                report("forming the constraints", start, len(self))
+            end = start + width
+            rows = partial(self[start:end]._against, kernel)
+            matrix[:end, start:end] = self[:end].rows(rows)
+        return matrix
+
+    def _against(self, kernel: Callable[[Floats, Floats], Floats], points: Floats) -> Floats:
+        return self.rows(lambda own: kernel(own, points)).T
 
     def pushes(self, forces: Floats) -> tuple[Floats, Floats]:
         """The points on which these ``forces`` act, and the force on each."""

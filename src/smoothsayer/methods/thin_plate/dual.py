@@ -118,7 +118,7 @@ class Dual:
         self._w[:, :-1], self._w[:, -1] = tail - system.coupling @ p, system.tail
         self._treat_points_on_sites()
         half = head - system.corner @ p / 2
-        s0 = constraints.rows(lambda one: constraints.rows(lambda other: kernel(other, one)).T)
+        s0 = constraints.among_themselves(kernel)
         s0 = blas.dsyr2k(-1.0, p, half, 1.0, s0, trans=True, overwrite_c=True)
         self._s0 = np.zeros((len(s0) + 1, len(s0) + 1), order="F")
         self._s0[:-1, :-1], self._s0[:-1, -1] = s0, -system.head @ p

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.progress import report
 from ...core.validation import Floats, as_array
-from .points import distinct_rows
 from .problem import Bounds
+from .space import BLOCK_ENTRIES
 
 MOST_DIMENSIONS = 4  # In more, no affordable grid is fine enough to find where a surface falls.
-_ROWS_AT_ONCE = 256
+_SAME = 1e-9  # Of half the box. No fit can tell coordinates apart that are closer.
 
 
 @dataclass(frozen=True)
@@ -93,23 +94,24 @@ def require_possible(shape: Shape, x: Floats, bounds: Bounds, engine: str) -> No
             "in more, the box of the data is too large to search"
         )
     if any(shape.monotone) and len(bounds.at) > 1:
-        _require_ordered(bounds, np.array(shape.monotone))
+        _require_ordered(bounds, np.array(shape.monotone), _SAME * (x.max(0) / 2 - x.min(0) / 2))
 
 
-def _require_ordered(bounds: Bounds, directions: Floats) -> None:
+def _require_ordered(bounds: Bounds, directions: Floats, blur: Floats) -> None:
     """Refuse a lower bound that lies above the upper bound of a point further up the slope."""
     floors = np.flatnonzero(bounds.lower > bounds.upper.min())
     ceilings = np.flatnonzero(bounds.upper < bounds.lower.max())
-    # Only points that agree in every free coordinate can be compared.
-    section = distinct_rows(bounds.at * (directions == 0))[1]
-    heights = (bounds.at * directions)[:, directions != 0]
-    for start in range(0, len(floors), _ROWS_AT_ONCE):
-        rows = floors[start : start + _ROWS_AT_ONCE, None]
-        clash = (bounds.lower[rows] > bounds.upper[ceilings]) & (section[rows] == section[ceilings])
-        for height in heights.T:
-            clash &= height[rows] <= height[ceilings]
-        for row, column in np.argwhere(clash)[:1]:
-            i, j = rows[row, 0], ceilings[column]
+    height = max(1, BLOCK_ENTRIES // max(1, len(ceilings)))
+    for start in range(0, len(floors), height):
+        if start:
+            report("checking the bounds", start, len(floors))
+        rows = floors[start : start + height, None]
+        clash = bounds.lower[rows] > bounds.upper[ceilings]
+        for column, direction, least in zip(bounds.at.T, directions, blur, strict=True):
+            way = column[ceilings] - column[rows]
+            clash &= (direction * way if direction else -np.abs(way)) >= -least
+        for floor, ceiling in np.argwhere(clash)[:1]:
+            i, j = rows[floor, 0], ceilings[ceiling]
             raise ValueError(
                 f"no monotone surface can meet the bounds: it may not fall from at[{i}] = "
                 f"{bounds.at[i].tolist()} to at[{j}] = {bounds.at[j].tolist()}, but lower[{i}] is "
