@@ -5,7 +5,7 @@ import pytest
 from thin_plate.oracles import sample
 
 import smoothsayer as ss
-from smoothsayer.methods.thin_plate import dual, factors, pieces
+from smoothsayer.methods.thin_plate import constraints, dual, factors, pieces
 from smoothsayer.wrappers.modern import thin_plate as kernel
 
 pytestmark = pytest.mark.fortran
@@ -27,6 +27,25 @@ def test_pieces_give_the_same_fit_and_report_progress(options, monkeypatch):
         np.testing.assert_allclose(split.standard_errors(), errors, rtol=1e-7)
     assert split.df == pytest.approx(whole.df, rel=1e-8)
     assert {"factorising", "solving for the constraints", "evaluating the surface"} <= stages
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"lam": "reml"}, {"df": 9}, {"upper": 0.8}, {"engine": "faithful"}]
+)
+def test_every_search_reports_progress(options):
+    _, x, z = sample(0, n=60)
+    stages = set()
+    with ss.progress(lambda stage, done, total: stages.add(stage)):
+        ss.thin_plate_spline(x, z, at=x if "upper" in options else None, **options)
+    assert "choosing lam" in stages
+
+
+def test_constraints_in_strips_have_the_same_matrix(monkeypatch):
+    _, x, z = sample(0, n=25)
+    whole = ss.thin_plate_spline(x, z, monotone=(1, 0), at=x + 0.01, upper=0.8, lam=1e-2)
+    monkeypatch.setattr(constraints, "BLOCK_ENTRIES", 1)
+    split = ss.thin_plate_spline(x, z, monotone=(1, 0), at=x + 0.01, upper=0.8, lam=1e-2)
+    np.testing.assert_array_equal(split.fitted, whole.fitted)
 
 
 @pytest.mark.parametrize(("d", "m"), [(1, 2), (2, 2), (2, 3), (3, 2)])

@@ -24,9 +24,11 @@ def mesh(x, count):
 def by_nnls(x, z, lam, bases, points):
     """The least objective for d = m = 2 with f(points) >= f(bases), and its fitted values.
 
+    Without bases, f(points) >= 0.
+
     The primal problem is turned into one of least distance, which NNLS solves (Lawson and Hanson).
     """
-    knots = np.unique(np.vstack([x, bases, points]), axis=0)
+    knots = np.unique(np.vstack([x, points] if bases is None else [x, bases, points]), axis=0)
 
     def kernel(at):
         r = cdist(at, knots)
@@ -43,7 +45,7 @@ def by_nnls(x, z, lam, bases, points):
     design = np.vstack([rows(x) / np.sqrt(len(z)), np.sqrt(lam) * np.eye(size, size + 3)])
     target = np.r_[z / np.sqrt(len(z)), np.zeros(size)]
     q, r = np.linalg.qr(design)
-    rises = np.linalg.solve(r.T, (rows(points) - rows(bases)).T)
+    rises = np.linalg.solve(r.T, (rows(points) - (0 if bases is None else rows(bases))).T)
     forces = nnls(rises, -q.T @ target, maxiter=100 * len(points))[0]
     solution = np.linalg.solve(r, q.T @ target + rises @ forces)
     return np.sum((design @ solution - target) ** 2), rows(x) @ solution
@@ -62,6 +64,15 @@ def test_the_optimum_of_an_independent_solver(most_one_by_one, monkeypatch):
     objective, fitted = by_nnls(x, z, 3e-4, bases, points)
     assert fit.objective == pytest.approx(objective, rel=1e-6)
     np.testing.assert_allclose(fit.fitted, fitted, atol=1e-5)
+
+
+def test_a_floor_in_the_whole_box_against_the_independent_solver():
+    _, x, z = sample(0, n=25)
+    fit = ss.thin_plate_spline(x, z, at="box", lower=0, lam=1e-3)
+    objective, fitted = by_nnls(x, z, 1e-3, None, fit._enforced.points)
+    assert fit.objective == pytest.approx(objective, rel=1e-6)
+    np.testing.assert_allclose(fit.fitted, fitted, atol=1e-5)
+    assert 0 < -fit(mesh(x, 150)).min() <= 1.02 * fit.overshoot < 1e-3 * np.ptp(z)
 
 
 def test_close_to_the_fit_that_rises_between_all_neighbours_of_a_grid():
@@ -105,6 +116,15 @@ def test_a_fall_within_a_cluster_that_no_grid_resolves():
     box = Box(*surface.space.scaled(np.array([[0.3, 0.3], [0.6, 0.6]])), (1, 0), -np.inf, np.inf)
     seen = greatest_fall(surface.evaluate, x[25:], (1, 0), rng) / surface.scale
     assert find_breaches(surface, box, 1e-3, thorough=True).fall >= seen > 1e-2
+
+
+@pytest.mark.parametrize("monotone", [(1, 1), (1, -1), (-1, 0, 1)])
+def test_small_falls_along_two_coordinates_add_up(monotone):
+    _, x, _ = sample(0, d=len(monotone))
+    surface = ss.thin_plate_spline(x, -x @ monotone, lam=1.0)._surface
+    corners = surface.space.scaled(np.outer([0.2, 0.7], np.ones(len(monotone))))
+    found = find_breaches(surface, Box(*corners, monotone, -np.inf, np.inf), 1e-3, thorough=True)
+    assert found.fall * surface.scale == pytest.approx(0.5 + 0.5)
 
 
 def test_a_surface_that_has_the_shape_already_is_left_alone():
@@ -216,6 +236,10 @@ def test_the_stand_in_for_many_knots(d):
                 "upper": [9, 1, 9],
             },
             r"from at\[2\] = \[0.4, 0.6\] to at\[1\] = \[0.6, 0.4\]",
+        ),
+        (  # Outside the box, and on one line but for rounding.
+            {"monotone": (1, 0), "at": [[0, 0.3], [1, 0.1 * 3]], "lower": [1, 0], "upper": [1, 0]},
+            "no monotone surface",
         ),
     ],
 )

@@ -90,7 +90,7 @@ contains
         real(dp), intent(in) :: diagonal(n), below(n), z(n), rows, sites, scatter, shifts(count)
         real(dp), intent(out) :: curve(3, count)
         integer(c_int), intent(out) :: status
-        integer, parameter :: lanes = 4  ! Shifts taken side by side, to hide the wait for each step.
+        integer, parameter :: lanes = 4  ! Shifts side by side, to hide the wait for each step.
         real(dp), allocatable :: pivot(:, :), ratio(:, :), e(:, :)
         real(dp), dimension(lanes) :: shifted, slope, bend, inverse, trace, square_trace, least, &
                                       carried, squares, cubes
