@@ -172,10 +172,11 @@ contains
         allocate (first_point(1), source=block(level(f(1), w(1)), 0, 1), stat=status)
         status = allocation(status)
         if (status /= done) return
-        work%live(:) = prior /= no_start
+        work%live(:size(f)) = prior /= no_start
         total(1) = prior(1)
         first = solution(1, prior(1), f(1), f(1))
-        beyond = solution(findloc(work%live, .true._1, dim=1, back=.true.), 0, -huge(f), 0)
+        beyond = solution(findloc(work%live(:size(f)), .true._1, dim=1, back=.true.), 0, &
+                          -huge(f), 0)
         call solve_between(1, first, size(ends) + 1, beyond, first_point, 1)
 
     contains

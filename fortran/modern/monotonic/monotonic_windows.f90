@@ -98,19 +98,22 @@ contains
         real(dp), intent(in) :: y(:), w(:)
         real(dp), intent(out) :: sums(0:, :)
         integer, intent(out) :: status
-        real(dp) :: prior(size(y)), total(size(y))
+        real(dp), dimension(size(y)) :: signed, weights, prior, total
         type(workspace) :: work
         integer :: m, t
 
         call reserve(work, size(y), status)
+        signed = y
+        weights = w
         prior = no_start
         prior(1) = 0
         do m = 1, size(sums, 2)
             if (status /= done) return
-            call fill_layer(-y*(-1)**m, w, prior, [(t, t=1, size(y))], total, work, status)
+            call fill_layer(signed, weights, prior, [(t, t=1, size(y))], total, work, status)
             sums(0, m) = 0
             sums(1:, m) = total
             prior = total
+            signed = -signed
         end do
     end subroutine least_sums
 
