@@ -9,7 +9,7 @@
 kernels = []
 
 foreach folder : ['l2wpma', 'smooth', 'dscomp', 'modern/common',
-                  'modern/monotonic', 'modern/spline', 'modern/orders',
+                  'modern/monotonic', 'modern/series', 'modern/spline', 'modern/orders',
                   'modern/thin_plate', 'modern/thin_plate_low_rank', 'modern/wp',
                   'modern/text', 'modern/shaped']
   subdir(folder)

@@ -12,12 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...core.progress import report
 from ...core.validation import Floats, as_array, as_integer, as_plain_array
+from ...wrappers.modern.series import copy_with_ranges
 from .threads import as_workers, blocks, in_threads
 
 Result = TypeVar("Result")
 
 STAGE = "fitting the series"
-_SLAB = 2**19  # So many numbers are still in the processor's cache when they are read again.
+_SLAB = 2**19  # Numbers that are copied at a time.
+_GREATEST = float(np.finfo(float).max)
 _PAGE = 512  # Numbers.
 _ROWS_TO_A_PIECE = 2**13
 
@@ -127,21 +129,19 @@ class Series:
         old, new = (source.T, rows.T) if across else (source, rows)
 
         def copy_share(share: slice) -> tuple[Floats, Floats]:
-            ranges = np.full(self.count, np.inf), np.full(self.count, -np.inf)
+            # Not infinities, since the kernel takes those for a fault.
+            ranges = np.full(self.count, _GREATEST), np.full(self.count, -_GREATEST)
             step = _SLAB // new.shape[1] + 1
             for start in range(share.start, share.stop, step):
                 report(STAGE)  # Only a thread that is to stop hears this.
                 slab = slice(start, min(start + step, share.stop))
-                with np.errstate(over="ignore"):
-                    new[slab] = old[slab]
-                for extreme, found in zip((np.minimum, np.maximum), ranges, strict=True):
-                    part = found if across else found[slab]
-                    extreme(part, extreme.reduce(new[slab], axis=0 if across else 1), out=part)
+                parts = (found if across else found[slab] for found in ranges)
+                copy_with_ranges(old[slab], new[slab], *parts, across=across)
             return ranges
 
         lows, highs = zip(*in_threads(copy_share, self._shares(new), self.workers), strict=True)
         self.lows, self.highs = np.min(lows, axis=0), np.max(highs, axis=0)
-        if not (np.isfinite(self.lows).all() and np.isfinite(self.highs).all()):
+        if np.isnan(self.lows).any():
             as_array("y", given)  # Its refusal names the place in the caller's own terms.
 
     def _shares(self, array: Floats) -> list[slice]:

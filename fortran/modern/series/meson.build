@@ -1,0 +1,1 @@
+kernels += {'name': 'series', 'kind': 'modern', 'sources': files('series_ranges.f90')}
