@@ -61,7 +61,7 @@ def _made_positive(signed: Floats, widths: Floats, least: float, most: float) ->
     Their margin is a share of the mean size, whose integral counts as ``least`` at least.
     """
     positive = np.maximum(signed, 0)
-    positive += _MARGIN * max(widths @ np.abs(signed), least) / widths.sum()
+    positive += _MARGIN * max(float(widths @ np.abs(signed)), least) / widths.sum()
     return positive * min(1, most / float(widths @ positive))
 
 

@@ -58,7 +58,7 @@ def _with_level(problem: Problem, level: NDArray[np.bool_], lam: float, c: float
     starts = np.append(True, ~level)
     blocks = np.cumsum(starts) - 1
     pooled = copy.copy(problem)
-    pooled.sites = Sites(problem.sites.x[starts], problem.sites.spread(blocks))
+    pooled.sites = Sites(problem.sites.x[starts], problem.sites.spread(blocks).astype(np.intp))
     pooled.gaps, pooled.ties = problem.gaps[~level], problem.y.size - pooled.sites.x.size
     pooled.units = replace(problem.units, y=0, sigma=0)  # c is in the problem's units already.
     pooled = pooled.with_y(problem.y)
