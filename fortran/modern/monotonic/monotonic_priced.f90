@@ -33,6 +33,7 @@ contains
         integer, allocatable :: ends(:, :), best_start(:)
         integer :: counts(falling:rising), next(falling:rising), way, t, from, i
         real(dp) :: totals(falling:rising)
+        logical :: uneven
 
         sections = 0
         exact = 1
@@ -48,6 +49,8 @@ contains
             totals(way) = total(1)
         end do
         call list_extrema(y, ends, counts)
+        ! A turn that the fit misses can tie with the best, if its weight is lost in rounding.
+        uneven = maxval(w) > 1e4_dp*minval(w)
         prior = no_start
         next = 2
         way = rising
@@ -59,7 +62,7 @@ contains
             call add_points(rivals(way), from, t, signs(way), y, w, prior, total, may_turn)
             totals(way) = total(t)
             best_start(t) = rivals(way)%start
-            if (may_turn(t) .and. t < n) prior(t) = total(t) + price
+            if ((may_turn(t) .or. uneven) .and. t < n) prior(t) = total(t) + price
             if (rivals(way)%work > most_work*(t + 10000_int64)) then
                 exact = 0
                 rivals(way)%most = most_work
