@@ -178,7 +178,7 @@ class Stack:
         """
         residuals = np.subtract(self._site_y, self._values, out=self._values)
         lines = np.maximum(residuals.max(axis=1), -residuals.min(axis=1)) <= _EXACT
-        lines[lines] = [self._solver(index).is_polynomial() for index in np.flatnonzero(lines)]
+        lines[lines] = [self._solver(at).is_polynomial() for at in np.flatnonzero(lines).tolist()]
         residuals /= np.sqrt(self._variances)
         y = self._y if self._model.sites.of_row is None else np.sort(self._y, axis=1)
         level = np.count_nonzero(y[:, 1:] == y[:, :-1], axis=1) >= LEAST_LEVEL_SHARE * y.shape[1]

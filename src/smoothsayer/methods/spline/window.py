@@ -51,7 +51,7 @@ def bottoms(scores: Floats, least: Indices, stencil: float) -> tuple[Floats, Flo
     slope = _derived(curve)
     bend = _derived(slope)
     slope[:, :-2] += stencil**2 / 6 * _derived(bend)
-    places = OFFSETS[least]
+    places: Any = OFFSETS[least]
     low, high = np.maximum(places - 1, OFFSETS[0]), np.minimum(places + 1, OFFSETS[-1])
     # For a single row, Python's numbers are far quicker than arrays.
     curve, slope, bend, at = (
