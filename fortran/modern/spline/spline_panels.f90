@@ -11,7 +11,7 @@ module spline_panels
     public :: spline_together
 
     integer, parameter :: lanes = 32
-    integer, parameter :: tile = 64  ! points that are turned into lanes at a time
+    integer, parameter :: streams = 8  ! series that are read or written in turn, if they lie apart
     integer, parameter :: most_factors = 2**14  ! points times lam, which a cache should hold
 
     ! The factors of `across_gap`, and then those of `with_point`.
@@ -53,16 +53,13 @@ contains
         type(sides), allocatable :: table(:)
         real(dp), allocatable :: panel(:, :, :)
         real(dp), dimension(lanes) :: levels, units, sums
-        integer :: group, offset, first, last, used, term, k, stat
+        integer :: job(lanes), group, offset, first, last, term, k, stat
 
         group = max(min(most_factors/n, lams), 1)
         allocate (back(n, group), ahead(n, group), meetings(n, group), lefts(n), rights(n), &
                   table(n), panel(lanes, n, max(terms, 1)), stat=stat)
         status = allocation(stat)
         if (stat /= 0) return
-        if (jobs < lanes) panel = 0
-        levels = 0
-        units = 1
         do offset = 0, lams - 1, group
             do k = 1, min(group, lams - offset)
                 call factorise(n, gap, variance, noise(offset + k), bend(offset + k), back(:, k), &
@@ -70,22 +67,22 @@ contains
             end do
             do first = 1, jobs, lanes
                 last = min(first + lanes - 1, jobs)
-                used = last - first + 1
-                levels(:used) = level(first:last)
-                units(:used) = unit(first:last)
-                call gather(n, used, y, start(first:last), stride, levels, 1/units, panel)
+                job = [(min(first + k, last), k=0, lanes - 1)]  ! Spare lanes repeat the last.
+                levels = level(job)
+                units = unit(job)
+                call gather(n, y, start(job), stride, levels, 1/units, panel)
                 do k = 1, min(group, lams - offset)
                     call sweep_back(n, back(:, k), panel, table)
                     if (terms > 1) then
                         call differentiate(n, ahead(:, k), lefts, rights, bend(1), table, panel)
                     end if
                     call sweep_ahead(n, ahead(:, k), meetings(:, k), table, terms > 0, panel, sums)
-                    squares(first:last, offset + k) = sums(:used)
+                    squares(first:last, offset + k) = sums(:last - first + 1)
                 end do
                 do term = 1, terms
-                    call scatter(n, used, panel(:, :, term), merge(units, 1.0_dp, terms == 1), &
+                    call scatter(n, panel(:, :, term), merge(units, 1.0_dp, terms == 1), &
                                  merge(levels, 0.0_dp, terms == 1), &
-                                 place(first:last) + (term - 1)*layer, pitch, curve)
+                                 place(job) + (term - 1)*layer, pitch, curve)
                 end do
             end do
         end do
@@ -258,11 +255,11 @@ contains
 
     ! This and the next go through memory in its own order, and do little else meanwhile, so that the
     ! processor can fetch far ahead.
-    pure subroutine gather(n, used, source, starts, stride, level, factor, panel)
-        integer, intent(in) :: n, used
+    pure subroutine gather(n, source, starts, stride, level, factor, panel)
+        integer, intent(in) :: n
         real(dp), intent(in) :: source(0:*), level(lanes), factor(lanes)
-        integer(long), intent(in) :: starts(used), stride
-        real(dp), intent(inout) :: panel(lanes, 0:n - 1)
+        integer(long), intent(in) :: starts(lanes), stride
+        real(dp), intent(out) :: panel(lanes, 0:n - 1)
         integer(long) :: at
         integer :: low, i, l
 
@@ -272,9 +269,9 @@ contains
                 panel(:, i) = (source(at:at + (lanes - 1)) - level)*factor
             end do
         else
-            do low = 0, n - 1, tile
-                do l = 1, used
-                    do i = low, min(low + tile, n) - 1
+            do low = 0, lanes - 1, streams
+                do i = 0, n - 1
+                    do l = low + 1, low + streams
                         panel(l, i) = (source(starts(l) + i*stride) - level(l))*factor(l)
                     end do
                 end do
@@ -282,11 +279,12 @@ contains
         end if
     end subroutine gather
 
-    pure subroutine scatter(n, used, panel, factor, level, starts, stride, target)
-        integer, intent(in) :: n, used
+    pure subroutine scatter(n, panel, factor, level, starts, stride, target)
+        integer, intent(in) :: n
         real(dp), intent(in) :: panel(lanes, 0:n - 1), factor(lanes), level(lanes)
-        integer(long), intent(in) :: starts(used), stride
+        integer(long), intent(in) :: starts(lanes), stride
         real(dp), intent(inout) :: target(0:*)
+        real(dp) :: values(streams)
         integer(long) :: at
         integer :: low, i, l
 
@@ -296,21 +294,23 @@ contains
                 target(at:at + (lanes - 1)) = panel(:, i)*factor + level
             end do
         else
-            do low = 0, n - 1, tile
-                do l = 1, used
-                    do i = low, min(low + tile, n) - 1
-                        target(starts(l) + i*stride) = panel(l, i)*factor(l) + level(l)
+            do low = 0, lanes - 1, streams
+                do i = 0, n - 1
+                    do l = 1, streams
+                        values(l) = panel(low + l, i)*factor(low + l) + level(low + l)
+                    end do
+                    do l = 1, streams
+                        target(starts(low + l) + i*stride) = values(l)
                     end do
                 end do
             end do
         end if
     end subroutine scatter
 
-    ! Whether the series fill all lanes, and lie side by side.
     pure logical function adjacent(starts)
-        integer(long), intent(in) :: starts(:)
+        integer(long), intent(in) :: starts(lanes)
 
-        adjacent = size(starts) == lanes .and. all(starts(2:) - starts(:size(starts) - 1) == 1)
+        adjacent = all(starts(2:) - starts(:lanes - 1) == 1)
     end function adjacent
 
     include 'spline_steps.inc'
