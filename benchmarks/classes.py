@@ -74,6 +74,7 @@ def main() -> None:
     models = {
         "`PosteriorClassifier`": ss.PosteriorClassifier(),
         'with `lam="gcv"`': ss.PosteriorClassifier(lam="gcv"),
+        'with `lam="reml"`': ss.PosteriorClassifier(lam="reml"),
         "quadratic discriminant": QuadraticDiscriminantAnalysis(),
         "support vectors": make_pipeline(StandardScaler(), CalibratedClassifierCV(SVC())),
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from choices_low_rank import waves
-from harness import duration, met, peak_megabytes, print_table
+from harness import duration, headline, met, peak_megabytes, print_table
 from numpy.typing import NDArray
 from r_peers import has_r, run_r
 
@@ -50,7 +50,7 @@ def main() -> None:
         "10% of the lesser of `bam`'s two, a third of the time of the quicker, and a peak resident "
         "memory of 1 GB for the whole process.\n"
     )
-    rows, new, tuned = [], draw(20_000, 0.0), True
+    rows, new, tuned = [], draw(20_000, 0.0), None
     ss.thin_plate_spline(new[:, :2], new[:, 2], knots=30, df=10)  # Loads the modules.
     for n in (10**5, 10**6):
         data = draw(n, 0.1)
@@ -58,7 +58,7 @@ def main() -> None:
         fit = ss.thin_plate_spline(data[:, :2], data[:, 2])
         seconds = time.process_time() - start
         error, megabytes = np.sqrt(np.mean((fit(new[:, :2]) - new[:, 2]) ** 2)), memory(n)
-        target = "no R with mgcv"
+        target = ratio = ""
         if has_r("mgcv"):
             with tempfile.TemporaryDirectory() as folder:
                 data.tofile(Path(folder, "data"))
@@ -66,21 +66,24 @@ def main() -> None:
                 peers = run_r(BAM, [{"folder": folder, "model": model} for model in MODELS])
             for model, peer in zip(MODELS, peers, strict=True):
                 found = duration(float(peer["seconds"])), f"{peer['error']:.4f}"
-                rows.append([f"{n:,}", f"`bam`, `{model}`", *found, "", ""])
+                rows.append([f"{n:,}", f"`bam`, `{model}`", *found, "", "", ""])
             tuned = bool(peers[0]["tuned"])
             worse = error / min(peer["error"] for peer in peers)
-            share = seconds / min(peer["seconds"] for peer in peers)
-            target = (
-                f"error × {worse:.2f}: {met(worse <= 1.1)}; time × {share:.2f}: "  # noqa: RUF001
-                f"{met(share <= 1 / 3)}; memory: {met(megabytes <= 1000)}"
-            )
-        found = duration(seconds), f"{error:.4f}", f"{megabytes:.0f} MB"
+            speedup = float(min(peer["seconds"] for peer in peers)) / seconds
+            target = f"error × {worse:.2f}: {met(worse <= 1.1)}; time: {met(speedup >= 3)}; "  # noqa: RUF001
+            task = "thin-plate spline, a million points, smoothing chosen"
+            ratio = headline(speedup, task, "mgcv::bam") if n == 10**6 else f"{speedup:.3g}"
+        found = duration(seconds), f"{error:.4f}", f"{megabytes:.0f} MB", ratio
+        target += f"memory: {met(megabytes <= 1000)}"
         rows.append([f"{n:,}", f"smoothsayer, {len(fit.knots)} knots", *found, target])
-    print_table(["n", "method", "time", "error", "memory", "targets"], rows)
+    print_table(["n", "method", "time", "error", "memory", "times as fast", "targets"], rows)
+    if tuned is None:
+        print("R with mgcv is not installed, so there is no comparison.")
+        return
     print(
         "R had an optimised BLAS, as NumPy has."
         if tuned
-        else "R had the reference BLAS, which slows `bam` several times and so flatters the ratios."
+        else "R had the reference BLAS, which slows `bam` and so flatters the ratios."
     )
 
 

@@ -24,7 +24,6 @@ def choose(sample: Sample, knots: Knots, smoothing: Smoothing) -> tuple[Stage, l
     """The fit on the ``knots``, or on enough of them, and a remark if they are too few."""
     space, tried_more = sample.data.space, False
     fewest = max(_FEWEST, 2 * polynomial_count(space.m, space.d))
-    automatic = isinstance(knots, str)
     if not isinstance(knots, str):
         knots = place(sample.cells, knots, space.m) if isinstance(knots, int) else knots
         pilot = None
@@ -34,7 +33,7 @@ def choose(sample: Sample, knots: Knots, smoothing: Smoothing) -> tuple[Stage, l
         stage = Stage.of(sample, knots, smoothing, pilot)
     else:
         stage, tried_more = _grow(sample, fewest, smoothing)
-    return stage, _remarks(sample, stage, automatic, tried_more)
+    return stage, _remarks(sample, stage, tried_more)
 
 
 def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, bool]:
@@ -46,7 +45,8 @@ def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, boo
     most = min(len(data.sites), MOST_CHOSEN)
     count = max(fewest, min(math.sqrt(len(data.sites)) / 2, _MOST_AT_FIRST))
     count = max(count, (smoothing.df or 0) / _AMPLE)
-    extra, last, local = data.sites[:0], None, False
+    extra, last = data.sites[:0], None
+    local, seeking, last_complete = False, True, False
     while True:
         if final := count * math.sqrt(_GROWTH) + len(extra) > most:
             extra = extra[: 0 if most == len(data.sites) else most // 2]
@@ -65,14 +65,17 @@ def _grow(sample: Sample, fewest: int, smoothing: Smoothing) -> tuple[Stage, boo
             continue
 
         gain, detail = _gain(sample, last, stage), sample.detail(stage.fitted, stage.df)
-        spots = None if local and gain < _SMALL_GAIN else detail.spots
-        if last and not spots and _enough(sample, stage, gain, detail):
-            return last if gain < _LOSS else stage, True
+        if local and gain < _SMALL_GAIN:  # The last spots did not repay their knots.
+            seeking = False
+        spots = detail.spots if seeking else None
+        # Only a step that added knots everywhere can show that they are enough.
+        if last and not spots and _enough(sample, stage, math.inf if local else gain, detail):
+            return last if gain < _LOSS and last_complete else stage, True
         if spots:
             more = min(_KNOTS_PER_SPOT * spots.count, len(knots) // 4)
             found = joined(knots, spots.points, len(knots) + more, spots.heights)[len(knots) :]
             extra = np.vstack([extra, found])
-        local = spots is not None and detail.narrow
+        local, last_complete = spots is not None and detail.narrow, not detail.squares
         last, count = stage, count if local else count * _GROWTH
 
 
@@ -93,7 +96,7 @@ def _enough(sample: Sample, stage: Stage, gain: float, detail: Detail) -> bool:
     return sample.spread(detail.squares) <= NEGLIGIBLE
 
 
-def _remarks(sample: Sample, stage: Stage, automatic: bool, tried_more: bool) -> list[str]:
+def _remarks(sample: Sample, stage: Stage, tried_more: bool) -> list[str]:
     data = sample.data
     if sample.spread(stage.fitted.squares) <= _VISIBLE:
         return []
@@ -116,15 +119,18 @@ def _remarks(sample: Sample, stage: Stage, automatic: bool, tried_more: bool) ->
             f"{left}, which is too fine for double precision beside the width of x: lower m, or "
             "spread crowded points by a transformation such as the logarithm"
         ]
+    if tried_more:
+        return []
     if spots and detail.narrow and sample.spread(spots.squares) > _VISIBLE:
         worst = data.space.coordinates(spots.points[spots.heights == spots.heights.max()].mean(0))
         where = ", ".join(f"{coordinate:.6g}" for coordinate in worst)
-        advice = "give knots that are closer there, and a smaller lam"
-        advice = advice if automatic else f'try knots="auto", or {advice}'
-        return [f"{start} near ({where}), where the fit misses narrow detail: {advice}"]
+        return [
+            f"{start} near ({where}), where the fit misses narrow detail: it needs knots that are "
+            'closer there, which knots="auto" places if it has any left'
+        ]
     if missed > _VISIBLE:
         return [f"{start}: {left}; {advice}, unless the errors themselves are correlated"]
-    if not tried_more and stage.df > _FULL * stage.count:
+    if stage.df > _FULL * stage.count:
         return [
             f"{start}: the fit has {stage.df:.0f} degrees of freedom, so the knots limit it more "
             f"than lam does; {advice}"
