@@ -21,7 +21,8 @@ BAM = """
         dimnames = list(NULL, c("u", "v", "z"))))
     data <- read("data"); new <- read("new"); library(mgcv)
     taken <- system.time(fit <- bam(as.formula(paste("z ~", model)), data = data, discrete = TRUE))
-    list(seconds = taken[[1]] + taken[[2]], error = sqrt(mean((predict(fit, new) - new$z)^2)),
+    misses <- predict(fit, new, discrete = FALSE) - new$z  # Else it rounds the new points too.
+    list(seconds = taken[[1]] + taken[[2]], error = sqrt(mean(misses^2)),
          tuned = as.numeric(grepl("openblas|mkl|blis|accelerate", sessionInfo()$BLAS, TRUE)))
 """
 

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import null_space
 from scipy.spatial.distance import cdist
@@ -149,6 +150,7 @@ def test_past_the_limit_the_knots_are_chosen_unasked():
     assert error(fit, x) < 1.2 * 0.1 * np.sqrt(fit.df / 10_001)  # What the noise alone would cause.
     covered = abs(fit.fitted - truth(x))[:1000] < 1.96 * fit.standard_errors(at=x[:1000])
     assert 0.9 < covered.mean() < 1
+    assert len(fit.plot(Figure().subplots()).collections[-1].get_offsets()) == 1500
 
 
 @pytest.mark.filterwarnings("ignore:the problem is ill-conditioned")  # As is the exact fit.

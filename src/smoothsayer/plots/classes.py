@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.validation import Floats, Indices
 from . import style
-from .thin_plate import Axis, Evaluate, _finish, _placed, _spans
+from .thin_plate import Axis, Evaluate, _finish, _placed, _spans, rows_on_map
 
 _COLOURS = (style.FIT, style.MARK, style.SECOND, style.THIRD, "#e69f00", "#56b4e9")
 _MARKERS = "os^Dv<>"
@@ -40,13 +40,15 @@ def draw_probabilities(
         ax.set(xlabel="x", ylabel="probability", yticks=np.linspace(0, 1, 6))
     elif len(axes) == 2:
         _draw_map(ax, probabilities, axes, x, colours)
-        places = _placed(axes, x.T)
+        on_map = rows_on_map(len(x))
+        places, codes = _placed(axes, x[on_map].T), codes[on_map]
         ax.set(xlabel="x[0]", ylabel="x[1]")
     else:
         rows = np.arange(len(x))
         places = [probabilities(x)[rows, codes], rows]
         ax.set(xlabel="probability of the row's own class", ylabel="row")
-    look: dict[str, Any] = {"markersize": 4 if len(x) <= 2000 else 1, "rasterized": len(x) > 5000}
+    many = len(codes) > 2000
+    look: dict[str, Any] = {"markersize": 1.5 if many else 4, "rasterized": many}
     for code, (label, marker) in enumerate(zip(map(str, classes), itertools.cycle(_MARKERS))):
         # A legend would drop a label that starts with an underscore.
         shown = f" {label}" if label.startswith("_") else label

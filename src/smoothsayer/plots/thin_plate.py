@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from numpy.typing import NDArray
 
-from ..core.validation import Floats
+from ..core.validation import Floats, Indices
 from . import style
 from .band import draw_band
 
 Evaluate = Callable[[Floats], Floats]
 PROBABILITY_LEVELS = (0.1, 0.5, 0.9)
+_MOST_SHOWN, _SAMPLE = 10_000, 1500  # Rows on a map. More would hide it, so a sample is shown.
 _CLASS_STYLES: tuple[dict[str, Any], ...] = (
     {"marker": "o", "color": style.FIT, "markerfacecolor": "none"},
     {"marker": "+", "color": style.MARK},
@@ -63,6 +64,12 @@ def _finish(ax: Axes) -> Axes:
     return ax
 
 
+def rows_on_map(count: int) -> slice | Indices:
+    if count <= _MOST_SHOWN:
+        return slice(None)
+    return np.random.default_rng(0).choice(count, _SAMPLE, replace=False)
+
+
 def draw_fit(
     ax: Axes | None,
     evaluate: Evaluate,
@@ -90,10 +97,11 @@ def draw_fit(
         across, up, values = sample_surface(evaluate, np.vstack([x, held]))
         shades = ax.contourf(*_placed(axes, [across, up]), values, levels=12, cmap="viridis")
         ax.figure.colorbar(shades, ax=ax, label="thin-plate spline")
+        rows = rows_on_map(len(z))
         ax.scatter(
-            axes[0].positions(x[:, 0]),
-            axes[1].positions(x[:, 1]),
-            c=z,
+            axes[0].positions(x[rows, 0]),
+            axes[1].positions(x[rows, 1]),
+            c=z[rows],
             s=18 if len(z) <= 500 else 4,
             cmap=shades.cmap,
             vmin=shades.get_clim()[0],
@@ -101,7 +109,8 @@ def draw_fit(
             edgecolors="white",
             linewidths=0.6 if len(z) <= 500 else 0.2,
         )
-        ax.plot([], [], "o", color=style.DATA, markersize=4, label="data, coloured by z")
+        label = "data" if len(z) <= _MOST_SHOWN else f"{_SAMPLE} of the data"
+        ax.plot([], [], "o", color=style.DATA, markersize=4, label=f"{label}, coloured by z")
         if len(held):
             held_style["markersize"] = 5 if len(held) <= 60 else 2.5
             ax.plot(*_placed(axes, held.T), "D", **held_style)
@@ -151,7 +160,8 @@ def draw_probability(
         if crossed:
             widths = [1.5 if level == 0.5 else 0.6 for level in crossed]
             ax.clabel(ax.contour(*grid, values, crossed, colors="black", linewidths=widths))
-        draw_classes(ax, _placed(axes, x.T), z, labels)
+        rows = rows_on_map(len(z))
+        draw_classes(ax, _placed(axes, x[rows].T), z[rows], labels)
         ax.set(xlabel="x[0]", ylabel="x[1]")
     else:
         draw_classes(ax, [probability(x), np.arange(len(z))], z, labels)

@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Axis, as_abscissae
+from ...core.progress import interruptibly
 from ...core.validation import Floats, Indices, as_array, as_plain_array
+
+MANY_ROWS = 10**6  # More can take a second to sort.
 
 
 def _as_table(name: str, values: Any) -> Any:
@@ -60,6 +63,10 @@ def read_points(name: str, values: ArrayLike, axes: tuple[Axis, ...]) -> Floats:
 
 def distinct_rows(points: Floats) -> tuple[Indices, Indices]:
     """The first row at each distinct point, in lexical order, and the point of each row."""
+    return interruptibly(_distinct_rows, points, long=len(points) > MANY_ROWS)
+
+
+def _distinct_rows(points: Floats) -> tuple[Indices, Indices]:
     order, starts = np.argsort(points[:, 0]), np.ones(len(points), dtype=bool)
     leading = points[order, 0]
     if not (leading[1:] > leading[:-1]).all():  # Only then is the far slower full sort needed.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.abscissae import Axis, Sites
+from ...core.progress import interruptibly
 from ...core.results import Frozen
 from ...core.validation import (
     Floats,
@@ -16,7 +17,7 @@ from ...core.validation import (
     for_each_row,
     refuse_where,
 )
-from .points import distinct_rows, read_points
+from .points import MANY_ROWS, distinct_rows, read_points
 from .space import EPSILON, Space, polynomial_count
 
 MOST_POINTS = 10_000  # Distinct sites plus constraint points: one matrix then takes 800 MB.
@@ -195,11 +196,13 @@ class Observations(Frozen):
         values, precision = (z - level) / scale, (sigma_unit / sigma) ** 2
         means, totals = Sites(design.sites[:, 0], design.of_row).pool(values, precision)
         scatter = float(np.sum(precision * (values - means[design.of_row]) ** 2))
-        order = np.argsort(-totals, kind="stable")
+        order = interruptibly(np.argsort, -totals, kind="stable", long=len(totals) > MANY_ROWS)
+        place = np.empty_like(order)
+        place[order] = np.arange(len(order))
         return cls(
             design.space,
             design.sites[order],
-            np.argsort(order)[design.of_row],
+            place[design.of_row],
             means[order],
             np.sqrt(totals[order]),
             scatter,
