@@ -79,7 +79,7 @@ def by_gcv() -> Iterator[list[str]]:
     if not has_r():
         return
     cases = {"GCV": data(10**5, even=True), "GCV, random x": data(10**5, even=False)}
-    script = 'list(time = min(replicate(7, system.time(smooth.spline(x, y))[["elapsed"]])))'
+    script = 'list(time = min(replicate(5, system.time(smooth.spline(x, y))[["elapsed"]])))'
     answers = run_r(script, [{"x": x, "y": y} for x, y in cases.values()])
     for (task, case), answer in zip(cases.items(), answers, strict=True):
         times = [*best_times(partial(smoothing_spline, *case), rounds=7), float(answer["time"])]

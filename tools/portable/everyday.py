@@ -59,6 +59,7 @@ def everyday_fits() -> list[Callable[[], object]]:
         lambda: ss.smoothing_spline(x, y, lam="loo", weights=weights),
         lambda: ss.smoothing_spline(x, y, lam="reml"),
         lambda: ss.smoothing_spline(long, np.sin(long) + rng.normal(0, 0.3, long.size)),
+        lambda: ss.smoothing_spline(year, spots, lam=3, weights=1 + spots),
         lambda: ss.smoothing_spline(x, many),
         lambda: ss.smoothing_spline(x, many, lam=0.1),
         lambda: ss.smoothing_spline(x, many, weights=rng.uniform(0.5, 2, many.shape)),

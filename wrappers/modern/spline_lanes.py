@@ -85,7 +85,7 @@ def sweep_in_groups(
         places, one = starts[jobs], jobs[:1]
         squares, sums.slack[jobs], status = kernel("spline").spline_together(
             *(places, stride, gaps, memory, zeros[:count], ones[:count], variance),
-            *(noise[one], bend[one], 0, places, 0, 0, zeros),
+            *(noise[one], bend[one], 0, places, 0, 0, np.empty(1)),
         )
         checked(status, "the splines")
         sums.squares[jobs] = squares[:, 0]

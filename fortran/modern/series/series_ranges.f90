@@ -9,8 +9,8 @@ module series_ranges
 
 contains
 
-    ! The series run along the second axis if they lie `across`, and else along the first. `lows` and
-    ! `highs` are widened to hold each, and its low becomes NaN if a value is not finite.
+    ! The series run along the second axis if they lie `across`, and else along the first. `lows`
+    ! and `highs` are widened to hold each, and its low becomes NaN if a value is not finite.
     subroutine series_copy(inner, outer, count, across, source, copy, lows, highs) bind(c)
         integer(c_int), value :: inner, outer
         integer(c_int), value :: count  ! of the series: `inner` if they lie across, else `outer`

@@ -15,9 +15,9 @@ module spline_direct
 contains
 
     ! The units are those of `Units.suiting` in Python, and each step rounds as it does there.
-    ! `table` gets x, y, the fitted values and the uncertainties as they were given, and then in those
-    ! units the variances and the five columns of `spline_solve`. The status is `not_clean` unless x
-    ! rises, the uncertainties are positive, lam is not negative, and all sizes are moderate.
+    ! `table` gets x, y, the fitted values and the uncertainties as they were given, and then in
+    ! those units the variances and the five columns of `spline_solve`. The status is `not_clean`
+    ! unless x rises, the uncertainties are positive, lam is not negative, and no size is extreme.
     subroutine spline_of_clean_data(n, k, weights, x, y, uncertainty, lam, table, x_unit, y_unit, &
                                     sigma_unit, level, scaled_lam, squares, slack, status) bind(c)
         integer(c_int), value :: n         ! at least 2
@@ -66,7 +66,8 @@ contains
         scaled_lam = lam*scale(1.0_dp, 2*sigma_unit - 3*x_unit)
         call spline_solve(n, 0, 1, table(:, 1), table(:, 2), table(:, 5), min(scaled_lam, 1.0_dp), &
                           1/max(scaled_lam, 1.0_dp), table(:, 6:), unused, squares, slack)
-        if (.not. (squares + slack <= huge(slack) .and. all(abs(table(:, 9)) <= huge(slack)))) return
+        if (.not. squares + slack <= huge(slack)) return
+        if (.not. all(abs(table(:, 9)) <= huge(slack))) return
 
         table(:, 1) = x
         table(:, 2) = y

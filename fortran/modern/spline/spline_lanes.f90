@@ -24,8 +24,8 @@ module spline_lanes
 
 contains
 
-    ! Job j fits the series that begins at y(start(j)), with its values `stride` apart. The arguments
-    ! without a remark are those of `spline_solve`.
+    ! Job j fits the series that begins at y(start(j)), with its values `stride` apart. The
+    ! arguments without a remark are those of `spline_solve`.
     subroutine spline_apart(n, jobs, kept, own, start, stride, gap, y, variance, noise, bend, &
                             values, leverages, squares, slack, status) bind(c)
         integer(c_int), value :: n, jobs
@@ -102,12 +102,14 @@ contains
             if (own == 0) then
                 call gather(high - low + 1, variance(low - 1), 0*start(job), 1_long, variances)
             else
-                call gather(high - low + 1, variance((low - 1)*stride), start(job), stride, variances)
+                call gather(high - low + 1, variance((low - 1)*stride), start(job), stride, &
+                            variances)
             end if
             if (high == n) right = alone(ys(:, n - low + 1), noises*variances(:, n - low + 1))
             do point = min(high, n - 1), low, -1
                 row = point - low + 1
-                call step(right, table(row), gap(point), bends, ys(:, row), variances(:, row), noises)
+                call step(right, table(row), gap(point), bends, ys(:, row), variances(:, row), &
+                          noises)
             end do
         end subroutine sweep_back
 

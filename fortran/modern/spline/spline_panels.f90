@@ -253,8 +253,8 @@ contains
         lane = side(form%spread, form%reach, form%inertia, all%level(l), all%torque(l))
     end function lane
 
-    ! This and the next go through memory in its own order, and do little else meanwhile, so that the
-    ! processor can fetch far ahead.
+    ! This and the next go through memory in its own order, and do little else meanwhile, so that
+    ! the processor can fetch far ahead.
     pure subroutine gather(n, source, starts, stride, level, factor, panel)
         integer, intent(in) :: n
         real(dp), intent(in) :: source(0:*), level(lanes), factor(lanes)
