@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from monotonic.oracles import FAMILIES, draw
 
 import smoothsayer as ss
@@ -82,6 +83,23 @@ def test_saved_and_pickled(tmp_path):
         assert (again.fitted == fits.fitted).all()
         assert (again.first == fits.first).all()
         assert all(map(np.array_equal, again.widths, fits.widths))
+
+
+def test_the_plot_has_the_curve_of_each_series():
+    fits = ss.piecewise_monotonic(PLAIN[:, :3], 3)
+    lines = fits.plot(Figure().subplots()).get_lines()
+    for fit in fits:
+        assert any(np.array_equal(line.get_ydata(), fit(line.get_xdata())) for line in lines)
+
+
+@pytest.mark.parametrize("k", [3, "auto"])
+@pytest.mark.parametrize("y", [PLAIN[:, 0], PLAIN[:, :2]])
+def test_progress_is_reported(y, k):
+    stages = []
+    with ss.progress(lambda stage, done, total: stages.append(stage)), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ss.SmoothingWarning)
+        ss.piecewise_monotonic(y, k)
+    assert stages
 
 
 @pytest.mark.parametrize(

@@ -24,9 +24,11 @@ _MOST_DRAWN = 12
 _NUMBERS = re.compile(r"[-+]?\d[\d.,e+-]*")
 
 
-def gathered(name: str) -> property:
+def gathered(name: str, *, ragged: bool = False) -> property:
     """For a subclass of `Fits`: an attribute of the single fits, as an array over the series."""
-    return property(lambda fits: fits._gathered(name), doc=f"The ``{name}`` of each series.")
+    return property(
+        lambda fits: fits._gathered(name, ragged=ragged), doc=f"The ``{name}`` of each series."
+    )
 
 
 def alike(name: str) -> property:

@@ -39,6 +39,8 @@ class MonotonicFits(Fits[MonotonicFit]):
         For each series.
     multipliers
         In the shape of y.
+    objectives, turning_points, peaks, troughs, prominences, widths
+        An array for each series.
     engine
         That of all series.
 
@@ -57,6 +59,12 @@ class MonotonicFits(Fits[MonotonicFit]):
 
     k, first, engine = gathered("k"), gathered("first"), alike("engine")
     multipliers = gathered("multipliers")
+    objectives = gathered("objectives", ragged=True)
+    turning_points = gathered("turning_points", ragged=True)
+    peaks = gathered("peaks", ragged=True)
+    troughs = gathered("troughs", ragged=True)
+    prominences = gathered("prominences", ragged=True)
+    widths = gathered("widths", ragged=True)
 
     def __call__(self, x: ArrayLike, nu: int = 0, *, steps: bool = False) -> Floats:
         """All fits at ``x``.
@@ -72,36 +80,6 @@ class MonotonicFits(Fits[MonotonicFit]):
             In the shape of y, with the axes of ``x`` in the place of `axis`.
         """
         return self._along(lambda fit: fit(x, nu, steps=steps))
-
-    @property
-    def objectives(self) -> NDArray[np.object_]:
-        """For each series, the least objective for 1, ..., k sections, or None."""
-        return self._gathered("objectives", ragged=True)
-
-    @property
-    def turning_points(self) -> NDArray[np.object_]:
-        """For each series, the rows where one section hands over to the next."""
-        return self._gathered("turning_points", ragged=True)
-
-    @property
-    def peaks(self) -> NDArray[np.object_]:
-        """For each series, the rows of the interior maxima."""
-        return self._gathered("peaks", ragged=True)
-
-    @property
-    def troughs(self) -> NDArray[np.object_]:
-        """For each series, the rows of the interior minima."""
-        return self._gathered("troughs", ragged=True)
-
-    @property
-    def prominences(self) -> NDArray[np.object_]:
-        """For each series, the prominence of each of its `peaks`."""
-        return self._gathered("prominences", ragged=True)
-
-    @property
-    def widths(self) -> NDArray[np.object_]:
-        """For each series, the width of each of its `peaks`."""
-        return self._gathered("widths", ragged=True)
 
 
 class _Batch:
