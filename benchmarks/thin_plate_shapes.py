@@ -32,7 +32,8 @@ def cases() -> Iterator[tuple[str, np.ndarray, np.ndarray, dict[str, Any]]]:
     yield "a ramp, with bounds", x, z, RISING | UNIT
     yield "a ramp, m = 3", x, z, RISING | {"m": 3}
     yield "a ramp, small lam", x, z, RISING | {"lam": 1e-6}
-    yield "a ramp, sigma over 3 decades", x, z, RISING | {"sigma": np.geomspace(1e-3, 1, ROWS)}
+    sigma = np.geomspace(0.1, 10, ROWS)
+    yield "a ramp, sigma over 2 decades", x, ramp(x) + sigma * noise, RISING | {"sigma": sigma}
     yield "a ramp in unequal units", x * [1e6, 1], z, RISING | {"standardize": True}
     yield "a ramp on a grid", grid, ramp(grid) + noise, RISING
     yield "a ramp in clusters", clusters, ramp(clusters) + noise, RISING
@@ -81,7 +82,7 @@ if __name__ == "__main__":
     print("## Monotone surfaces\n")
     print(
         "The greatest fall or overshoot as a share of the range of z: as the fit reports it, and "
-        f"as seen on a grid of at least 200,000 points. The target is 1e-3. Unless a row says "
+        "as seen on a grid of at least 200,000 points. The target is 1e-3. Unless a row says "
         f"otherwise there are {ROWS} points in two coordinates, and the time includes choosing "
         "lam.\n"
     )

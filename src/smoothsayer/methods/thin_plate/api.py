@@ -61,8 +61,8 @@ def thin_plate_spline(
         One number or (k,). None or an infinity leaves a side open; equal bounds fix the value.
     monotone
         For each of up to four coordinates: 1 if the surface must rise along it, -1 if it must
-        fall, and 0 if it is free. That holds in the whole box of x, to 1e-3 of the range of z;
-        ``fit.fall`` is what remains.
+        fall, and 0 if it is free. That holds between any two points of the box of x, to 1e-3 of
+        the range of z; ``fit.fall`` is what remains.
     lam
         From 0 (interpolation) to infinity (a polynomial), or the rule that chooses it: ``"gcv"``
         for the report's generalised cross-validation, or ``"reml"`` for the restricted likelihood
