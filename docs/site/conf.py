@@ -4,6 +4,7 @@ The source folder is the root of the repository, so that a link to a file outsid
 same on the site as in a checkout. The README is the home page.
 """
 
+import gc
 import re
 import shutil
 from pathlib import Path
@@ -11,6 +12,8 @@ from pathlib import Path
 from sphinx.application import Sphinx
 
 import smoothsayer
+
+gc.set_threshold(100_000)  # Sphinx keeps most of what it makes, so frequent collections only cost.
 
 project = "smoothsayer"
 author = "The smoothsayer developers"
