@@ -152,7 +152,17 @@ class Linear(NamedTuple):
         )
         return factor, envelope, columns, norms
 
-    def scaled_start(self, factor: Floats, h: Floats, penalty_order: int) -> tuple[Floats, bool]:
-        """The states with the best constant added to h, and whether there is one."""
-        states, found = kernel("wp").wp_scaled_start(penalty_order, *self, factor, h)
-        return states, bool(found)
+    def scaled_start(
+        self, factor: Floats, h: Floats, penalty_order: int, roughest: float = np.inf
+    ) -> tuple[Floats, Floats, bool]:
+        """The controls and states with the best constant added to h, and whether there is one."""
+        controls, states, found = kernel("wp").wp_scaled_start(
+            penalty_order, *self, factor, h, roughest
+        )
+        return controls, states, bool(found)
+
+
+def broken_line(position: Floats, envelope: Floats, heights: Floats) -> Floats:
+    """h at the nodes, for these multiples of the fits of `Linear.shape_columns`."""
+    h: Floats = kernel("wp").wp_broken_line(position, envelope, heights)
+    return h

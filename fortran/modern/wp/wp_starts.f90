@@ -6,7 +6,10 @@ module wp_starts
     use common_kinds, only: dp, c_int
     implicit none
     private
-    public :: wp_shape_columns, wp_scaled_start
+    public :: wp_shape_columns, wp_broken_line, wp_scaled_start
+
+    ! Where the best f^(nu) is 0, a start takes this share of a typical value.
+    real(dp), parameter :: least_share = 0.1_dp
 
 contains
 
@@ -57,14 +60,81 @@ contains
         end do
     end subroutine wp_shape_columns
 
-    ! The states of f^(nu) = factor * exp(h + c), with the c and the polynomial that fit best.
+    ! The h of a sum of those fits, whose `heights` at the knots are not all 0.
+    pure subroutine wp_broken_line(cells, knots, position, envelope, heights, h) bind(c)
+        integer(c_int), value :: cells, knots
+        real(dp), intent(in) :: position(cells + 1), envelope(cells + 1), heights(0:knots - 1)
+        real(dp), intent(out) :: h(cells + 1)
+        real(dp) :: logs, least, height
+        integer :: i, j
+
+        logs = 0
+        do j = 0, knots - 1
+            if (heights(j) > 0) logs = logs + log(heights(j))
+        end do
+        least = least_share*exp(logs/max(count(heights > 0), 1))
+        do i = 1, cells + 1
+            j = max(min(int(position(i)), knots - 2), 0)
+            height = heights(j) + (position(i) - j)*(heights(j + 1) - heights(j))
+            h(i) = log(max(height, least)) - envelope(i)
+        end do
+    end subroutine wp_broken_line
+
+    ! The curve with f^(nu) = factor * exp(h + c), and the c and the polynomial that fit best.
     !
     ! polynomial  maps the cells' constants, and last the data, to its derivatives at 0
-    ! states      h + c, then k - 1 rows that are left at 0, then f to f^(nu-1)
+    ! roughest    h is flattened until int (h^(k))^2 is no more than this, unless no c fits then
     ! found       0 if the best multiple of f^(nu) is not positive; it is then taken to be 0
     pure subroutine wp_scaled_start(sites, cells, nu, k, nodes, design, target, polynomial, &
-                                    factor, h, states, found) bind(c)
+                                    factor, h, roughest, controls, states, found) bind(c)
         integer(c_int), value :: sites, cells, nu, k
+        real(dp), intent(in) :: nodes(cells + 1), design(sites, cells), target(sites)
+        real(dp), intent(in) :: polynomial(cells + 1, nu), factor(cells), h(cells + 1)
+        real(dp), value :: roughest
+        real(dp), intent(out) :: controls(cells), states(k + nu, cells + 1)
+        integer(c_int), intent(out) :: found
+        real(dp) :: steered(cells + 1), trend(cells + 1), flatter(cells + 1), roughness
+
+        call steer(k, nodes, h, steered, controls)
+        roughness = sum(controls**2)
+        found = 0
+        if (roughness > roughest) then
+            trend = (h(cells + 1) - h(1))*nodes*(k - 1)
+            flatter = trend + (h - trend - h(1))*sqrt(roughest/roughness)
+            call scale_to_data(sites, cells, nu, k, nodes, design, target, polynomial, factor, &
+                               flatter, states, found)
+            if (found == 1) call steer(k, nodes, flatter, steered, controls)
+        end if
+        if (found == 0) call scale_to_data(sites, cells, nu, k, nodes, design, target, &
+                                           polynomial, factor, h, states, found)
+        if (k == 2) states(2, :) = steered
+    end subroutine wp_scaled_start
+
+    ! h^(k-1) at the nodes, and the controls that lead from each of its values to the next.
+    pure subroutine steer(k, nodes, h, steered, controls)
+        integer, intent(in) :: k
+        real(dp), intent(in) :: nodes(:), h(:)
+        real(dp), intent(out) :: steered(:), controls(:)
+        real(dp) :: widths(size(controls)), slopes(size(controls))
+        integer :: n
+
+        n = size(controls)
+        widths = nodes(2:) - nodes(:n)
+        steered = h
+        if (k == 2) then
+            slopes = (h(2:) - h(:n))/widths
+            steered(1) = slopes(1)
+            steered(2:n) = slopes(:n - 1) + (slopes(2:) - slopes(:n - 1)) &
+                           *(widths(:n - 1)/(widths(:n - 1) + widths(2:)))
+            steered(n + 1) = slopes(n)
+        end if
+        controls = (steered(2:) - steered(:n))/sqrt(widths)
+    end subroutine steer
+
+    ! The `states` are h + c, then k - 1 rows that are left at 0, then f to f^(nu-1).
+    pure subroutine scale_to_data(sites, cells, nu, k, nodes, design, target, polynomial, factor, &
+                                  h, states, found)
+        integer, intent(in) :: sites, cells, nu, k
         real(dp), intent(in) :: nodes(cells + 1), design(sites, cells), target(sites)
         real(dp), intent(in) :: polynomial(cells + 1, nu), factor(cells), h(cells + 1)
         real(dp), intent(out) :: states(k + nu, cells + 1)
@@ -104,6 +174,6 @@ contains
                 states(k + j, i + 1) = gain
             end do
         end do
-    end subroutine wp_scaled_start
+    end subroutine scale_to_data
 
 end module wp_starts

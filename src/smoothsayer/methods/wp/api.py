@@ -70,7 +70,7 @@ def wp_smooth(
     References
     ----------
     Mächler, M. B. (1995). Variational solution of penalized likelihood problems and smooth curve
-    estimation. Annals of Statistics 23, 1496-1517.
+    estimation.
 
     Examples
     --------

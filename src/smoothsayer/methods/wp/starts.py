@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import exp, factorial, log, sqrt
+from math import factorial, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
 
 from ...core.validation import Floats
-from ...wrappers.modern.wp import Linear
+from ...wrappers.modern.wp import Linear, broken_line
 from .curve import Curve
 from .problem import Problem
 
-_FLOOR = 0.1  # Where the best f^(nu) is 0, a start takes this share of a typical value.
 # Of the pilot fits, as shares of the mean distance between zeros.
 _BANDWIDTHS = np.array([0.2, 0.1, 0.05])
 
@@ -34,14 +33,13 @@ class LinearModel:
         self.nodes = problem.mesh
         self.widths = _differences(self.nodes)
         self.middles = self.nodes[:-1] + self.widths / 2
-        self._roots = np.sqrt(self.widths)
         self._places: dict[int, tuple[Floats, Floats]] = {}
 
         # Tied rows count as one, which keeps the matrices small.
         share = np.maximum(sample.weights * sample.trust, 1e-250)
         total = np.add.reduceat(share, sample.site_starts)
         y = np.add.reduceat(share * sample.y, sample.site_starts) / total
-        self._total_weight = total.sum()
+        self._total_weight = float(total.sum())
         x, root = sample.x[sample.site_starts], np.sqrt(total / self._total_weight)
         ramps = np.maximum(x[:, None] - self.nodes, 0) ** nu / factorial(nu)
         columns = np.column_stack([ramps[:, :-1] - ramps[:, 1:], y]) * root[:, None]
@@ -78,8 +76,8 @@ class LinearModel:
 
     def polynomial_start(self) -> Curve:
         h, k = np.zeros(self.nodes.size), self.problem.penalty_order
-        states = self._linear.scaled_start(h[1:], h, k)[0]
-        return Curve(0, np.empty(0), k, self.nodes, h[1:, None], states)
+        controls, states, _ = self._linear.scaled_start(h[1:], h, k)
+        return Curve(0, np.empty(0), k, self.nodes, controls, states)
 
     def level_start(self, shape: Shape) -> Curve | None:
         """The best curve of this shape with constant h, unless its sign is the other one."""
@@ -98,25 +96,16 @@ class LinearModel:
             *shape, position, n_knots, ridge
         )
         heights = self._non_negative_fit(columns) / norms
-        logs = [log(height) for height in heights.tolist() if height > 0]
-        if not logs:
+        if not np.count_nonzero(heights):
             return None
-        floor = _FLOOR * exp(sum(logs) / len(logs))
-        h = np.log(np.maximum(np.interp(self.nodes, knots, heights), floor)) - envelope
+        h = broken_line(position, envelope, heights)
         if self.problem.penalty_order == 2:
             # Kinks would cost dearly, so round them off from one knot to the next.
             slopes = _differences(np.interp(knots, self.nodes, h)) / _differences(knots)
             h = _integral(np.interp(self.middles, _at_middles(knots), slopes) * self.widths, h[0])
-
-        # Flatten h until its penalty is no more than the misfit that the curve can remove.
-        controls = self._controls(h)
-        penalty = self.problem.lam * (controls @ controls)
+        # The penalty may be no more than the misfit that the curve can remove.
         affordable = self._total_weight * self._squares / 4
-        if penalty > affordable:
-            trend = (h[-1] - h[0]) * self.nodes * (self.problem.penalty_order - 1)
-            flatter = trend + (h - trend - h[0]) * np.sqrt(affordable / penalty)
-            return self._scaled(shape, factor, flatter) or self._scaled(shape, factor, h)
-        return self._scaled(shape, factor, h)
+        return self._scaled(shape, factor, h, affordable / self.problem.lam)
 
     def _knots(self, count: int) -> tuple[Floats, Floats]:
         """Knots that are even in a blend of rank and x, and each node's position among them."""
@@ -135,24 +124,13 @@ class LinearModel:
         except (RuntimeError, np.linalg.LinAlgError):
             return np.full(count, length)  # SciPy before 1.15 can fail on ill-conditioned columns.
 
-    def _scaled(self, shape: Shape, factor: Floats, h: Floats) -> Curve | None:
+    def _scaled(
+        self, shape: Shape, factor: Floats, h: Floats, roughest: float = np.inf
+    ) -> Curve | None:
         """The curve with the best constant added to h, if there is one."""
         k = self.problem.penalty_order
-        states, found = self._linear.scaled_start(factor, h, k)
-        if not found:
-            return None
-        if k == 2:
-            states[:, 1] = self._steered(h)
-        return Curve(shape.sign, shape.zeros, k, self.nodes, self._controls(h)[:, None], states)
-
-    def _steered(self, h: Floats) -> Floats:
-        """h^(k-1) at the nodes."""
-        if self.problem.penalty_order == 1:
-            return h
-        return np.interp(self.nodes, self.middles, _differences(h) / self.widths)
-
-    def _controls(self, h: Floats) -> Floats:
-        return _differences(self._steered(h)) / self._roots
+        controls, states, found = self._linear.scaled_start(factor, h, k, roughest)
+        return Curve(shape.sign, shape.zeros, k, self.nodes, controls, states) if found else None
 
 
 def _at_middles(values: Floats) -> Floats:
