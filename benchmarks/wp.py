@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from harness import best_times, duration, met, peak_megabytes, print_table
+from harness import best_times, duration, headline, met, peak_megabytes, print_table
 from scipy.interpolate import make_smoothing_spline
 
 from smoothsayer import SmoothingWarning, wp_smooth
@@ -30,9 +30,10 @@ def speed_rows() -> list[list[str]]:
         partial(wp_smooth, x, y, 3),
         budget=5,
     )
+    gain = headline(port / ours, "Wp, 108 points, given lam", "the faithful engine")
     return [
         ["Wp, given lam", duration(ours), "1", "", ""],
-        ["faithful engine", duration(port), f"{port / ours:.0f}", "≥ 200", met(port >= 200 * ours)],
+        ["faithful engine", duration(port), gain, "≥ 200", met(port >= 200 * ours)],
         ["SciPy's GCV spline", duration(scipy), f"{scipy / ours:.2f}", "≥ 1", met(scipy >= ours)],
         ["Wp, choosing lam", duration(chosen_lam), f"{chosen_lam / ours:.1f}", "", ""],
     ]
@@ -45,16 +46,18 @@ def automatic_rows() -> list[list[str]]:
     noisy = np.exp(-x) * np.sin(4 * np.pi * x) + 0.1 * rng.normal(size=(5, x.size))
     spoiled = noisy + 2 * rng.permuted(np.tile(np.arange(x.size) < 3, (5, 1)), axis=1)
     kinds = {
-        "the recorded case": (np.array(case["x"]), np.array([case["y"]])),
-        "five noisy damped sines": (x, noisy),
-        "the same with three outliers each": (x, spoiled),
+        "the recorded case": (np.array(case["x"]), np.array([case["y"]]), None),
+        "five noisy damped sines": (x, noisy, None),
+        "the same with three outliers each, and `huber`": (x, spoiled, 1.345),
+        "those outliers under least squares": (x, spoiled, None),
     }
     rows = []
-    for name, (x, series) in kinds.items():
+    for name, (x, series, huber) in kinds.items():
         ours, scipy = best_times(
-            partial(fit_each, wp_smooth, x, series),
+            partial(fit_each, partial(wp_smooth, huber=huber), x, series),
             partial(fit_each, make_smoothing_spline, x, series),
-            budget=5,
+            rounds=9,
+            budget=3,
         )
         times = (duration(taken / len(series)) for taken in (ours, scipy))
         rows.append([name, *times, f"{ours / scipy:.1f}", "≤ 5", met(ours <= 5 * scipy)])
@@ -73,7 +76,7 @@ def growth_rows() -> list[list[str]]:
         names: dict[str, object] = {}
         exec(LONG_SERIES.format(n=n), names)  # The same text is run below in a new process.
         fits.append(names["fit"])
-    short, long = best_times(*fits)
+    short, long = best_times(*fits, budget=4)
     memory = peak_megabytes(LONG_SERIES.format(n=10**5) + "assert fit().converged")
     ratio = f"{long / short:.1f} ({duration(long)} to {duration(short)})"
     return [

@@ -56,7 +56,8 @@ def wp_smooth(
     weights
         A positive weight for each row. A weight of 2 acts as a repeated row.
     derivative
-        1, 2 or 3. With 1, the w_j are the peaks and troughs of the curve.
+        1, 2 or 3. With 1, the w_j are the peaks and troughs of the curve, so that
+        ``n_inflections=0, derivative=1, sign=1`` gives an increasing curve.
     penalty_order
         1 or 2.
     engine

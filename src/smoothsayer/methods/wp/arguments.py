@@ -15,6 +15,7 @@ from ...core.validation import (
     refuse_where,
     require_vector,
 )
+from ...pascal_port.constyp import check_limits
 from ..common.arguments import as_engine
 from ..common.fit import Call
 
@@ -63,6 +64,8 @@ def check(
         "inflections": None if inflections is None else _as_zeros(inflections, axis, coordinates),
     }
     count = _as_count(n_inflections, data["inflections"])
+    if engine == "faithful":
+        check_limits(coordinates.size, count or 0)  # Before any time goes into choosing lam.
     return Call((axis,), data, options | {"n_inflections": count})
 
 
