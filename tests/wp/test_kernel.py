@@ -66,7 +66,7 @@ def test_what_the_choices_remember_does_not_change_the_fit():
 
 def test_numbers_that_are_passed_over_would_not_have_won(monkeypatch):
     x = np.linspace(0, 1, 70)
-    y = np.cos(7 * np.pi * x) + 0.1 * np.random.default_rng(1).normal(size=x.size)
+    y = np.sin(8 * np.pi * x) + 0.1 * np.random.default_rng(1).normal(size=x.size)
     quick = ss.wp_smooth(x, y).searches["n_inflections"]
     monkeypatch.setattr(count.CountSearch, "_outdone", lambda self, number: False)
     monkeypatch.setattr(count.CountSearch, "_head_start", lambda self, noise: 0)

@@ -22,6 +22,7 @@ _MOST_LIGHTENINGS = 4
 _COSTLY = 9  # From this number on, a fit is worth some thought beforehand.
 # A lobe gains more than a shifted run of rows does. These shares of its price leave room for that.
 _AT_AN_END, _ANYWHERE = 0.25, 0.75
+_CLEAR_GAIN, _FAINT_GAIN = 1.5, 0.5  # In prices of a zero.
 _STEEP = 8.0  # A curve has a step where its slope is this many times the median.
 
 
@@ -60,6 +61,7 @@ class CountSearch:
         self._fits: dict[int, Solution] = {}
         self._bounds: dict[int, float] = {}
         self._runs: dict[int, tuple[float, float]] = {}
+        self._grown: dict[int, Solution] = {}
         self._put_off = range(0)
         self._thorough = self._passed_over = False
         self.lams: dict[int, float] = {}
@@ -132,26 +134,49 @@ class CountSearch:
         return bool(self._schwarz(self._bound(count), count) > allowed)
 
     def _outdone(self, count: int) -> bool:
-        """Whether a smaller number has left nothing in its residuals that could pay for a lobe."""
+        """Whether a smaller number has so plainly explained the data that this one needs no fit."""
         leader = min(self._fits, key=self._score)
         if self._thorough or count < max(_COSTLY, leader):
             return False
-        problem, fit = self._with_zeros(leader), self._fit(leader)
-        if structure(problem, fit) >= _SIGNIFICANT / 2:
+        if structure(self._with_zeros(leader), self._fit(leader)) >= _SIGNIFICANT / 2:
             return False
-        if leader not in self._runs:
-            self._runs[leader] = largest_runs(problem, fit)
-        at_an_end, anywhere = self._runs[leader]
-        one_more = self._schwarz(fit.scatter - at_an_end / _AT_AN_END, leader + 1)
-        two_more = self._schwarz(fit.scatter - anywhere / _ANYWHERE, min(leader + 2, self._most))
-        if min(one_more, two_more) > self._score(leader):
-            self._passed_over = True
-            return True
+        if not self._leaves_a_lobe(leader):
+            outdone = self._ends_the_gains(leader)
+            self._passed_over |= outdone
+            return outdone
         # The next number is due in any case, and may take up what is left.
         following = leader + 1
         if following == count or following in self._fits or self._hopeless(following, leader):
             return False
         return self._score(following) < self._score(leader) and self._outdone(count)
+
+    def _leaves_a_lobe(self, count: int) -> bool:
+        """Whether some run of the residuals could pay for one."""
+        fit = self._fit(count)
+        if count not in self._runs:
+            self._runs[count] = largest_runs(self._with_zeros(count), fit)
+        at_an_end, anywhere = self._runs[count]
+        one_more = self._schwarz(fit.scatter - at_an_end / _AT_AN_END, count + 1)
+        two_more = self._schwarz(fit.scatter - anywhere / _ANYWHERE, min(count + 2, self._most))
+        return min(one_more, two_more) <= self._score(count)
+
+    def _ends_the_gains(self, count: int) -> bool:
+        """Whether the last zero gained much, and the next gains little.
+
+        Where the gains tail off instead, any of the next few numbers may win by a little.
+        """
+        fit, score, following = self._fit(count), self._score(count), count + 1
+        price = self._schwarz(fit.scatter, following) - score
+        if any(
+            self._score(other) < score + _CLEAR_GAIN * price
+            for other in self._fits
+            if other < count
+        ):
+            return False
+        if following not in self._grown:
+            self._grown[following] = self._solver.grown(self._with_zeros(following), fit.curve)
+        least = min(self._grown[following].scatter, self._fits.get(following, fit).scatter)
+        return self._schwarz(least, following) > score + (1 - _FAINT_GAIN) * price
 
     def _better(self, best: int, count: int) -> int:
         if count not in self._fits and (self._hopeless(count, best) or self._outdone(count)):

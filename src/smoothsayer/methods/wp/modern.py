@@ -39,6 +39,10 @@ class Solver:
             self._rough[key] = _ranked(problem, finalists)
         return self._rough[key]
 
+    def grown(self, problem: Problem, curve: Curve) -> Solution:
+        """A quick stand-in for `rough`, from the curve of a problem with fewer zeros."""
+        return _ranked(problem, self._screening(problem).grown_from(curve))
+
     def _screening(self, problem: Problem) -> Screening:
         coarse = problem.binned(problem.coarse_cells)
         key = coarse.sample, coarse.lam, coarse.max_zeros

@@ -11,7 +11,7 @@ from ...wrappers.modern.wp import Status
 from .curve import Curve
 from .descent import SCREENING, Solution, minimise
 from .problem import Problem
-from .shapes import first_shapes, neighbours
+from .shapes import extensions, first_shapes, neighbours
 from .starts import LinearModel, Shape
 
 _MAX_ROUNDS = 6  # Of moving a lobe.
@@ -91,6 +91,14 @@ class Screening:
             self._finalists[signs] = self._race(signs).finalists()
         return self._finalists[signs]
 
+    def grown_from(self, curve: Curve) -> list[Solution]:
+        """The finalists of a short race, in which each start adds a lobe to the curve."""
+        field = Field(self.problem, binning_margin(self.problem))
+        field.enter(self._polynomial)
+        for shape in extensions(self.model, curve):
+            field.enter(self._descent(shape, shape.knots, field.rival))
+        return field.finalists()
+
     def _race(self, signs: tuple[int, ...]) -> Field:
         field, held = Field(self.problem, binning_margin(self.problem)), self.problem.zeros
         tried: list[_Places] = []
@@ -102,7 +110,7 @@ class Screening:
                     continue
                 report("trying starting curves", len(tried))
                 tried.append(places)
-                knots = 2 * shape.zeros.size + 4
+                knots = shape.knots
                 for each in (knots,) if held is None else (knots, 0, 2 * knots, 4 * knots):
                     field.enter(self._descent(shape, each, field.rival))
 

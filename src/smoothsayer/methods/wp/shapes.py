@@ -121,6 +121,11 @@ def _extended(model: LinearModel, shape: Shape, pull: Floats) -> Iterator[Shape]
         yield _best_new_lobe(model, shape, pull)
 
 
+def extensions(model: LinearModel, curve: Curve) -> Iterator[Shape]:
+    """Shapes that have the lobes of the curve, and one more."""
+    return _extended(model, Shape(curve.sign, curve.crossings()), _pull(model, curve))
+
+
 def neighbours(model: LinearModel, curve: Curve) -> Iterator[Shape]:
     """Shapes that lack an end lobe or the weakest inner one, or have a lobe elsewhere instead."""
     shape = Shape(curve.sign, curve.crossings())

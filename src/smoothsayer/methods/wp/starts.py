@@ -23,6 +23,11 @@ class Shape(NamedTuple):
     sign: int
     zeros: Floats
 
+    @property
+    def knots(self) -> int:
+        """Enough for h to vary within each lobe of a start."""
+        return 2 * self.zeros.size + 4
+
 
 class LinearModel:
     """Least squares for f^(nu) at the middles of the cells, with the free polynomial taken out."""
