@@ -82,10 +82,10 @@ def test_an_estimator_gives_the_fit_of_its_function(estimator, function):
         (PiecewiseMonotonicRegressor(3), lambda x, y: ss.piecewise_monotonic(y, 3, x=x)),
         (SmoothingSplineRegressor(lam=1e-3), lambda x, y: ss.smoothing_spline(x, y, lam=1e-3)),
         (ThinPlateRegressor(lam=1e-5), lambda x, y: ss.thin_plate_spline(x, y, lam=1e-5)),
-        (SmoothingSplineRegressor(m=3, df=6), lambda x: ss.smoothing_spline(x, Y, m=3, df=6)),
+        (SmoothingSplineRegressor(m=3, df=6), lambda x, y: ss.smoothing_spline(x, y, m=3, df=6)),
         (
             SmoothingSplineRegressor(lam=1e-3, shape="decreasing"),
-            lambda x: ss.smoothing_spline(x, Y, lam=1e-3, shape="decreasing"),
+            lambda x, y: ss.smoothing_spline(x, y, lam=1e-3, shape="decreasing"),
         ),
         (WpRegressor(1, lam=0.01), lambda x, y: ss.wp_smooth(x, y, 1, lam=0.01)),
     ],

@@ -33,14 +33,14 @@ class Sweeps(NamedTuple):
         return np.asarray(_compiled.thin_plate_reflect(self.width, self.vectors, columns, back))
 
 
-def chase(band: Floats, spans: Iterable[slice]) -> Sweeps:
+def chase(band: Floats, spans: Iterable[slice] | None = None) -> Sweeps:
     """Reduce ``band``, stored as ``thin_plate_band.f90`` says, to its first two rows in place.
 
     The ``spans`` divide all its columns but the last among calls of the kernel.
     """
     width, n = len(band) // 2, band.shape[1]
     vectors = np.empty(n * (n - 1) // 2)
-    for span in spans:
+    for span in [slice(0, n - 1)] if spans is None else spans:
         _compiled.thin_plate_chase(width, band, vectors, span.start, span.stop)
     return Sweeps(width, vectors)
 

@@ -36,7 +36,8 @@ def _moments(x: Floats, pull: Floats, m: int) -> Floats:
     moment = np.column_stack([integrals[-1] + growth(gaps * node, m - 1) for node in nodes])
     moment *= gaps[:, None] * weights
     pieces = enumerate(basis_pieces(x, m))
-    return np.sum([piece * moment[k : k + len(piece)] for k, piece in pieces], axis=(0, 2))
+    terms = [piece * moment[k : k + len(piece)] for k, piece in pieces]
+    return np.asarray(np.sum(terms, axis=(0, 2)))
 
 
 def _continuity(problem: Problem, column: Column, lam: float) -> Condition:
