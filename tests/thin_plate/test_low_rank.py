@@ -283,6 +283,25 @@ def test_a_shape_holds_in_the_whole_box():
     assert values.min() > 0.1 - tolerance
 
 
+def test_a_shape_brings_knots_into_the_gaps_between_clusters():
+    rng = np.random.default_rng(2)
+    x = rng.random((6, 2))[rng.integers(6, size=2000)] + 0.02 * rng.standard_normal((2000, 2))
+    rise = np.tanh(8 * (x[:, 0] - 0.5))
+    z = rise + 0.1 * rng.standard_normal(2000)
+    fit = ss.thin_plate_spline(x, z, knots=80, monotone=(1, 1))
+    assert cdist(fit.knots, x).min(axis=1).max() > 0.2
+    assert np.std(fit.fitted - rise) < 0.025  # A quarter of the noise.
+
+
+@pytest.mark.filterwarnings("ignore:df is")  # It jumps with the active constraints.
+def test_df_counts_what_a_shape_takes_away():
+    x, z = sample(1000)
+    z += np.maximum(x[:, 0] - 0.5, 0) - truth(x)
+    fit = ss.thin_plate_spline(x, z, knots=60, monotone=(1, 0), df=25)
+    assert fit.df == pytest.approx(25, abs=1)
+    assert ss.thin_plate_spline(x, z, knots=60, lam=fit.lam).df > 28
+
+
 @pytest.mark.parametrize("knots", [30, sample(30, seed=3)[0]])
 def test_saving(knots, tmp_path):
     x, z = sample(200)

@@ -1,6 +1,9 @@
 """The low-rank engine: choose the knots and lam, meet the constraints, and return to user units."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,21 +15,34 @@ from ...common.fit import Call, Known, by_parameter
 from ...common.landscape import Landscape
 from ...common.search import Search
 from ..accuracy import accuracy_remarks
+from ..breaches import find_breaches
 from ..constraints import Constraints, Given
-from ..exchange import Watch, settle
+from ..exchange import Enforced, Watch, settle
 from ..modern import search_of
 from ..problem import Bounds, Observations
 from ..result import Solution
 from ..shape import Shape
 from ..space import EPSILON, Surface
-from .bounded import FEW, UNMET, Bounded, UnmetError, breaches
+from .bounded import FEW, UNMET, Bounded, Held, UnmetError, breaches
 from .cells import values_at_many
 from .choice import choose
-from .knots import joined
+from .knots import box_grid, joined, leave_gaps
 from .regression import Regression
 from .request import MOST_KNOTS, WIDEST_PINNING, Knots
 from .sample import Sample
 from .stage import Smoothing, shift_for_df
+
+_MOST_TURNS = 4
+_MOST_FOR_SHAPE = 300  # Knots.
+
+
+class _Outcome(NamedTuple):
+    held: Held
+    shift: float
+    lam: float
+    search: Search | None
+    remarks: list[str]
+    enforced: Enforced | None
 
 
 def solve_low_rank(call: Call, data: Observations, bounds: Bounds, knots: Knots) -> Solution:
@@ -49,7 +65,7 @@ class LowRankEngine:
                 f"the least sigma is more than {WIDEST_PINNING:g} times below the median, which a "
                 "low-rank fit cannot resolve: fix such values by equal bounds instead"
             )
-        self.data, self._lam = data, lam
+        self.data, self._lam, self._asked = data, lam, knots
         shift = data.shift(lam) if isinstance(lam, float) else None
         self._smoothing = Smoothing(shift, df, "reml" if lam == "reml" else "gcv")
         self._sample = interruptibly(Sample, data)
@@ -65,6 +81,7 @@ class LowRankEngine:
         more = max(FEW, int(np.count_nonzero(limits.lower == limits.upper))) if needy else 0
         while True:
             knots = self._knots_with(limits, more) if more else regression.knots
+            knots = self._knots_for(watch, knots) if watch else knots
             if len(knots) > len(regression.knots):
                 pooled = self._sample.for_knots(knots, self._free.fitted)
                 regression = Regression(pooled, knots)
@@ -79,6 +96,19 @@ class LowRankEngine:
                     ) from None
                 more *= 2
 
+    def _knots_for(self, watch: Watch, knots: Floats) -> Floats:
+        """Knots that suit the data may be too few to hold a shape, above all between clusters."""
+        grid, surface = box_grid(watch.low, watch.high), self._free.fitted.surface
+        if isinstance(self._asked, np.ndarray):
+            return knots
+        demanding = self._asked == "auto" and any(watch.shape.monotone)
+        if not demanding and not leave_gaps(knots, grid):
+            return knots
+        tolerance = watch.tolerance(surface.scale)
+        if find_breaches(surface, watch.box(surface), tolerance, thorough=False).worst < tolerance:
+            return knots
+        return joined(knots, grid, min(2 * len(knots), len(knots) + _MOST_FOR_SHAPE, MOST_KNOTS))
+
     def _knots_with(self, limits: Constraints, more: int) -> Floats:
         """Up to ``more`` points of the bounds join the knots, first those that are broken."""
         knots = self._free.regression.knots
@@ -91,21 +121,9 @@ class LowRankEngine:
 
     def _solution(self, regression: Regression, given: Given, watch: Watch | None) -> Solution:
         data, bounded = self.data, Bounded(regression, given.constraints)
-        shift, lam, search, remarks = self._settle_lam(regression, bounded)
-        held, enforced = bounded.solve(shift), None
-
-        def solve(cuts: Constraints, guess: Sides) -> tuple[Surface, Sides]:
-            nonlocal held
-            # New cuts can outnumber the knots, so only those that were met are taken as active.
-            met = np.abs(breaches(cuts, cuts.rows(held.surface.unscaled))) < UNMET
-            held = bounded.solve(shift, cuts, guess * met)
-            return held.surface, held.cut_side
-
-        if watch is not None:
-            settled = settle(solve, watch)
-            enforced, remarks = settled.enforced, [*remarks, *settled.remarks]
+        held, shift, lam, search, remarks, enforced = self._held(regression, bounded, watch)
         if (df := self._smoothing.df) is not None:
-            cause = "each active bound takes up to one degree of freedom away"
+            cause = "each active constraint takes up to one degree of freedom away"
             remarks += df_remarks(df, held.df, cause if held.constrained else "knots are crowded")
 
         free = regression is self._free.regression and not held.constrained
@@ -128,8 +146,34 @@ class LowRankEngine:
             knots=data.space.coordinates(regression.knots),
         )
 
+    def _held(self, regression: Regression, bounded: Bounded, watch: Watch | None) -> _Outcome:
+        """The fit within the constraints. A shape uses up df, so lam and its cuts take turns."""
+        cuts, side = Constraints.none(self.data.space.d), np.empty(0, np.intc)
+        df, outcomes = self._smoothing.df, []
+        held: Held
+
+        def solve(new: Constraints, guess: Sides) -> tuple[Surface, Sides]:
+            nonlocal held
+            # New cuts can outnumber the knots, so only those that were met are taken as active.
+            met = np.abs(breaches(new, new.rows(held.surface.unscaled))) < UNMET
+            held = bounded.solve(shift, new, guess * met)
+            return held.surface, held.cut_side
+
+        for _ in range(_MOST_TURNS):
+            at_shift = partial(bounded.solve, cuts=cuts, guess=side)
+            shift, lam, search, remarks = self._settle_lam(regression, at_shift)
+            held, enforced = bounded.solve(shift), None
+            if watch is not None:
+                settled = settle(solve, watch)
+                cuts, side = settled.cuts, settled.side
+                enforced, remarks = settled.enforced, [*remarks, *settled.remarks]
+            outcomes.append(_Outcome(held, shift, lam, search, remarks, enforced))
+            if df is None or not cuts or not df_remarks(df, held.df, ""):
+                return outcomes[-1]
+        return min(outcomes, key=lambda outcome: abs(outcome.held.df - (df or 0)))
+
     def _settle_lam(
-        self, regression: Regression, bounded: Bounded
+        self, regression: Regression, at_shift: Callable[[float], Held]
     ) -> tuple[float, float, Search | None, list[str]]:
         """The shift, its lam, the search that found it, and remarks on that."""
         data, free = self.data, self._free
@@ -142,7 +186,7 @@ class LowRankEngine:
             search, remarks = search_of(data, free.choice, quiet)
             return free.shift, search.chosen, search, remarks
         assert self._smoothing.df is not None
-        reached = Landscape(lambda shift: bounded.solve(shift).df)
+        reached = Landscape(lambda shift: at_shift(shift).df)
         shift = shift_for_df(regression, reached, self._smoothing.df)
         lam, (shifts, dfs) = float(data.lams(shift)), reached.curve()
         return shift, lam, Search("lam", "df", data.lams(shifts), dfs, lam), []

@@ -11,6 +11,7 @@ CELLS_PER_KNOT = 8
 _FEWEST_CELLS = 2000
 _NEIGHBOURS = 3 * CELLS_PER_KNOT  # They reach about as far as the next knot.
 _PUSH = 2.0
+_GRID_POINTS = 10_000
 _CROWD = 3  # Knots that count one cell among their nearest.
 
 
@@ -54,6 +55,17 @@ def place(cells: Cells, count: int, m: int) -> Floats:
     gaps, lengths = tree.query(knots, 2)[0][:, 1], np.linalg.norm(outward, axis=1)
     shares = (1 - 1 / np.maximum(served, 1)) * gaps / np.maximum(lengths, gaps)
     return np.asarray(knots + shares[:, None] * outward)
+
+
+def box_grid(low: Floats, high: Floats) -> Floats:
+    sides = np.linspace(low, high, max(2, int(_GRID_POINTS ** (1 / len(low))))).T
+    return np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, len(low))
+
+
+def leave_gaps(knots: Floats, grid: Floats) -> bool:
+    """Whether a part of the ``grid`` is farther from the knots than even ones would be apart."""
+    spacing = np.linalg.norm(np.ptp(grid, axis=0)) / len(knots) ** (1 / grid.shape[1])
+    return bool(KDTree(knots).query(grid)[0].max() > spacing)
 
 
 def joined(knots: Floats, points: Floats, most: int, factors: Floats | float = 1.0) -> Floats:
