@@ -26,6 +26,8 @@ DOUBT = 1e-2
 _WIDEST_VARIANCES = 1e16  # With more, rounding could hide a bin's light points from its moments.
 _FINEST_BIN = 6  # Sites. Fewer would hardly be condensed.
 _FEW = 2_000  # Points, which are not worth condensing further.
+# Further bins are made for a lam less by this factor, as valleys of stiff fits can be very shallow.
+_SPARE = math.exp(6)
 _NEARBY = np.exp([-1, -0.5, 0, 0.5, 1])
 
 
@@ -81,10 +83,10 @@ class Sketch:
         self.slack_lam = slack_lam_of(self._measured[NEARLY_ZERO][1])
         del tried[NEARLY_ZERO]
         self._levels = [Bins.of(self._problem)]
-        while first > 0:
-            stop = max(first - LANES, -1) if self._levels[-1].y.size > _FEW else -1
-            self._add_level(grid[stop + 1 : first + 1][::-1])
-            first = stop + 1
+        while first > 0 and self._levels[-1].y.size > _FEW:
+            start = max(first - LANES + 1, 0)
+            self._add_level(grid[start : first + 1][::-1])
+            first = start
 
     def _note(self, lams: Floats, scores: Floats, dfs: Floats) -> None:
         self._tried.update(zip(lams.tolist(), scores.tolist(), strict=True))
@@ -98,7 +100,9 @@ class Sketch:
 
     def _add_level(self, lams: Floats) -> None:
         """Bins for ``lams``, whose floor makes their score go on from that of the first."""
-        bins, rows = self._levels[-1].condensed(float(lams[0])), self._problem.y.size
+        lam, rows = float(lams[0]), self._problem.y.size
+        spare = _SPARE if len(self._levels) > 1 else 1
+        bins = self._levels[-1].condensed(lam / spare)._replace(lam=lam)
         squares, slack, noise = sums = bins.sums_at(lams)
         freedom = rows - bins.y.size + noise[0] * slack[0]
         rss = self._tried[bins.lam] * freedom**2 / rows
