@@ -54,7 +54,9 @@ def quick_meeting(
         return None
     finest = math.log(bins.lam)
     guess, slope = search.by_windows(bins, finest + _REACH, _COARSE)
-    if guess > finest + _TRUSTED and slope > 0 and (lam := search.by_solves(guess, slope)):
+    # df is n less a sum near n, whose rounding would keep a solve from confirming it.
+    trusted = quantity is root_rss and guess > finest + _TRUSTED and slope > 0
+    if trusted and (lam := search.by_solves(guess, slope)):
         return lam
     if guess <= finest:
         guess, _ = search.by_windows(search.data, finest + 2 - _REACH, _COARSE)
