@@ -168,7 +168,7 @@ class _Samples:
         lines = _grid_lines(box, knots, count)
         grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
         gaps = np.max(np.meshgrid(*map(np.gradient, lines), indexing="ij"), axis=0)
-        falling = [axis for axis, direction in enumerate(box.monotone) if direction < 0]
+        falling = tuple(axis for axis, direction in enumerate(box.monotone) if direction < 0)
         self._grid, self._gaps = np.flip(grid, falling), np.flip(gaps, falling)  # They lead uphill.
         self._values = self._at(self._grid)
 
@@ -231,7 +231,7 @@ class _Samples:
         values = self._values
         tops, sources = values, np.arange(values.size).reshape(values.shape)
         for axis in axes:
-            index = np.indices(values.shape, sparse=True)[axis]
+            index: Indices = np.indices(values.shape, sparse=True)[axis]
             highest = np.maximum.accumulate(tops, axis)
             last = np.maximum.accumulate(np.where(tops == highest, index, 0), axis)
             tops, sources = highest, np.take_along_axis(sources, last, axis)
