@@ -8,6 +8,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -45,6 +46,7 @@ class User:
     def __init__(self, place: Path) -> None:
         self.place, self.bin = place, place / "env/bin"
         self.settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
+        self.settings["MPLBACKEND"] = "Agg"
         self.settings.pop("PYTHONPATH", None)
         venv.create(place / "env", symlinks=True, with_pip=True)
 
@@ -62,6 +64,13 @@ class User:
 
     def install(self, *words: object) -> None:
         self.run(self.bin / "python", "-m", "pip", "install", "--quiet", "--no-compile", *words)
+
+    def follow(self, page: str) -> None:
+        """Run the Python examples of a page of the manual."""
+        blocks = re.findall(r"(?ms)^```python\n(.*?)^```$", (ROOT / page).read_text("utf-8"))
+        shutil.copytree(ROOT / "examples", self.place / "examples", dirs_exist_ok=True)
+        self.run(self.bin / "python", "-c", "\n".join(blocks))
+        print(f"The {len(blocks)} examples of {page} ran.")
 
     def reproduce(self, *prefixes: str) -> None:
         versions = "import numpy, scipy; print(numpy.__version__, scipy.__version__)"
@@ -84,12 +93,14 @@ def from_sdist(user: User) -> None:
     user.reproduce(*QUICK_CLAIMS)
     for method, function in FUNCTIONS.items():
         candidate = "--python", f"smoothsayer:{function}"
-        user.run(user.bin / "smoothsayer", "crosscheck", method, *candidate)
+        user.run(user.bin / "smoothsayer", "crosscheck", method, *candidate, "--family", "pairs")
+    user.follow("docs/which-smoother.md")
 
 
 def from_git(user: User) -> None:
     user.install(f"git+{ROOT.as_uri()}")
     user.reproduce()
+    user.follow("README.md")
 
 
 def editable(user: User, *options: str) -> None:
@@ -138,6 +149,7 @@ def from_wheel(user: User, repaired: str, plain: str) -> None:
     user.settings["PATH"] = str(user.bin)
     user.reproduce(*QUICK_CLAIMS, "dscomp.lambda-grid")
     user.run(user.bin / "python", "-c", EXAMPLES, *FUNCTIONS.values())
+    user.follow("README.md")
     print(next(site.glob("smoothsayer-*.dist-info/licenses/BUNDLED.txt")).read_text())
 
 

@@ -33,7 +33,10 @@ def test_three_cells_miss_and_narrowly(capsys):
         ("literature.nag-g10ac", "leverages, row 18"),
         ("literature.sas-large", "penalty"),
     }
-    assert sum("near miss" in " ".join(claim["notes"]) for claim in claims) == 2
+    for row in (row for claim in claims for row in claim["comparisons"]):
+        if row["verdict"] != "reproduced":  # In no more than the last digit or two.
+            last_digit = 10.0 ** -len(row["printed"].partition(".")[2])
+            assert abs(row["value"] - float(row["printed"])) < 20 * last_digit
 
 
 @pytest.mark.parametrize("name", ["cubgcv", "sas_large"])
@@ -51,7 +54,7 @@ def test_the_thin_plate_spline_gives_sas_large_too_and_the_same_penalty(referee,
     done = referee(f"{head}[[claims]]{large}")
     near_a_tie = "gcv at sas.lognlambda = -5.0"  # See the claim's remark.
     assert set(done.missed) - {near_a_tie} == {"penalty"}
-    assert done.claim["comparisons"][1]["value"] == pytest.approx(9953.7066, abs=1e-3)
+    assert done.claim["comparisons"][1]["value"] == pytest.approx(9953.7064, abs=1e-4)  # Ours.
 
 
 def test_rho_taken_for_lam_misses_as_the_remark_says():
