@@ -83,7 +83,7 @@ def routines() -> list[Routine]:
             found += parse(text.replace("@REAL@", real), module, module)
     for path in sorted(ROOT.glob("wrappers/modern/signatures/*.pyf")):
         found += parse(path.read_text(), path.stem, "modern")
-    return found
+    return [routine for routine in found if routine.name != "link_lapack"]  # That one is C.
 
 
 def evaluate(expression: str, values: dict[str, Any]) -> Any:

@@ -38,7 +38,7 @@ contains
         real(dp), intent(in) :: ridge(k), trend(m, k), root, lower(k), upper(k)
         integer(c_int), intent(inout) :: side(k)
         real(dp), intent(out) :: tilt(m), leverage, mix((k + 1)**2)
-        integer(c_int), volatile :: abandoned(1)
+        integer(c_int), intent(inout) :: abandoned(1)
         integer(c_int), intent(out) :: active, status
 
         ! member lists the active bounds. In its order are b, the rows of Z (basis, upper
@@ -71,6 +71,12 @@ contains
         status = unfinished
 
     contains
+
+        ! Flang refuses a volatile argument, so it is volatile here alone.
+        logical function is_abandoned()
+            volatile :: abandoned
+            is_abandoned = abandoned(1) /= 0
+        end function is_abandoned
 
         subroutine unpack_problem()
             integer :: row, column
@@ -200,7 +206,7 @@ contains
                             + inner(active, image, step) + sum(step_tilt**2)
             end do
             if (.not. curvature > 0) status = indefinite
-            if (abandoned(1) /= 0) status = unfinished
+            if (is_abandoned()) status = unfinished
         end subroutine find_step
 
         ! along <- along + Z' image, in strips that skip the zeros of Z.

@@ -159,8 +159,8 @@ subroutine carry_zeros(w, mixed, pull, relief, left, right, gains)
         pull = pull + gradient(k + a)*by_zero(:, a)
     end do
     do a = 1, k + nu
-        column(:, a) = mixed(:, a) + hessian(k + 1, a)*by_zero(:, 1)
-        do b = 2, nu
+        column(:, a) = mixed(:, a)
+        do b = 1, nu
             column(:, a) = column(:, a) + hessian(k + b, a)*by_zero(:, b)
         end do
     end do
