@@ -10,6 +10,7 @@ import contextlib
 import faulthandler
 import io
 import math
+import signal
 import sys
 import tempfile
 import warnings
@@ -20,7 +21,7 @@ import numpy as np
 import smoothsayer as ss
 from smoothsayer import wrappers
 
-SECONDS_PER_CASE = 60  # For hangs only: a case takes milliseconds.
+SECONDS_PER_CASE = 60  # Of processor time, for hangs only: most cases take milliseconds.
 SPECIAL = [0.0, -0.0, -1.0, 5e-324, 1e-300, 1e-38, 3e38, 1e300, -1.7e308, np.inf, np.nan]
 
 
@@ -240,9 +241,10 @@ if __name__ == "__main__":
     name, first, count = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", ss.SmoothingWarning)
+    faulthandler.register(signal.SIGPROF, chain=True)  # It shows the place, and then ends the run.
     outcomes = []
     for seed in range(first, first + count):
         print(f"seed {seed}", flush=True)
-        faulthandler.dump_traceback_later(SECONDS_PER_CASE, exit=True)
+        signal.setitimer(signal.ITIMER_PROF, SECONDS_PER_CASE)
         outcomes += answers(name, seed)
     print(f"answered {math.floor(100 * np.mean(outcomes))}%")

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from smoothsayer.storage.environment import environment
+
 pytestmark = pytest.mark.fortran
 
 CASES = {
@@ -13,7 +15,7 @@ CASES = {
     "monotonic": 1000,
     "spline": 200,
     "thin_plate": 300,
-    "wp": 20,
+    "wp": 12 if "-O0" in environment()["flags"] else 20,  # It is several times slower there.
     "reader": 200,
 }
 
