@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 Listener = Callable[[str, int, int | None], None]  # The stage, the steps done, and their total.
 
 _LISTENER: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_GLANCE = 0.1  # Seconds between looks for a signal, which does not end a wait on every system.
+GLANCE = 0.1  # Seconds between looks for a signal, which does not end a wait on every system.
 
 
 def report(stage: str, done: int = 0, total: int | None = None) -> None:
@@ -98,7 +98,7 @@ def interruptibly(
 
     try:
         threading.Thread(target=copy_context().run, args=(work,), daemon=True).start()
-        while not finished.wait(_GLANCE):
+        while not finished.wait(GLANCE):
             pass
     finally:
         abandoned.set()

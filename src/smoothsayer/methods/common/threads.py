@@ -6,13 +6,12 @@ from collections.abc import Callable, Sequence
 from contextvars import copy_context
 from typing import Any, TypeVar
 
-from ...core.progress import listening, report
+from ...core.progress import GLANCE, listening, report
 from ...core.validation import as_integer
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
-_GLANCE = 0.1  # Seconds between looks for a signal, which does not end a wait on every system.
 _MOST_WORKERS = 1024
 
 
@@ -67,7 +66,7 @@ def in_threads(
     pool = ThreadPoolExecutor(workers)
     try:
         for future in [pool.submit(copy_context().run, quietly, piece) for piece in pieces]:
-            while not wait([future], _GLANCE).done:
+            while not wait([future], GLANCE).done:
                 pass
             collect(future.result())
     finally:
