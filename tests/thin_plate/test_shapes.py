@@ -201,6 +201,29 @@ def test_a_shape_that_is_not_reached_is_warned_of(monkeypatch):
         assert ss.thin_plate_spline(x, z, monotone=(1, 0), lam=1e-4).fall > 1e-3 * np.ptp(z)
 
 
+def across_a_gap(gap):
+    """The first bound is idle, and the others need a slope of 1 / gap along most of the box."""
+    at = [[0.1, 0.9], [0.2, 0.5], [0.8, 0.5 + gap]]
+    return {"at": at, "lower": [-9, 1, -np.inf], "upper": [9, np.inf, 0], "monotone": (1, 0)}
+
+
+def test_a_cliff_is_given_up_early_and_its_bounds_are_named():
+    rng, x, z = sample(0, n=25)
+    said = r"still goes against .* cliff .* at\[1\] = \[0.2, 0.5\] .* at\[2\] = \[0.8, 0.5001\]"
+    with pytest.warns(ss.SmoothingWarning, match=said):
+        fit = ss.thin_plate_spline(x, z, lam=1e-3, **across_a_gap(1e-4))
+    assert len(fit._enforced.pairs) < 1000  # Thousands would take minutes.
+    # The search finds the worst fall to 0.3%.
+    assert 1.003 * fit.fall >= greatest_fall(fit, x, (1, 0), rng) > 1e-3 * np.ptp(z)
+    np.testing.assert_allclose(fit([[0.2, 0.5], [0.8, 0.5001]]), [1, 0], atol=1e-5)
+
+
+def test_a_cliff_that_can_be_afforded_is_held():
+    rng, x, z = sample(0, n=25)
+    fit = ss.thin_plate_spline(x, z, lam=1e-3, **across_a_gap(0.02))
+    assert max(fit.fall, greatest_fall(fit, x, (1, 0), rng)) < 1e-3 * np.ptp(z)
+
+
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_the_stand_in_for_many_knots(d):
     rng = np.random.default_rng(d)

@@ -164,13 +164,11 @@ class _Samples:
         knots = np.clip(surface.knots, box.low, box.high)
         fewest, each = _SCRUTINY if thorough else _GLANCE
         count = max(fewest[d], each * len(knots))
-        self.evaluate = quick_values(surface, box.low, box.high, 3 * count, least / 100)
         lines = _grid_lines(box, knots, count)
         grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
         gaps = np.max(np.meshgrid(*map(np.gradient, lines), indexing="ij"), axis=0)
         falling = tuple(axis for axis, direction in enumerate(box.monotone) if direction < 0)
         self._grid, self._gaps = np.flip(grid, falling), np.flip(gaps, falling)  # They lead uphill.
-        self._values = self._at(self._grid)
 
         # The knots of one cell can hide a breach from the grid only if together they are strong.
         cell = tuple(
@@ -186,6 +184,13 @@ class _Samples:
             nearest = KDTree(self._knots).query(self._knots, 2)[0][:, 1]
             self._near = np.clip(nearest, 8 * _SHORTEST, self._near)
         self._ladders: dict[int, tuple[Floats, Floats]] = {}
+
+        bounded = np.isfinite([box.lower, box.upper]).any()
+        ladders = len(self._knots) * (d if bounded else np.count_nonzero(box.monotone))
+        values = 3 * count + (2 * _RUNGS + 1) * int(ladders)  # With an allowance for climbing.
+        error = least / (100 if thorough else 10)  # A glance only proposes constraints.
+        self.evaluate = quick_values(surface, box.low, box.high, values, error)
+        self._values = self._at(self._grid)
 
     def _at(self, points: Floats) -> Floats:
         flat = self.evaluate(points.reshape(-1, points.shape[-1]))

@@ -3,6 +3,7 @@
 Any solver will do that can meet `Constraints`.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,6 +26,11 @@ _CUT = 0.6  # Smaller breaches than this get no constraint.
 _JOINED = 0.15  # Nor does a smaller fall from one site to another.
 _MOST_IDLE = 1  # Rounds for which a constraint is kept without being active.
 _MOST_CROWDED = 3  # Rounds that may find more constraints than there is room for.
+# The worst breach shrinks about as the inverse square of the number of constraints, which foretells
+# how many a fit will need. Fits that succeeded took about this share of the forecast.
+_NEEDED = 0.7
+_FEWEST_TO_FORETELL = 400
+_MOST_HOPELESS = 2  # Rounds in a row, since the worst breach of one round can be a stray.
 
 # From the cuts and a guess of the side on which each is active: the surface, and the true sides.
 Solver = Callable[[Constraints, Sides], tuple[Surface, Sides]]
@@ -34,7 +40,8 @@ Solver = Callable[[Constraints, Sides], tuple[Surface, Sides]]
 class Watch:
     """A shape, the scaled corners of the box in which it must hold, and the range of z.
 
-    The ``sites`` at which the data push on the surface, if given, save constraints.
+    The ``sites`` at which the data push on the surface, if given, save constraints. A
+    ``cliff`` names the bounds that are to blame if the shape cannot be held.
     """
 
     shape: Shape
@@ -43,6 +50,7 @@ class Watch:
     high: Floats
     z_range: float
     sites: Floats | None = None
+    cliff: str | None = None
 
     def box(self, surface: Surface) -> Box:
         shape = self.shape
@@ -65,12 +73,16 @@ class Enforced(Frozen):
 
 
 class Effort(NamedTuple):
-    """How hard to try. A search for lam can do with a multiple of the tolerance, roughly found."""
+    """How hard to try. A search for lam can do with a multiple of the tolerance, roughly found.
+
+    A fit gives up early if it is foretold to need more constraints than are ``affordable``.
+    """
 
     looseness: float = 1.0
     most_cuts: int = MOST_CUTS
     most_rounds: int = 100
     thorough: bool = True
+    affordable: float = math.inf
 
 
 class Settled(NamedTuple):
@@ -92,7 +104,7 @@ def settle(
     effort = effort or Effort()
     cuts = start.cuts if start else Constraints.none(watch.space.d)
     side = start.side if start else np.empty(0, np.intc)
-    idle, crowded = np.zeros(len(cuts), np.intc), 0
+    idle, crowded, hopeless = np.zeros(len(cuts), np.intc), 0, 0
     for rounds in range(1, effort.most_rounds + 1):
         report("enforcing the shape", rounds - 1)
         surface, side = solve(cuts, side)
@@ -106,6 +118,10 @@ def settle(
             new = falls_between(watch.sites, surface, box, _JOINED * tolerance)
         if len(new) <= len(cuts) // 20 or rounds > effort.most_rounds // 2:
             found = find_breaches(surface, box, _CUT * tolerance, thorough=False)
+            needed = _NEEDED * len(cuts) * math.sqrt(found.worst / tolerance)
+            beyond = len(cuts) >= _FEWEST_TO_FORETELL and needed > effort.affordable
+            hopeless = hopeless + 1 if beyond and found.worst > 2 * tolerance else 0
+            last = last or hopeless == _MOST_HOPELESS
             if effort.thorough and (found.worst < 2 * tolerance or (last and rounds > 1)):
                 found = find_breaches(surface, box, _CUT * tolerance, thorough=True)
             if found.worst <= _ACCEPTED * tolerance or last:
@@ -122,10 +138,11 @@ def settle(
     remarks = []
     if found.worst >= tolerance:
         fault = "goes against monotone" if found.fall > found.overshoot else "passes its bounds"
+        advice = watch.cliff or "a larger lam or m makes a surface easier to hold"
         remarks.append(
             f"the surface still {fault} by {found.worst * surface.scale:.3g}, which is more than "
             f"{TOLERANCE:g} of the range of z, after {rounds} rounds and with {len(cuts)} added "
-            "constraints: a larger lam or m makes a surface easier to hold"
+            f"constraints: {advice}"
         )
     return Settled(enforced, remarks, reached, rounds, cuts, side)
 

@@ -1,7 +1,7 @@
 """What is asked of a surface in the whole box of the data: to be monotone, or to keep bounds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.progress import report
-from ...core.validation import Floats, as_array
+from ...core.validation import Floats, Indices, as_array
 from .problem import Bounds
-from .space import BLOCK_ENTRIES
+from .space import BLOCK_ENTRIES, Space
 
 MOST_DIMENSIONS = 4  # In more, no affordable grid is fine enough to find where a surface falls.
 _SAME = 1e-9  # Of half the box. No fit can tell coordinates apart that are closer.
+_STEEP = 10.0  # The slope of a cliff, in ranges of z for each diameter of the data.
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,20 @@ def require_possible(shape: Shape, x: Floats, bounds: Bounds, engine: str) -> No
         _require_ordered(bounds, np.array(shape.monotone), _SAME * (x.max(0) / 2 - x.min(0) / 2))
 
 
-def _require_ordered(bounds: Bounds, directions: Floats, blur: Floats) -> None:
-    """Refuse a lower bound that lies above the upper bound of a point further up the slope."""
-    floors = np.flatnonzero(bounds.lower > bounds.upper.min())
-    ceilings = np.flatnonzero(bounds.upper < bounds.lower.max())
+def _opposed(bounds: Bounds) -> Iterator[tuple[Indices, Indices]]:
+    """In blocks, a column of rows whose lower bound may exceed the upper bound of some others."""
+    floors = np.flatnonzero(bounds.lower > bounds.upper.min(initial=math.inf))
+    ceilings = np.flatnonzero(bounds.upper < bounds.lower.max(initial=-math.inf))
     height = max(1, BLOCK_ENTRIES // max(1, len(ceilings)))
     for start in range(0, len(floors), height):
         if start:
             report("checking the bounds", start, len(floors))
-        rows = floors[start : start + height, None]
+        yield floors[start : start + height, None], ceilings
+
+
+def _require_ordered(bounds: Bounds, directions: Floats, blur: Floats) -> None:
+    """Refuse a lower bound that lies above the upper bound of a point further up the slope."""
+    for rows, ceilings in _opposed(bounds):
         clash = bounds.lower[rows] > bounds.upper[ceilings]
         for column, direction, least in zip(bounds.at.T, directions, blur, strict=True):
             way = column[ceilings] - column[rows]
@@ -117,3 +123,30 @@ def _require_ordered(bounds: Bounds, directions: Floats, blur: Floats) -> None:
                 f"{bounds.at[i].tolist()} to at[{j}] = {bounds.at[j].tolist()}, but lower[{i}] is "
                 f"{bounds.lower[i]} and upper[{j}] is {bounds.upper[j]}, so they are infeasible"
             )
+
+
+def find_cliff(shape: Shape, bounds: Bounds, space: Space, z_range: float) -> str | None:
+    """Words for the two bounds that force the steepest slope, if that is a cliff.
+
+    A lower bound holds everywhere uphill of its point, and an upper bound everywhere downhill. The
+    surface must get from one to the other in the gap between these regions.
+    """
+    if not any(shape.monotone):
+        return None
+    at, steepest, words = space.scaled(bounds.at), _STEEP * z_range, None
+    for rows, ceilings in _opposed(bounds):
+        squares = np.zeros((len(rows), len(ceilings)))
+        for column, direction in zip(at.T, shape.monotone, strict=True):
+            way = column[ceilings] - column[rows]
+            squares += (np.minimum(direction * way, 0) if direction else way) ** 2
+        with np.errstate(over="ignore"):
+            slopes = (bounds.lower[rows] - bounds.upper[ceilings]) / (np.sqrt(squares) + _SAME)
+        floor, ceiling = np.unravel_index(slopes.argmax(), slopes.shape)
+        if slopes[floor, ceiling] > steepest:
+            steepest, i, j = slopes[floor, ceiling], rows[floor, 0], ceilings[ceiling]
+            words = (
+                f"a monotone surface needs a cliff to be at least {bounds.lower[i]} at at[{i}] = "
+                f"{bounds.at[i].tolist()} and at most {bounds.upper[j]} at at[{j}] = "
+                f"{bounds.at[j].tolist()}, so loosen one of these bounds or move them apart"
+            )
+    return words

@@ -16,20 +16,28 @@ from .accuracy import errors
 from .choice import MOST_DF, Choice, choose_for_df, misleads_gcv, score
 from .constraints import Constraints
 from .dual import Dual, Trial
-from .exchange import Effort, Settled, Watch, settle
+from .exchange import MOST_CUTS, Effort, Settled, Watch, settle
 from .factors import Cholesky
 from .modern import Engine, chosen_solution, solution_for_df, solution_for_lam, solve_or_stiffen
 from .problem import Bounds, Observations
 from .result import Solution
-from .shape import Shape
+from .shape import Shape, find_cliff
 from .space import Surface
 from .system import System
 
 _STEP = 10**0.5
 _ROUGH = Effort(looseness=10.0, most_cuts=1000, thorough=False)  # Enough to compare values of lam.
+_FULL = Effort(affordable=3 * MOST_CUTS)  # The margin is for a poor forecast.
+# A cliff takes constraints in proportion to its length over its width, however few the data are.
+_ROUGH_AT_CLIFF = _ROUGH._replace(most_cuts=600, affordable=1200)
+_FULL_AT_CLIFF = Effort(most_cuts=4000, affordable=4500)
+_MOST_SITES_AT_CLIFF = 1000  # More sites can need that many constraints by themselves.
 _LOOK = Effort(most_rounds=1)
 _NOISE, _SLACK = 0.02, 0.25  # Of the tolerance: rounding error, and what a cut may be missed by.
 _MOST_CORRECTIONS = 6
+# Constraints for each site. Up to here, it is quicker to turn them to the engine's tridiagonal form
+# than to factorise again.
+_FEW = 0.04
 
 
 def solve(call: Call, data: Observations, bounds: Bounds) -> Solution:
@@ -56,10 +64,13 @@ class ShapedEngine:
 
     def __init__(self, engine: Engine, bounds: Bounds, shape: Shape, z_range: float) -> None:
         self._engine, self._bounds, self._data = engine, bounds, engine.data
-        sites = engine.data.sites
-        self._watch = Watch(
-            shape, engine.data.space, sites.min(axis=0), sites.max(axis=0), z_range, sites
-        )
+        sites, space = engine.data.sites, engine.data.space
+        cliff = find_cliff(shape, bounds, space, z_range or engine.data.scale)
+        corners = sites.min(axis=0), sites.max(axis=0)
+        self._watch = Watch(shape, space, *corners, z_range, sites, cliff)
+        self._rough, self._full = _ROUGH, _FULL
+        if cliff and len(sites) <= _MOST_SITES_AT_CLIFF:
+            self._rough, self._full = _ROUGH_AT_CLIFF, _FULL_AT_CLIFF
         direct = isinstance(engine.system.form, Cholesky)
         self._system = engine.system if direct else System(engine.data, Cholesky)
         self._scores: dict[float, tuple[float, float]] = {}
@@ -76,16 +87,16 @@ class ShapedEngine:
         enforced, remarks = held.settled.enforced, held.settled.remarks
         return replace(solution, enforced=enforced, remarks=(*solution.remarks, *remarks))
 
-    def _hold(
-        self, shift: float, effort: Effort | None = None, start: _Held | None = None
-    ) -> _Held:
+    def _hold(self, shift: float, effort: Effort, start: _Held | None = None) -> _Held:
         last: tuple[Dual, Trial] | None = None
         given = start.trial.side[: len(start.dual.given.constraints)] if start else None
         tolerance = self._watch.tolerance(self._data.scale)
 
         def solve(cuts: Constraints, guess: Sides) -> tuple[Surface, Sides]:
             nonlocal last, given
-            dual = Dual(self._system, self._bounds, cuts, _SLACK * tolerance)
+            few = len(cuts) + len(self._bounds.at) < _FEW * len(self._data.sites)
+            system = self._engine.system if few and not effort.thorough else self._system
+            dual = Dual(system, self._bounds, cuts, _SLACK * tolerance)
             known = np.zeros(len(dual.given.constraints), np.intc) if given is None else given
             trial = solve_or_stiffen(dual, shift, np.concatenate([known, guess]))
             surface = dual.finish(trial)[0]
@@ -102,12 +113,16 @@ class ShapedEngine:
         least = max(shift, self._system.resolution)
         for attempt in [shift, *(least * 100.0**i for i in range(1, 12))]:
             try:
-                return self._hold(attempt)
+                return self._hold(attempt, self._full)
             except _UnresolvedError:
                 continue
-        raise RuntimeError(
+        raise self._unmet()
+
+    def _unmet(self) -> RuntimeError:
+        cause = "points of at with conflicting bounds are too close to each other"
+        return RuntimeError(
             f"{self._watch.shape.name} and the bounds could not be met together in double "
-            "precision: points of at with conflicting bounds are too close to each other"
+            f"precision: {self._watch.cliff or cause}"
         )
 
     def _descent(self, top: float, bottom: float) -> Iterator[tuple[float, _Held]]:
@@ -122,7 +137,7 @@ class ShapedEngine:
 
     def _visit(self, shift: float, start: _Held | None) -> _Held | None:
         try:
-            held = self._hold(shift, _ROUGH, start)
+            held = self._hold(shift, self._rough, start)
         except _UnresolvedError:
             return None
         if self._scores and not held.settled.reached:
@@ -170,7 +185,7 @@ class ShapedEngine:
         else:
             cut_short = True
         if best is None:
-            raise RuntimeError("no value of lam could be solved for: the bounds are too crowded")
+            raise self._unmet()
         shift, tried = best[0], list(self._scores)
         for between in (shift * _STEP**0.5, shift / _STEP**0.5):
             inside = tried[-1] < between < tried[0] and best[0] < tried[0]
@@ -179,10 +194,11 @@ class ShapedEngine:
         shifts = np.array(sorted(self._scores))
         scores = np.array([self._scores[each][0] for each in shifts])
         edge = edge_of(shift, shifts)
-        if edge == "lower" and cut_short:
+        if shift == shifts[0] and cut_short:
+            advice = self._watch.cliff or "give lam if the surface is too smooth"
             remark = (
-                "the search for lam stopped where the shape became too hard to hold, with "
-                "cross-validation still falling: give lam if the surface is too smooth"
+                "the search for lam stopped where the shape became too hard to hold, before "
+                f"cross-validation had turned upwards: {advice}"
             )
             return Choice(shift, None, shifts, scores), [remark]
         return Choice(shift, edge, shifts, scores), []
@@ -202,14 +218,14 @@ class ShapedEngine:
         closest = min(misses.values(), default=0.0)
         shift = max((each for each in misses if misses[each] <= closest + 0.01), default=start)
         held = self._hold_or_stiffen(shift)
-        for _ in range(_MOST_CORRECTIONS if crossed else 0):
+        for _ in range(_MOST_CORRECTIONS if crossed and held.settled.reached else 0):
             if (shift := _shift_for_df(held, df)) == held.trial.shift:
                 break
             try:
-                held = self._hold(shift, None, held)
+                held = self._hold(shift, self._full, held)
             except _UnresolvedError:
                 break
-            if held.settled.rounds == 1:
+            if held.settled.rounds == 1 or not held.settled.reached:
                 break
         self._scores[held.trial.shift] = score(self._data, held.trial)
         shifts = np.array(sorted(self._scores))
