@@ -18,11 +18,19 @@ fortranobject = static_library(
 # Both precisions export the published names; each module must call its own.
 link_flags = cc.get_supported_link_arguments('-Wl,-Bsymbolic')
 
+modern_libraries = {'': modern_common}
+has_avx2 = host_machine.cpu_family() == 'x86_64' and fc.has_argument('-mavx2')
+if has_avx2
+  modern_libraries += {
+    '_avx2': static_library('modern_common_avx2', modern_common_sources, fortran_args: '-mavx2'),
+  }
+endif
+
 foreach kernel : kernels
   variants = {'': ['', []]}
   if kernel.get('two_precisions', false)
     variants = {'_single': ['real', []], '_double': ['double precision', ['-fdefault-real-8']]}
-  elif kernel.get('avx2', false) and host_machine.cpu_family() == 'x86_64' and fc.has_argument('-mavx2')
+  elif kernel.get('avx2', false) and has_avx2
     # A second build with wider vectors and the same bits, used only where the processor has them.
     variants += {'_avx2': ['', ['-mavx2']]}
   endif
@@ -44,7 +52,7 @@ foreach kernel : kernels
       [glue, kernel['sources'], kernel.get('lapack', false) ? files('lapack/shim.c') : []],
       c_args: c_flags,
       fortran_args: precision[1] + kernel.get('flags', []),
-      link_with: [fortranobject, kernel['kind'] == 'modern' ? modern_common : []],
+      link_with: [fortranobject, kernel['kind'] == 'modern' ? modern_libraries[suffix] : []],
       link_args: link_flags,
       link_language: 'fortran',
       install: true,

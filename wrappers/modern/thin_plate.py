@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import blas
 
 from ...core.progress import interruptibly
-from ...core.validation import Floats
+from ...core.validation import Floats, Indices
 from ..extensions import kernel, linked
 from .status import checked
 
@@ -16,10 +16,22 @@ Integers = NDArray[np.intc]
 Sides = NDArray[np.intc]  # For each constraint: 1 at its lower bound, -1 at its upper, 0 if free.
 _compiled = kernel("thin_plate")
 _MOST_QUICK_BOUNDS, _MOST_QUICK_EIGENVALUES = 400, 2000
+_MOST_ROWS_MERGED = 500  # More are first put nearly in order by NumPy's quicker sort.
 
 
 def _succeeded(status: int) -> bool:
     return checked(status, "the thin-plate spline") == 0
+
+
+def distinct(points: Floats) -> tuple[Indices, Indices]:
+    """The first row at each distinct point, in lexical order, and the point of each row."""
+    if not len(points):
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    many = len(points) > _MOST_ROWS_MERGED
+    order = points[:, 0].argsort() if many else np.arange(len(points), dtype=np.intc)
+    first, of_row, count, status = _compiled.thin_plate_distinct(points.T, order)
+    _succeeded(status)
+    return first[:count].astype(np.intp), of_row.astype(np.intp)
 
 
 class Sweeps(NamedTuple):
@@ -149,7 +161,7 @@ def bounded_scores(
 
     ``dual`` holds the arguments of ``thin_plate_scan.f90`` from w to upper.
     """
-    sides = np.tile(guess, (len(shifts), 1)).T
+    sides = guess[None].repeat(len(shifts), axis=0).T
     sides, sums, status = linked("thin_plate").thin_plate_scores(*tridiagonal, *dual, shifts, sides)
     _succeeded(status)
     return sides.T, sums.T

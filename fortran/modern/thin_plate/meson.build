@@ -3,6 +3,7 @@ kernels += {
   'kind': 'modern',
   'sources': files(
     'thin_plate_vectors.f90',
+    'thin_plate_points.f90',
     'thin_plate_band.f90',
     'thin_plate_tridiagonal.f90',
     'thin_plate_dual.f90',
@@ -10,4 +11,5 @@ kernels += {
     'thin_plate_sums.f90',
   ),
   'lapack': true,
+  'avx2': true,
 }

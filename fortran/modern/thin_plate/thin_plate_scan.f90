@@ -64,6 +64,7 @@ contains
         ! the pool of the active bounds. In its order are the factor U'U and the forces b.
         real(dp), allocatable :: full(:, :), rows(:, :), gram(:, :), u(:, :), responses(:)
         real(dp), allocatable :: scale(:), ratio(:), carry(:), bent(:), values(:), b(:), tilt(:)
+        real(dp), allocatable :: pull(:), old_pull(:), old_values(:)
         integer, allocatable :: pool(:), member(:)
         integer(c_int), allocatable :: side(:)
         real(dp) :: shift, trace
@@ -73,7 +74,7 @@ contains
         sums = 0
         allocate (full(k, k), rows(k + 1, n), gram(k + 1, k + 1), u(k, k), responses(k*(n + m)), &
                   scale(n), ratio(n), carry(n), bent(n), values(k), b(k), tilt(m), pool(k + 1), &
-                  member(k), side(k), stat=failure)
+                  member(k), side(k), pull(k), old_pull(k), old_values(k), stat=failure)
         status = allocation(failure)
         if (status /= done) return
         do column = 1, k
@@ -81,6 +82,8 @@ contains
             full(column, :column) = s0(:column, column)
         end do
 
+        old_pull(:) = 0
+        old_values(:) = 0
         side(:) = sides(:, 1)
         where (lower == upper) side = 1
         do s = 1, count
@@ -92,8 +95,11 @@ contains
             call find_active_set()
             if (solved) then
                 sides(:, s) = side
+                pull(:) = 0
+                pull(pool(member(:active))) = shift*b(:active)
                 sums(1, s) = shift**2*(sum(bent**2) + sum(tilt**2))
                 sums(2, s) = shift*(trace + lost_freedom(responses))
+                call look_ahead()
             else
                 side(:) = merge(1, 0, lower == upper)
             end if
@@ -101,6 +107,24 @@ contains
         status = done
 
     contains
+
+        ! Guess the next active set, by carrying the forces and the values on in a straight line.
+        subroutine look_ahead()
+            real(dp) :: ahead
+            integer :: i
+
+            do i = 1, merge(k, 0, s > 1)
+                if (side(i) == 0) then
+                    ahead = 2*values(i) - old_values(i)
+                    if (ahead < lower(i)) side(i) = 1
+                    if (ahead > upper(i)) side(i) = -1
+                else if (lower(i) < upper(i) .and. side(i)*(2*pull(i) - old_pull(i)) < 0) then
+                    side(i) = 0
+                end if
+            end do
+            old_pull(:) = pull
+            old_values(:) = values
+        end subroutine look_ahead
 
         subroutine find_active_set()
             real(dp) :: worst
@@ -197,7 +221,7 @@ contains
             call forward_with(k, 1, active, u, b)
             do j = active, 1, -1
                 b(j) = b(j)*u(j, j)
-                b(:j - 1) = b(:j - 1) - b(j)*u(:j - 1, j)
+                call add_multiple(j - 1, -b(j), u(1, j), b)
             end do
             kept = 0
             do j = 1, active

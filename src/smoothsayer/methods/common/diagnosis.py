@@ -29,6 +29,12 @@ def handed_back(df: float, rows: int, advice: str, which: str = "rows") -> list[
     ]
 
 
+def spread(values: Floats) -> float:
+    """The standard deviation of values near 1 in size, in a fraction of NumPy's time."""
+    centred = values - values.sum() / values.size
+    return math.sqrt(centred @ centred / values.size)
+
+
 def _nearest(points: Floats) -> Indices:
     """For each of these distinct points, the closest other one."""
     from scipy.spatial import KDTree, distance
@@ -36,7 +42,7 @@ def _nearest(points: Floats) -> Indices:
     if len(points) > _MOST_WITHOUT_TREE:
         return np.asarray(KDTree(points).query(points, 2)[1][:, 1])
     squares = distance.cdist(points, points, "sqeuclidean")
-    np.fill_diagonal(squares, np.inf)
+    squares.flat[:: len(points) + 1] = np.inf
     return np.asarray(squares.argmin(axis=1))
 
 
@@ -48,7 +54,7 @@ def _neighbours(x: Floats, forces: Floats, weights: Floats) -> tuple[Floats, Flo
         return values[:-1], values[1:]
     order = np.lexsort(x.T[::-1])
     ordered = x[order]
-    starts = np.flatnonzero(np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1)))
+    starts = np.concatenate([[True], (ordered[1:] != ordered[:-1]).any(axis=1)]).nonzero()[0]
     totals = np.add.reduceat(weights[order], starts)
     values = np.add.reduceat(forces[order], starts) / np.sqrt(totals)
     if values.size < 2:
@@ -114,8 +120,8 @@ def structure_left(
     their own noise.
     """
     unit = float(np.abs(y).max()) or 1.0
-    residuals, size = y / unit - fitted / unit, float(np.std(y / unit))
-    if not size or residuals.std() <= _INVISIBLE * size:
+    residuals, size = y / unit - fitted / unit, spread(y / unit)
+    if not size or spread(residuals) <= _INVISIBLE * size:
         return []
     residuals /= np.abs(residuals).max()
     weights = np.ones(y.size) if weights is None else np.maximum(weights / weights.max(), 1e-100)

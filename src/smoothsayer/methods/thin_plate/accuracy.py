@@ -1,5 +1,7 @@
 """The last check of a fit: its surface, evaluated afresh, against the equations that define it."""
 
+import math
+
 import numpy as np
 
 from ...core.validation import Floats
@@ -20,11 +22,12 @@ def errors(dual: Dual, trial: Trial, surface: Surface) -> tuple[float, float]:
     # The sites are in order of weight, so an even sample holds the heaviest and the lightest.
     checked = count if data.graded else min(count, _SITES_CHECKED)
     some = np.arange(checked) * (count - 1) // (checked - 1)
-    at_points, at_sites = (
-        dual.constraints.rows(surface.unscaled),
-        surface.unscaled(data.sites[some]),
-    )
-    size = max(float(np.abs(at_points).max(initial=1.0)), float(np.abs(at_sites).max()))
+    limits = dual.constraints
+    values = surface.unscaled(np.concatenate([data.sites[some], limits.points]))
+    at_sites, at_points = values[:checked], values[checked:]
+    if limits.paired.size:
+        at_points[limits.paired] -= surface.unscaled(limits.bases[limits.paired])
+    size = float(np.abs(values).max(initial=1.0))
     weights = data.weights[some]
     residuals = trial.shift * dual.coefficients(trial)[some] / weights
     misses = np.abs(data.means[some] - at_sites - residuals)
@@ -51,7 +54,7 @@ def _off_bounds(dual: Dual, trial: Trial, values: Floats) -> float:
 
 def accuracy_remarks(off_equations: float, off_bounds: float) -> list[str]:
     """A remark on rough `errors`. Useless ones are refused."""
-    if not np.isfinite(off_equations):
+    if not math.isfinite(off_equations):
         raise RuntimeError("the fit overflows double precision: rescale z and the bounds")
     if not off_bounds <= _USELESS:
         raise RuntimeError(

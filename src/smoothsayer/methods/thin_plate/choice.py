@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -26,6 +27,8 @@ _FLAT = 1e-9  # A smaller change in the logarithm of the score is rounding error
 _ON_BOUND = 1e-4  # A value this close to a bound, in half ranges of the data, lies on it.
 _MANY = 0.03  # The share of values on bounds from which the constrained score is not trusted.
 
+Sums = TypeVar("Sums", float, Floats)
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -45,7 +48,7 @@ def score(data: Observations, trial: Trial) -> tuple[float, float]:
     return _score_of(data, trial.residual_squares(), trial.residual_freedom())
 
 
-def _score_of(data: Observations, squares: float, freedom: float) -> tuple[float, float]:
+def _score_of(data: Observations, squares: Sums, freedom: Sums) -> tuple[Sums, Sums]:
     total = data.rows - len(data.sites) + freedom
     return data.rows * (squares + data.scatter) / total**2, len(data.sites) - freedom
 
@@ -56,15 +59,24 @@ def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choic
     curve, lowest = curve_of(system, rule)
     top = system.trace / NEGLIGIBLE_DF
     shifts = top / STEP ** np.arange(int(math.log(top / lowest, STEP)), -1, -1)
-    scores, slopes, freedom = curve(shifts)
-    start = int(np.max(np.flatnonzero(freedom < NEGLIGIBLE_DF / 2), initial=-1)) + 1
-    shifts, scores, slopes, freedom = (part[start:] for part in (shifts, scores, slopes, freedom))
+    points = curve(shifts)
+    start = int((points[2] < NEGLIGIBLE_DF / 2).nonzero()[0].max(initial=-1)) + 1
+    shifts, points = shifts[start:], points[:, start:]
+    scores, slopes, freedom = points
+    rising = slopes > _FLAT
+    turns = (rising[1:] > rising[:-1]).nonzero()[0].tolist()
+    known = {shifts[i]: points[:, i] for turn in turns for i in (turn, turn + 1)}
+
+    def point(shift: float) -> Floats:
+        if shift not in known:
+            known[shift] = curve(np.array([shift]))[:, 0]
+        return known[shift]
 
     def slope(shift: float) -> float:
-        return float(curve(np.array([shift]))[1, 0]) - _FLAT
+        return float(point(shift)[1]) - _FLAT
 
     minima = bottoms_by_slope(shifts, STEP, slopes - _FLAT, slope)
-    lows, _, their_freedom = curve(np.array(minima))
+    lows, _, their_freedom = np.array([point(shift) for shift in minima]).T
 
     least_freedom = (1 - MOST_DF) * len(system.data.sites) if rule == "gcv" else 0.0
     trusted = their_freedom >= least_freedom
@@ -76,7 +88,7 @@ def choose_unconstrained(system: System[Reduction], rule: Rule = "gcv") -> Choic
     shift = minima[int(np.argmin(np.where(trusted | ~trusted.any(), lows, np.inf)))]
     edge = edge_of(shift, shifts)
     if edge is None:
-        place = int(np.searchsorted(shifts, shift))
+        place = int(shifts.searchsorted(shift))
         shifts = np.concatenate([shifts[:place], [shift], shifts[place:]])
         scores = np.concatenate([scores[:place], [lows[minima.index(shift)]], scores[place:]])
     return Choice(float(shift), edge, shifts, scores, rule=rule)
@@ -97,16 +109,18 @@ class Scan:
         """Score ``shifts``, and return the df of the last: infinite if it cannot be solved."""
         dual, data, df = self._dual, self._dual.system.data, math.inf
         sides, sums = dual.quick_scores(np.array(shifts), self._last)
-        for shift, side, (squares, freedom) in zip(shifts, sides, sums.tolist(), strict=True):
-            report("choosing lam", len(self._seen))
+        report("choosing lam", len(self._seen))
+        solved = sums[:, 1] > 0
+        quick = np.array(_score_of(data, sums[:, 0], np.where(solved, sums[:, 1], np.nan)))
+        for shift, side, value, df in zip(shifts, sides, *quick.tolist(), strict=True):
             trial = None
-            if not freedom:
+            if math.isnan(df):
+                report("choosing lam", len(self._seen))
                 if (trial := dual.solve(shift, self._last)) is None:
                     df = math.inf
                     continue
                 shift, side = trial.shift, trial.side
-                squares, freedom = trial.residual_squares(), trial.residual_freedom()
-            value, df = _score_of(data, squares, freedom)
+                value, df = score(data, trial)
             self._seen[shift], self._last = (value, side), side
             if value < self._least * (1 - _FLAT):
                 self._least, self.best, self._best_trial = value, shift, trial
@@ -115,8 +129,9 @@ class Scan:
     def choice(self) -> Choice:
         if (shift := self.best) is None:
             raise RuntimeError("no value of lam could be solved for: the sites are too crowded")
-        shifts = np.array(sorted(self._seen))
-        scores, sides = map(np.array, zip(*(self._seen[seen] for seen in shifts), strict=True))
+        rising = sorted(self._seen)
+        shifts = np.array(rising)
+        scores, sides = map(np.array, zip(*map(self._seen.__getitem__, rising), strict=True))
         changed = (False, *(sides[1:] != sides[:-1]).any(axis=1).tolist())
         trial = self._best_trial or self._dual.solve(shift, self._seen[shift][1])
         return Choice(shift, edge_of(shift, shifts), shifts, scores, changed, trial)

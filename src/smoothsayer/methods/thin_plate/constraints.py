@@ -63,7 +63,7 @@ class Constraints:
     @cached_property
     def paired(self) -> Indices:
         """The rows that have a base."""
-        return np.flatnonzero(~np.isnan(self.bases[:, 0]))
+        return (~np.isnan(self.bases[:, 0])).nonzero()[0]
 
     def rows(self, function: Callable[[Floats], Floats]) -> Floats:
         """What each constraint bounds, for a ``function`` with a value or a row for each point."""
@@ -74,6 +74,8 @@ class Constraints:
 
     def among_themselves(self, kernel: Callable[[Floats, Floats], Floats]) -> Floats:
         """The upper triangle of what each constraint bounds of each one's ``kernel``."""
+        if len(self) ** 2 <= BLOCK_ENTRIES and not self.paired.size:
+            return kernel(self.points, self.points).T
         matrix = np.zeros((len(self), len(self)), order="F")
         width = max(_NARROWEST, BLOCK_ENTRIES // len(self))
         for start in range(0, len(self), width):
@@ -89,10 +91,10 @@ class Constraints:
 
     def pushes(self, forces: Floats) -> tuple[Floats, Floats]:
         """The points on which these ``forces`` act, and the force on each."""
-        pulled = self.paired[forces[self.paired] != 0]
+        pushed, pulled = forces.nonzero()[0], self.paired[forces[self.paired] != 0]
         return (
-            np.vstack([self.points[forces != 0], self.bases[pulled]]),
-            np.concatenate([forces[forces != 0], -forces[pulled]]),
+            np.concatenate([self.points[pushed], self.bases[pulled]]),
+            np.concatenate([forces[pushed], -forces[pulled]]),
         )
 
 
@@ -124,7 +126,7 @@ class Given:
         """
         data, constraints = self.data, self.constraints
         active, multipliers = np.zeros(self.count, np.intp), np.zeros(self.count)
-        held = np.flatnonzero(side[: len(constraints)])
+        held = side[: len(constraints)].nonzero()[0]
         equality = constraints.lower[held] == constraints.upper[held]
         at_lower = np.where(equality, force[held] >= 0, side[held] > 0)
         rows = np.where(at_lower, self.lower_rows[held], self.upper_rows[held])

@@ -96,6 +96,7 @@ class Dual:
             self.constraints += cuts
             self.slack = np.append(self.slack, np.full(len(cuts), slack))
         self._stiffest = _GREATEST_SHIFT
+        self._joined: tuple[Floats, Floats] | None = None
         if self.constraints:
             self._project_points()
 
@@ -218,14 +219,17 @@ class Dual:
 
     def coefficients(self, trial: Trial) -> Floats:
         """The weighted residuals at the sites, over the shift."""
-        return self.system.join(-trial.tilt[:, None], trial.bent[:, None])[:, 0]
+        if self._joined is None or self._joined[0] is not trial.bent:
+            joined = self.system.join(-trial.tilt[:, None], trial.bent[:, None])
+            self._joined = trial.bent, joined[:, 0]
+        return self._joined[1]
 
     def finish(self, trial: Trial) -> tuple[Surface, Floats]:
         """The surface of ``trial``, and its values at the sites in the units of ``data.means``."""
         system, data, shift = self.system, self.system.data, trial.shift
         coefficients = self.coefficients(trial)
         knots, radial = data.sites, coefficients * data.weights
-        tilt, bent, pull = trial.tilt, trial.bent, np.zeros_like(trial.tilt)
+        tilt, bent, pull = trial.tilt, trial.bent, np.zeros(len(trial.tilt))
         if trial.forces is not None:
             force = trial.force.copy()
             if force[self._on_site].any():
@@ -238,7 +242,7 @@ class Dual:
                 radial = system.join(-tilt[:, None], bent[:, None])[:, 0] * data.weights
             pull = self._head @ force
             points, pushes = self.constraints.pushes(force)
-            knots, radial = np.vstack([knots, points]), np.concatenate([radial, pushes])
+            knots, radial = np.concatenate([knots, points]), np.concatenate([radial, pushes])
             if self.cuts:  # They often share their ends, with each other and with the sites.
                 first, of_row = distinct_rows(knots)
                 knots, radial = knots[first], np.bincount(of_row, radial).astype(float)
@@ -249,6 +253,7 @@ class Dual:
         surface = Surface(data.space, knots, radial, trend, data.level, data.scale)
         values = data.means - shift * coefficients / data.weights
         # The residual of a site with next to no weight is not resolved beside the others.
-        faint = data.weights < 1e-4 * data.weights[0]
-        values[faint] = surface.unscaled(data.sites[faint])
+        if data.weights[-1] < (least := 1e-4 * data.weights[0]):
+            faint = data.weights < least
+            values[faint] = surface.unscaled(data.sites[faint])
         return surface, values

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.abscissae import Axis, as_abscissae
 from ...core.progress import interruptibly
 from ...core.validation import Floats, Indices, as_array, as_plain_array
+from ...wrappers.modern.thin_plate import distinct
 
 MANY_ROWS = 10**6  # More can take a second to sort.
 
@@ -18,6 +19,15 @@ def _as_table(name: str, values: Any) -> Any:
     if hasattr(values, "iloc"):
         return values if values.ndim == 2 else values.to_frame()
     return as_plain_array(name, values)
+
+
+def _is_float_table(table: Any) -> bool:
+    """Whether the columns need no reading one by one."""
+    return type(table) is np.ndarray and table.dtype.kind == "f" and table.ndim == 2
+
+
+def _is_plain(axis: Axis) -> bool:
+    return isinstance(axis.origin, int) and not axis.origin
 
 
 def _columns(name: str, table: Any) -> list[tuple[str, Any]]:
@@ -37,6 +47,8 @@ def read_sites(name: str, values: ArrayLike) -> tuple[tuple[Axis, ...], Floats]:
         raise ValueError(f"{name} has shape {table.shape}: it must be (n, d), a point in each row")
     if 0 in table.shape:
         raise ValueError(f"{name} is empty: too few points for any fit")
+    if _is_float_table(table):
+        return (Axis(),) * table.shape[1], as_array(name, table)
     axes, columns = zip(*(as_abscissae(*column) for column in _columns(name, table)), strict=True)
     return axes, np.column_stack(columns)
 
@@ -55,6 +67,8 @@ def read_points(name: str, values: ArrayLike, axes: tuple[Axis, ...]) -> Floats:
         )
     if 0 in shape:
         return np.empty(shape)
+    if _is_float_table(table) and all(map(_is_plain, axes)):
+        return as_array(name, table)
     if table.ndim != 2:
         table = table.reshape(-1, d) if d > 1 else table.reshape(-1)
     columns = zip(axes, _columns(name, table), strict=True)
@@ -63,26 +77,14 @@ def read_points(name: str, values: ArrayLike, axes: tuple[Axis, ...]) -> Floats:
 
 def distinct_rows(points: Floats) -> tuple[Indices, Indices]:
     """The first row at each distinct point, in lexical order, and the point of each row."""
-    return interruptibly(_distinct_rows, points, long=len(points) > MANY_ROWS)
-
-
-def _distinct_rows(points: Floats) -> tuple[Indices, Indices]:
-    order, starts = np.argsort(points[:, 0]), np.ones(len(points), dtype=bool)
-    leading = points[order, 0]
-    if not (leading[1:] > leading[:-1]).all():  # Only then is the far slower full sort needed.
-        order = np.lexsort(points.T[::-1])
-        ordered = points[order]
-        starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
-    of_row = np.empty_like(order)
-    of_row[order] = np.cumsum(starts) - 1
-    return order[starts], of_row
+    return interruptibly(distinct, points, long=len(points) > MANY_ROWS)
 
 
 def twins(points: Floats, others: Floats) -> tuple[Indices, Indices]:
     """The rows of ``points`` that are also among ``others``, and the first such row of those."""
-    first, of_row = distinct_rows(np.vstack([others, points]))
+    first, of_row = distinct_rows(np.concatenate([others, points]))
     twin = first[of_row[len(others) :]]
-    rows = np.flatnonzero(twin < len(others))
+    rows = (twin < len(others)).nonzero()[0]
     return rows, twin[rows]
 
 

@@ -156,6 +156,8 @@ class Bounds(Frozen):
 
 
 def _read_bound(name: str, values: ArrayLike | None, absent: float, count: int) -> Floats:
+    if isinstance(values, int | float) and abs(values) < 1e300:  # Plainly finite, even an int.
+        return np.full(count, float(values))
     bound = as_array(name, absent if values is None else values, infinite=True)
     refuse_where(name, bound, bound == -absent, "no value can meet this bound")
     return for_each_row(name, bound, ("at", count))
@@ -195,8 +197,8 @@ class Observations(Frozen):
         scale = scale or abs(level) or 1.0
         values, precision = (z - level) / scale, (sigma_unit / sigma) ** 2
         means, totals = Sites(design.sites[:, 0], design.of_row).pool(values, precision)
-        scatter = float(np.sum(precision * (values - means[design.of_row]) ** 2))
-        order = interruptibly(np.argsort, -totals, kind="stable", long=len(totals) > MANY_ROWS)
+        scatter = float((precision * (values - means[design.of_row]) ** 2).sum())
+        order = interruptibly((-totals).argsort, kind="stable", long=len(totals) > MANY_ROWS)
         place = np.empty_like(order)
         place[order] = np.arange(len(order))
         return cls(

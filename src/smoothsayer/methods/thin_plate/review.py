@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.validation import Floats
 from ..common.arguments import sigma_of
-from ..common.diagnosis import handed_back, structure_left
+from ..common.diagnosis import handed_back, spread, structure_left
 from ..common.fit import Call
 from .choice import MOST_DF, values_held
 from .modern import REMEDIES, Engine
@@ -38,7 +38,7 @@ def unequal_units(call: Call, df: float) -> list[str]:
         return []
     centred = np.asfortranarray(x) / 2 - x[0] / 2  # Columns are summed far sooner in this order.
     widths = np.abs(centred).max(axis=0)
-    spreads = widths * (centred / widths).std(axis=0)
+    spreads = widths * [spread(column) for column in (centred / widths).T]
     ratio = float(spreads.max()) / float(spreads.min())
     if ratio < _UNEQUAL:
         return []

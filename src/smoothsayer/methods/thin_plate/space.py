@@ -142,7 +142,7 @@ class Surface(Frozen):
         with np.errstate(over="ignore", invalid="ignore"):
             for start in range(0, len(points), rows):
                 terms = self.space.polynomials(points[start : start + rows], nu) * self.trend
-                values[start : start + rows] += np.cumsum(terms, axis=1)[:, -1]
+                values[start : start + rows] += terms.cumsum(axis=1)[:, -1]
         return values
 
     def _radial_part(self, points: Floats, nu: Orders = ()) -> Floats:

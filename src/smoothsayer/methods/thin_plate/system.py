@@ -80,6 +80,8 @@ class System(Generic[Form]):
         data = self.data
         sites, weights = data.sites[self.polynomial_count :], data.weights[self.polynomial_count :]
         weighted = weights[0] != 1 or weights[-1] != 1
+        if len(sites) ** 2 <= BLOCK_ENTRIES and not weighted:
+            return data.space.kernel(sites, sites).T
         matrix = np.zeros((len(sites), len(sites)))
         height = max(1, BLOCK_ENTRIES // len(sites))
         for start in range(0, len(sites), height):
@@ -106,5 +108,5 @@ class System(Generic[Form]):
 
     def join(self, head: Floats, tail: Floats) -> Floats:
         """The inverse of `split`."""
-        rotated = np.vstack([head, self.form.unrotate(tail)])
+        rotated = np.concatenate([head, self.form.unrotate(tail)])
         return reflect(self._reflectors, self._tau, rotated, back=True)
