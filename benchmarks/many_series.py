@@ -81,7 +81,8 @@ def threads_row(name: str, job: Callable[..., ss.Fit], compiled: bool) -> list[s
 def threads() -> None:
     print(
         f"`workers=2` on {os.cpu_count()} processors. In the last row the series go one by one, "
-        "and mostly through Python, which runs one thread at a time.\n"
+        "and mostly through Python, so they stay on one thread. At a given lam, about half the "
+        "time goes to filling new memory, which two threads do little faster than one.\n"
     )
     jobs = (
         ("spline, given lam", partial(spline, Y, lam=LAM), True),

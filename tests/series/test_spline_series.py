@@ -204,6 +204,14 @@ def test_an_overflow_names_its_series():
         ss.smoothing_spline(EVEN, y / 1e10, lam=1)(1e300)
 
 
+def test_long_series_go_one_by_one_in_threads_and_name_the_one_at_fault():
+    x = np.linspace(0, 1, 2000)
+    y = np.random.default_rng(0).normal(size=(x.size, 9))
+    assert_as_alone(x, y, {"m": 3, "lam": 1.0}, {}, workers=2)
+    with pytest.raises(ValueError, match=r"in the series y\[:, 5\], lam is -1"):
+        ss.smoothing_spline(x, y, m=3, lam=np.where(np.arange(9) < 5, 1, -1), workers=2)
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_listener_hears_the_series_and_can_stop_them(workers):
     def stop(stage, done, total):

@@ -22,6 +22,7 @@ _SLAB = 2**19  # Numbers that are copied at a time.
 _GREATEST = float(np.finfo(float).max)
 _PAGE = 512  # Numbers.
 _ROWS_TO_A_PIECE = 2**13
+_SHORTEST_IN_THREADS = 2000  # A shorter fit is mostly Python, where threads only hinder each other.
 
 
 @dataclass(frozen=True)
@@ -191,6 +192,7 @@ def for_each(
                 results.append(work(int(index)))
         return results
 
+    workers = workers if length >= _SHORTEST_IN_THREADS else 1
     pieces = blocks(len(indices), min(_ROWS_TO_A_PIECE // length, 16), workers)
     return [result for results in in_threads(run, pieces, workers, stage) for result in results]
 

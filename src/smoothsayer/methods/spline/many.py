@@ -28,9 +28,9 @@ Alone = Callable[..., tuple[SplineFit, list[str]]]
 PER_ROW = ("sigma", "weights")
 PER_SERIES = ("lam", "s", "df", "huber", "scale")
 
-_BLOCK = (
-    2**20
-)  # Values of y. In a large block many series share each lam, and Python has less to do.
+# Values of y. In a large block many series share each lam, and Python has less to do. Without a
+# search there are no copies to keep in the cache, and it can be larger still.
+_BLOCK, _BLOCK_AT_ONE_LAM = 2**20, 2**22
 # The look at a suspect series can take as long as the fits of hundreds. So the call warns from this
 # many of each kind, and leaves the others until `remarks` is read.
 _LOOKED_AT = 16
@@ -85,7 +85,9 @@ def fit_many(series: Series, alone: Alone) -> SplineFits:
         for name, values in (known | {"lam": lams} if searching else known).items():
             values[index] = getattr(fit, name)
 
-    in_threads(attempt, stacks.blocks(_BLOCK), series.workers, STAGE)
+    one_lam = not searching and not series.own and not model.ties
+    pieces = stacks.blocks(_BLOCK_AT_ONE_LAM if one_lam else _BLOCK)
+    in_threads(attempt, pieces, series.workers, STAGE)
     for kind in suspects:
         unusual[_sample(np.flatnonzero(kind & ~unusual), known["df"])] = True
     series.each(by_itself, np.flatnonzero(unusual))
