@@ -60,7 +60,7 @@ def beside_the_faithful_engine() -> None:
         ours, peer = best_times(fit, partial(fit, engine="faithful"), rounds=15, budget=1)
         ratio, target = f"{peer / ours:.3g}", ""
         if n == 10**5:
-            task = "Piecewise monotonic, 100,000 points in 8 sections"
+            task = "piecewise monotonic, 100,000 points in 8 sections"
             ratio = headline(peer / ours, task, "the faithful engine")
             target = f"500: {met(peer / ours >= 500)}"
         rows.append([f"{n:,}", duration(ours), duration(peer), ratio, target])
