@@ -70,7 +70,7 @@ class User:
         blocks = re.findall(r"(?ms)^```python\n(.*?)^```$", (ROOT / page).read_text("utf-8"))
         shutil.copytree(ROOT / "examples", self.place / "examples", dirs_exist_ok=True)
         self.run(self.bin / "python", "-c", "\n".join(blocks))
-        print(f"The {len(blocks)} examples of {page} ran.")
+        print(f"The Python examples of {page} ran.")
 
     def reproduce(self, *prefixes: str) -> None:
         versions = "import numpy, scipy; print(numpy.__version__, scipy.__version__)"

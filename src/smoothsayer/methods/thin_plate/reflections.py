@@ -12,6 +12,9 @@ from ...wrappers.modern import thin_plate as thin_plate_kernel
 from .pieces import SLOW, by_columns, spans
 
 _WIDTH = 48  # Of a block of reflections, and so of the band.
+# Finished columns are left out of the products this many at a time. Another number would round
+# differently, and the faithful engine, which starts from the lam found here, must keep its bits.
+_SHED = 3 * _WIDTH
 
 
 def reflect(reflectors: Floats, tau: Floats, columns: Floats, *, back: bool = False) -> Floats:
@@ -51,7 +54,8 @@ class TwoStages:
             end = start + _WIDTH
             strip = matrix[start : end + _WIDTH, start:end].copy()
             if end < size:
-                strip[_WIDTH:] = self._clear_panel(matrix[end:, start:end], matrix[end:, end:])
+                shed = start - start % _SHED
+                strip[_WIDTH:] = self._clear_panel(matrix[end:, start:end], matrix[shed:, shed:])
             for offset in range(min(_WIDTH + 1, len(strip))):
                 diagonal = strip.diagonal(-offset)
                 band[offset, start : start + len(diagonal)] = diagonal
@@ -60,12 +64,16 @@ class TwoStages:
         self.diagonal, self.below = band[0].copy(), band[1, :-1].copy()
 
     def _clear_panel(self, panel: Floats, rest: Floats) -> Floats:
-        """The triangle that reflections leave of ``panel``. They act on both sides of ``rest``."""
-        count = min(panel.shape)
+        """The triangle that reflections leave of ``panel``.
+
+        They act on both sides of ``rest``, whose last rows are those of the panel.
+        """
+        count, first = min(panel.shape), len(rest) - len(panel)
         packed, block, _ = lapack.dgeqrt(count, panel)
         self._panels.append((packed[:, :count], block.diagonal().copy()))
-        vectors = packed[:, :count].copy(order="F")
-        vectors[:count] = np.tril(vectors[:count], -1) + np.eye(count)
+        vectors = np.zeros((len(rest), count), order="F")
+        vectors[first:] = packed[:, :count]
+        vectors[first : first + count] = np.tril(packed[:count, :count], -1) + np.eye(count)
         scaled, product = blas.dtrmm(1.0, block, vectors, side=True), np.empty_like(vectors)
         in_place.call("dsymm", "L", "L", *scaled.shape, 1.0, rest, scaled, 0.0, product)
         update = blas.dgemm(
