@@ -1,6 +1,7 @@
 """A look at the finished fit: what its user should be warned of."""
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from ...core.validation import Floats
 from ..common.diagnosis import handed_back, likeness, may_be_alike, structure_left
@@ -62,9 +63,8 @@ def remarks_on_choice(
 
 def _swings(problem: Problem, solution: Solution) -> list[str]:
     """A remark if the curve leaves its fitted values far behind in a gap, which no rule sees."""
-    middles, span = np.zeros(problem.gaps.size), float(np.ptp(problem.y))
-    for coefficients in solution.taylor[:-1].T[::-1]:
-        middles = middles * (problem.gaps / 2) + coefficients
+    middles = polyval(problem.gaps / 2, solution.taylor[:-1].T, tensor=False)
+    span = float(np.ptp(problem.y))
     beyond = max(middles.max() - solution.values.max(), solution.values.min() - middles.min())
     if not beyond > _WILD * span > 0:
         return []

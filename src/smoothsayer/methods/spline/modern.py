@@ -14,6 +14,7 @@ from .problem import Problem, Solution
 
 STAGE = "choosing lam"
 NEARLY_ZERO = 1e-100
+ROUNDING = 16 * sys.float_info.epsilon  # Of a fit whose values are near 1.
 # A row with less than this left of 1 - leverage outweighs its ties, and is as good as alone.
 _ALONE = 1e-8
 _SAMPLE, _PLAIN_RISE = 4096, 1e-12
@@ -63,7 +64,7 @@ class LeastSquares:
         signs = rises[np.abs(rises) > _PLAIN_RISE] > 0
         if np.count_nonzero(signs[1:] != signs[:-1]) > max(self.order - 2, 0):
             return False
-        return bool(np.abs(y - self.solve(math.inf).values).max() <= 16 * sys.float_info.epsilon)
+        return bool(np.abs(y - self.solve(math.inf).values).max() <= ROUNDING)
 
     def misfit(self, swept: Swept) -> tuple[float, float]:
         """The root of rss, and n - df."""

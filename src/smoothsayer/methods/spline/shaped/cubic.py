@@ -1,11 +1,11 @@
 """The cubic spline of a given shape, at one lam."""
 
 import math
-import sys
 
 import numpy as np
 
 from ....core.validation import Floats
+from ..modern import ROUNDING
 from ..problem import Problem, Solution
 from .curve import Curve
 from .losses import Huber, Squares
@@ -13,7 +13,6 @@ from .outcome import Outcome, without_falls
 from .path import Path
 from .shape import Shape
 
-_ROUNDING = 16 * sys.float_info.epsilon
 _SAME = 1e-4  # As a share of the free fit's range. The objective decides among curves so close.
 _DROWNED = 1e-3  # The doubt that is worth a remark.
 _DROWNED_REMARK = (
@@ -33,7 +32,7 @@ def cubic_spline(
     def distance(values: Floats) -> float:
         return float(np.abs(values - line.taylor[:, 0]).max())
 
-    if distance(free.values) <= _ROUNDING * np.abs(free.values).max():
+    if distance(free.values) <= ROUNDING * np.abs(free.values).max():
         return line
     # Turning y over makes every shape convex, or plainly increasing.
     sign = shape.bend or shape.direction
@@ -56,7 +55,7 @@ def cubic_spline(
     values, slopes, bends = path.curve
     # The path only nears a line, from inside the shape.
     if distance(sign * values) <= _SAME * path.extent and (
-        loss_of(sign * line.taylor[:, 0]).value() <= path.objective() * (1 + _ROUNDING)
+        loss_of(sign * line.taylor[:, 0]).value() <= path.objective() * (1 + ROUNDING)
     ):
         return line._replace(remarks=remarks)
     if direction := upright.direction:

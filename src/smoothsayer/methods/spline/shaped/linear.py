@@ -7,7 +7,6 @@ all falling pieces, again and again, ends at the minimum.
 
 import copy
 import math
-import sys
 from dataclasses import replace
 from itertools import count
 
@@ -17,11 +16,10 @@ from numpy.typing import NDArray
 from ....core.abscissae import Sites
 from ....core.progress import report
 from ..huber import RobustProblem
+from ..modern import ROUNDING
 from ..orders import least_squares
 from ..problem import Problem
 from .outcome import Outcome, without_falls
-
-_ROUNDING = 16 * sys.float_info.epsilon
 
 
 def broken_line(problem: Problem, direction: int, lam: float, c: float) -> Outcome:
@@ -48,7 +46,7 @@ def _are_pressed(problem: Problem, fit: Outcome, direction: int, c: float) -> ND
     """Whether the rows left of each piece pull towards the shape's end by more than rounding."""
     forces = np.clip(fit.residuals, -c, c) * np.sqrt(problem.weights)
     sizes = problem.weights * np.abs(problem.sites.spread(fit.taylor[:, 0])) + np.abs(forces)
-    return np.cumsum(problem.sites.total(direction * forces - _ROUNDING * sizes))[:-1] > 0
+    return np.cumsum(problem.sites.total(direction * forces - ROUNDING * sizes))[:-1] > 0
 
 
 def _with_level(problem: Problem, level: NDArray[np.bool_], lam: float, c: float) -> Outcome:

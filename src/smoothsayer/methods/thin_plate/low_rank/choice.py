@@ -105,7 +105,7 @@ def _remarks(sample: Sample, stage: Stage, tried_more: bool) -> list[str]:
             "the rows that share a point are exact copies, which the choice of lam takes for data "
             "without noise, so the fit may follow the noise: merge them into weights, or give lam"
         ]
-    if stage.count >= len(data.sites):
+    if stage.count >= len(data.sites) or (tried_more and not stage.rounded):
         return []
     start = f"{stage.count} knots are too few"
     advice = f"try knots={min(2 * stage.count, MOST_KNOTS)}"

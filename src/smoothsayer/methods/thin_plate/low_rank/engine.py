@@ -98,9 +98,9 @@ class LowRankEngine:
 
     def _knots_for(self, watch: Watch, knots: Floats) -> Floats:
         """Knots that suit the data may be too few to hold a shape, above all between clusters."""
-        grid, surface = box_grid(watch.low, watch.high), self._free.fitted.surface
         if isinstance(self._asked, np.ndarray):
             return knots
+        grid, surface = box_grid(watch.low, watch.high), self._free.fitted.surface
         demanding = self._asked == "auto" and any(watch.shape.monotone)
         if not demanding and not leave_gaps(knots, grid):
             return knots
